@@ -11,8 +11,8 @@ from simchain import Plan, Scenario, load_scenario
 from simchain.model.policies import ORDER_UP_TO
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
-from simchain.optimization.equivalent import Equivalent
 from simchain.optimization.hia import Stages, hia
+from simchain.optimization.relaxation.equivalent import Equivalent
 from simchain.optimization.search import Search
 from simchain.simulation.chance import Purpose
 from simchain.simulation.workers import open_workers

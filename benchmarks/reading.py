@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from simchain.files.history import read_history
-from simchain.files.writing import write_tables
+from simchain.tabular.writing import write_tables
 
 SIZES = (250_000, 500_000, 1_000_000)
 DAYS = 1000

@@ -11,17 +11,17 @@ from simchain._errors import InputError, InputWarning
 from simchain._version import __version__
 
 if TYPE_CHECKING:
-    from simchain.api import optimize, replay
+    from simchain.api.planning import optimize, replay
+    from simchain.api.studies import compare, stress, sweep
     from simchain.files.plans import load_plan
     from simchain.files.scenarios import load_scenario, save_scenario
     from simchain.forecast.fitting import fit
     from simchain.forecast.result import Fit
     from simchain.model.plan import Plan
     from simchain.model.scenario import Scenario
-    from simchain.studies import compare, stress, sweep
+    from simchain.operations.dispatching import Dispatch, dispatch
     from simchain.validation.result import Replay
     from simchain.whatif.comparing import Comparison
-    from simchain.whatif.dispatching import Dispatch, dispatch
     from simchain.whatif.stressing import Stress
     from simchain.whatif.sweeping import Sweep
 
@@ -50,17 +50,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("optimize", "replay"),
+    "api.planning": ("optimize", "replay"),
     "files.plans": ("load_plan",),
     "files.scenarios": ("load_scenario", "save_scenario"),
     "forecast.fitting": ("fit",),
     "forecast.result": ("Fit",),
     "model.plan": ("Plan",),
     "model.scenario": ("Scenario",),
-    "studies": ("compare", "stress", "sweep"),
+    "api.studies": ("compare", "stress", "sweep"),
     "validation.result": ("Replay",),
     "whatif.comparing": ("Comparison",),
-    "whatif.dispatching": ("Dispatch", "dispatch"),
+    "operations.dispatching": ("Dispatch", "dispatch"),
     "whatif.stressing": ("Stress",),
     "whatif.sweeping": ("Sweep",),
 }

@@ -15,7 +15,7 @@ from simchain._errors import InputError, InputWarning
 from simchain.report.text import printable
 
 if TYPE_CHECKING:
-    from simchain.report.terminal import Page
+    from simchain.report.terminal.blocks import Page
 
 BAD_INPUT = 2
 NOT_MET = 3

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from simchain.files.options import CHOICES, ReadOptions
+from simchain.tabular.options import CHOICES, ReadOptions
 
 _HELP = {
     "encoding": "Encoding of text files that are not Unicode, such as cp1252.",

@@ -1,1 +1,1 @@
-"""Reading and writing files: TOML, JSON, CSV and workbooks."""
+"""Tables and documents to the model and back: a module for each kind of file."""

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from simchain._errors import InputError, KeyPath, show, some
-from simchain.files.dates import Period
 from simchain.files.facts import Entry, Fact
-from simchain.files.table import Source
-from simchain.files.text import warn
 from simchain.files.values import FAULTY, SERIES_KEYS, UNLIMITED
-from simchain.model.calendar import Calendar
-from simchain.model.fields import LARGEST_NUMBER, MOST_PERIODS
-from simchain.model.scenario_document import MOST_LANE_PERIODS, PERIOD_UNITS
+from simchain.model.calendar import PERIOD_UNITS, Calendar
+from simchain.model.documents.checking import LARGEST_NUMBER, MOST_PERIODS
+from simchain.model.documents.scenario import MOST_LANE_PERIODS
+from simchain.tabular.dates import Period
+from simchain.tabular.decoding import warn
+from simchain.tabular.table import Source
 
 _Model = TypeVar("_Model")
 

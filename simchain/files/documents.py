@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from simchain._errors import InputError, show
-from simchain.files.text import decode
+from simchain.tabular.decoding import decode
 
 
 def parse_document(data: bytes, path: Path, encoding: str | None) -> Any:

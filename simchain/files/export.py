@@ -8,15 +8,15 @@ import pandas as pd
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError
-from simchain.files.options import ReadOptions
 from simchain.files.scenario_frames import scenario_frames
 from simchain.files.scenarios import overwrites
-from simchain.files.sources import Book
-from simchain.files.text import read_bytes
 from simchain.files.vocabulary import ALL_TABLES
-from simchain.files.writing import check_tables_writable, write_tables
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
+from simchain.tabular.decoding import read_bytes
+from simchain.tabular.opening import Book
+from simchain.tabular.options import ReadOptions
+from simchain.tabular.writing import check_tables_writable, write_tables
 
 
 def check_export(path: StrPath, inputs: Iterable[object]) -> None:

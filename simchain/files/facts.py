@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import show, some, suggest
-from simchain.files.cells import TOTAL, Cell, as_text
-from simchain.files.dates import Period, is_period, month_number
-from simchain.files.numbers import MISSING, is_number
-from simchain.files.table import Table
 from simchain.files.values import read_values
 from simchain.files.vocabulary import Vocabulary, match, pick
+from simchain.tabular.cells import TOTAL, Cell, as_text
+from simchain.tabular.dates import Period, is_period, month_number
+from simchain.tabular.numbers import MISSING, is_number
+from simchain.tabular.table import Table
 
 Names = tuple[str, ...]
 """The supplier, retailer or product that a row is about. A blank product stands for all of them."""

@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,16 @@ from numpy.typing import NDArray
 
 from simchain._atomic import StrPath
 from simchain._errors import show, some, suggest
-from simchain.files.cells import TOTAL, Cell, as_text, is_filled, tidy
-from simchain.files.dates import Period, is_date, is_period, make_date, month_number, week_start
-from simchain.files.numbers import MISSING, is_number
-from simchain.files.options import ReadOptions
-from simchain.files.sources import open_table
-from simchain.files.table import Table
 from simchain.files.vocabulary import COLUMNS, pick, spelling, words_of
 from simchain.model.arrays import Floats
-from simchain.model.fields import LARGEST_NUMBER
+from simchain.model.documents.checking import LARGEST_NUMBER
+from simchain.model.sales.history import History
+from simchain.tabular.cells import TOTAL, Cell, as_text, is_filled, tidy
+from simchain.tabular.dates import Period, is_date, is_period, make_date, month_number, week_start
+from simchain.tabular.numbers import MISSING, is_number
+from simchain.tabular.opening import open_table
+from simchain.tabular.options import ReadOptions
+from simchain.tabular.table import Table
 
 SOLE_RETAILER = "store"
 """The name of the retailer in a file that names none."""
@@ -28,20 +28,6 @@ SOLE_RETAILER = "store"
 _OPTIONS = {"retailer": "retailer", "product": "product", "period": "date", "sales": "quantity"}
 _CALENDAR = ("year", "month", "week", "day")
 _Columns = dict[str, NDArray[Any]]
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """Quantities over time, one row per source row or wide cell, unsummed.
-
-    `rows` has the columns retailer (text), product (text, if the file has one), quantity (float, NaN for a blank
-    cell) and either date (datetime64, without the time of day) or period (int). `notes` say how the file was read.
-    """
-
-    rows: pd.DataFrame
-    source: str
-    notes: list[str]
-    has_retailers: bool = True
 
 
 def read_history(

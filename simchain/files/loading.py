@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from simchain._atomic import StrPath
 from simchain._errors import InputError
 from simchain.files.documents import parse_document
-from simchain.files.options import ReadOptions
-from simchain.files.text import is_folder, is_workbook, read_bytes
 from simchain.files.vocabulary import ALL_TABLES
+from simchain.tabular.decoding import is_folder, is_workbook, read_bytes
+from simchain.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
-    from simchain.files.sources import Book
+    from simchain.tabular.opening import Book
 
 _Model = TypeVar("_Model")
 
@@ -28,7 +28,7 @@ def load(
         data = None if is_folder(path) else read_bytes(path)
         if data is not None and not is_workbook(data, path):
             return from_document(parse_document(data, path, options.encoding))
-        from simchain.files.sources import Book  # Only tables need pandas and openpyxl, which are slow to import.
+        from simchain.tabular.opening import Book  # Only tables need pandas and openpyxl, which are slow to import.
 
         return from_tables(Book(path, options, data, ALL_TABLES))
     except InputError as error:

@@ -6,10 +6,10 @@ from simchain._errors import InputError, KeyPath
 from simchain.files.assembly import Assembly
 from simchain.files.facts import Fact, Shape
 from simchain.files.scenario_tables import read_scenario_tables, read_table
-from simchain.files.sources import Book
+from simchain.model.documents.plan import FORMAT, VERSION
 from simchain.model.plan import Plan
-from simchain.model.plan_document import FORMAT, VERSION
 from simchain.model.policies import FIXED, ORDER_UP_TO
+from simchain.tabular.opening import Book
 
 _SHAPES = {
     "levels": Shape(("retailer", "product"), ("order_up_to", "review_period")),

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from simchain._atomic import StrPath
 from simchain.files.loading import load
-from simchain.files.options import ReadOptions
 from simchain.model.plan import Plan
+from simchain.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
-    from simchain.files.sources import Book
+    from simchain.tabular.opening import Book
 
 
 def load_plan(path: StrPath, **reading: str | None) -> Plan:

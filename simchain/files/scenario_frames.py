@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from simchain.files.values import SERIES_KEYS, write_value
+from simchain.model.documents.scenario import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
 from simchain.model.scenario import Scenario
-from simchain.model.scenario_document import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
 
 _DEMAND_KEYS = ("mean", "sd", "distribution", "correlation", "autocorrelation")
 _RETAILER_KEYS = tuple(key for key in POINT_KEYS if key not in (*_DEMAND_KEYS, "samples"))

@@ -6,15 +6,15 @@ from typing import Any
 
 from simchain._errors import KeyPath, show, suggest
 from simchain.files.assembly import Assembly
-from simchain.files.cells import Cell, as_text
 from simchain.files.facts import Entry, Fact, Known, Names, Shape, read_entries
-from simchain.files.sources import Book
-from simchain.files.table import Table
-from simchain.files.text import warn
 from simchain.files.values import read_values
 from simchain.files.vocabulary import match, pick
+from simchain.model.documents.scenario import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
 from simchain.model.scenario import Scenario
-from simchain.model.scenario_document import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
+from simchain.tabular.cells import Cell, as_text
+from simchain.tabular.decoding import warn
+from simchain.tabular.opening import Book
+from simchain.tabular.table import Table
 
 _POINT = ("retailer", "product")
 SHAPES = {

@@ -11,14 +11,14 @@ import tomli_w
 from simchain._atomic import StrPath, write_text
 from simchain._errors import InputError
 from simchain.files.loading import load
-from simchain.files.options import ReadOptions
-from simchain.files.text import TABLE_ENDINGS, is_folder, table_files
 from simchain.files.vocabulary import ALL_TABLES, SCENARIO_TABLES, match
 from simchain.model.plan import editable_json
 from simchain.model.scenario import Scenario
+from simchain.tabular.decoding import TABLE_ENDINGS, is_folder, table_files
+from simchain.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
-    from simchain.files.sources import Book
+    from simchain.tabular.opening import Book
 
 _FORMS = "end the path in .toml, .json or .xlsx, or give a folder's name for CSV files"
 
@@ -52,7 +52,7 @@ def save_scenario(scenario: Scenario, path: StrPath) -> None:
         raise InputError(f"a scenario cannot be one {ending} file; {_FORMS}", source=path)
     else:
         from simchain.files.scenario_frames import scenario_frames
-        from simchain.files.writing import write_tables
+        from simchain.tabular.writing import write_tables
 
         write_tables(scenario_frames(scenario), path, replaces=SCENARIO_TABLES)
 

@@ -4,15 +4,15 @@ import numpy as np
 
 from simchain._atomic import StrPath
 from simchain._errors import show, some, suggest
-from simchain.files.cells import as_text, tidy
-from simchain.files.options import ReadOptions
-from simchain.files.sources import open_table
-from simchain.files.table import Table
 from simchain.files.vocabulary import pick
 from simchain.model.arrays import Floats
-from simchain.model.fields import LARGEST_NUMBER
+from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.model.network import Point
 from simchain.model.scenario import Scenario
+from simchain.tabular.cells import as_text, tidy
+from simchain.tabular.opening import open_table
+from simchain.tabular.options import ReadOptions
+from simchain.tabular.table import Table
 
 _AMOUNTS = ("on_hand", "backlog", "in_transit")
 

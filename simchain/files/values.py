@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from simchain._errors import show
-from simchain.files.cells import Cell, as_text
-from simchain.files.dates import read_periods
-from simchain.files.table import Table
 from simchain.files.vocabulary import words_of
+from simchain.tabular.cells import Cell, as_text
+from simchain.tabular.dates import read_periods
+from simchain.tabular.table import Table
 
 UNLIMITED = "unlimited"
 FAULTY = math.nan

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from simchain.forecast import laws, rolling, seasons
-from simchain.forecast.sales import Sales
 from simchain.forecast.spread import spread
 from simchain.model.arrays import Bools, Floats
+from simchain.model.sales.periods import Sales
 
 _MOST_HISTORY = {"day": 1461, "week": 313, "month": 120, "period": 1461}
 """Older periods say too little about the future to be worth their time."""

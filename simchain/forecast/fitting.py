@@ -11,22 +11,23 @@ from threadpoolctl import threadpool_limits
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError, show
-from simchain.files.dates import read_periods
-from simchain.files.history import History, read_history
-from simchain.files.options import ReadOptions
+from simchain.files.history import read_history
 from simchain.forecast import network as networks
 from simchain.forecast.estimate import Estimate, estimate
 from simchain.forecast.lifetimes import examine
-from simchain.forecast.matching import rows_for
 from simchain.forecast.network import Network, load_network
 from simchain.forecast.result import Fit
-from simchain.forecast.sales import Sales, tabulate
 from simchain.model.arrays import compact
-from simchain.model.calendar import Calendar
+from simchain.model.calendar import PERIOD_UNITS, Calendar
 from simchain.model.demand import DISTRIBUTIONS
-from simchain.model.fields import Checker
+from simchain.model.documents.checking import Checker
+from simchain.model.documents.scenario import MOST_CELLS
+from simchain.model.sales.history import History
+from simchain.model.sales.matching import rows_for
+from simchain.model.sales.periods import Sales, tabulate
 from simchain.model.scenario import Scenario
-from simchain.model.scenario_document import MOST_CELLS, PERIOD_UNITS
+from simchain.tabular.dates import read_periods
+from simchain.tabular.options import ReadOptions
 
 _STOCKOUTS = "Sales understate demand wherever stock ran out, and the fit cannot see that."
 _LAWS = ("auto", *(law for law in DISTRIBUTIONS if law != "empirical"))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simchain._errors import InputError, some
-from simchain.forecast.gaps import between_first_and_last, run_lengths
-from simchain.forecast.sales import Sales
 from simchain.model.arrays import Bools
+from simchain.model.sales.gaps import between_first_and_last, run_lengths
+from simchain.model.sales.periods import Sales
 
 LEAST_HISTORY = 6
 _LONG_SILENCE = {"day": 42, "week": 13, "month": 4, "period": 13}

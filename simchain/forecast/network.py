@@ -8,11 +8,11 @@ import numpy as np
 from simchain._atomic import StrPath
 from simchain._errors import InputError, some
 from simchain.files.loading import load
-from simchain.files.options import ReadOptions
 from simchain.files.scenario_tables import read_scenario_tables
 from simchain.model.calendar import Calendar
 from simchain.model.network import Point
 from simchain.model.scenario import Scenario
+from simchain.tabular.options import ReadOptions
 
 Document = dict[str, Any]
 

@@ -9,9 +9,9 @@ import pandas as pd
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError
 from simchain.files.scenarios import overwrites, save_scenario
-from simchain.files.writing import write_csv
 from simchain.model.scenario import Scenario
 from simchain.model.tables import records
+from simchain.tabular.writing import write_csv
 
 _ENDINGS = (".csv", ".toml", ".json", ".xlsx")
 

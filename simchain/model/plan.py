@@ -10,7 +10,7 @@ import numpy as np
 from simchain._atomic import StrPath, write_text
 from simchain._errors import InputError
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.model.plan_document import read_plan, write_decisions
+from simchain.model.documents.plan import read_plan, write_decisions
 from simchain.model.policies import FIXED
 from simchain.model.scenario import Scenario
 from simchain.model.tables import cell_table, lane_table

@@ -11,8 +11,8 @@ import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints, compact
 from simchain.model.demand import Demand
+from simchain.model.documents.scenario import read_scenario
 from simchain.model.network import Lanes, Point, StockPoints, Suppliers
-from simchain.model.scenario_document import read_scenario
 
 
 @dataclass(frozen=True, eq=False, repr=False)

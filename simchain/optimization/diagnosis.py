@@ -10,9 +10,9 @@ import numpy as np
 from simchain._errors import some
 from simchain.model.arrays import Bools, Floats
 from simchain.model.scenario import Scenario
-from simchain.optimization.equivalent import Equivalent
-from simchain.optimization.floor import why_inexact
 from simchain.optimization.hia import Stages, hia
+from simchain.optimization.relaxation.equivalent import Equivalent
+from simchain.optimization.relaxation.floor import why_inexact
 from simchain.optimization.search import Search
 from simchain.optimization.targets import Targets
 

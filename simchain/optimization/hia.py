@@ -6,15 +6,15 @@ import numpy as np
 
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
-from simchain.optimization.calibration import Calibration
-from simchain.optimization.controls import Controls, whole_levels
 from simchain.optimization.deadline import OutOfTime
-from simchain.optimization.equivalent import Equivalent, Solution
-from simchain.optimization.exploration import Chromosome, Exploration
-from simchain.optimization.floor import is_faithful
-from simchain.optimization.polish import Polisher
+from simchain.optimization.descent.calibration import Calibration
+from simchain.optimization.descent.controls import Controls, whole_levels
+from simchain.optimization.descent.polish import Polisher
+from simchain.optimization.evolution.exploration import Chromosome, Exploration
+from simchain.optimization.relaxation.equivalent import Equivalent, Solution
+from simchain.optimization.relaxation.floor import is_faithful
+from simchain.optimization.relaxation.starts import Start, starts
 from simchain.optimization.search import Candidate, Search
-from simchain.optimization.starts import Start, starts
 from simchain.simulation.chance import Purpose
 
 _NOTHING_TO_GAIN = 2e-4

@@ -9,7 +9,7 @@ from simchain.model.network import AUTO
 from simchain.model.policies import FIXED
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.equivalent import Equivalent
+from simchain.optimization.relaxation.equivalent import Equivalent
 
 _BACK_OFF = 0.03
 _MOST_SINGLE_MOVES = 60

@@ -11,14 +11,14 @@ from simchain.model.arrays import Floats, frozen
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
 from simchain.model.scenario import Scenario
-from simchain.optimization.classic import hia_classic
 from simchain.optimization.deadline import Deadline, OutOfTime
+from simchain.optimization.descent.polish import compile_kernels
 from simchain.optimization.diagnosis import Diagnosis, diagnose
-from simchain.optimization.equivalent import Equivalent, Solution
-from simchain.optimization.floor import Floor, find_floor, why_inexact
+from simchain.optimization.evolution.classic import hia_classic
 from simchain.optimization.hia import Stages, hia
-from simchain.optimization.impossibility import is_impossible
-from simchain.optimization.polish import compile_kernels
+from simchain.optimization.relaxation.equivalent import Equivalent, Solution
+from simchain.optimization.relaxation.floor import Floor, find_floor, why_inexact
+from simchain.optimization.relaxation.impossibility import is_impossible
 from simchain.optimization.review_periods import choose_review_periods, given_review_periods
 from simchain.optimization.search import Candidate, Search
 from simchain.optimization.settings import Settings

@@ -8,7 +8,7 @@ from scipy import special
 from simchain.model.arrays import Floats, ratio
 from simchain.model.demand import normal_density
 from simchain.model.scenario import Scenario
-from simchain.optimization.flow_program import Flows
+from simchain.optimization.relaxation.flow_program import Flows
 from simchain.simulation.scoring import Score
 from simchain.simulation.sensitivity import Prices
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import InputError
-from simchain.files.history import History
-from simchain.forecast.matching import rows_for
-from simchain.forecast.sales import Sales, counted, tabulate
 from simchain.model.arrays import Floats, frozen
 from simchain.model.calendar import Calendar
+from simchain.model.sales.history import History
+from simchain.model.sales.matching import rows_for
+from simchain.model.sales.periods import Sales, counted, tabulate
 from simchain.model.scenario import Scenario
 
 

@@ -1,1 +1,1 @@
-"""Questions about plans: other targets, a worse world, other methods, and what to ship today."""
+"""Questions about plans: other targets, a worse world and other methods."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from simchain._errors import InputError, InputWarning, show, some
 from simchain.model.arrays import Floats, compact
-from simchain.model.fields import Range
+from simchain.model.documents.checking import Range
 from simchain.model.network import Point
 from simchain.model.scenario import Scenario
 

@@ -69,7 +69,7 @@ def _chosen(kind: str, given: Names, known: tuple[str, ...]) -> list[str]:
 
 def entrants(scenario: Scenario, method: Names, policy: Names) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
     """The method and policy of each plan to make, by name, and what is left out, with the reason."""
-    from simchain.optimization.floor import why_inexact
+    from simchain.optimization.relaxation.floor import why_inexact
 
     methods = _chosen("method", () if method in ("none", ["none"]) else method, (TEXTBOOK, *METHODS))
     policies, left_out = _chosen("policy", policy, POLICIES), {}

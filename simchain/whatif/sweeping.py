@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import InputError, InputWarning
-from simchain.model.fields import TARGET
+from simchain.model.documents.checking import TARGET
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.settings import Settings

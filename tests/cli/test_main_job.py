@@ -78,7 +78,7 @@ def test_a_big_network_shows_only_its_worst_cells(run):
 
 @pytest.mark.parametrize("output", ["file/plan.json", "folder", "scenario.json"])
 def test_an_unusable_output_is_found_before_the_work(run, monkeypatch, output):
-    monkeypatch.setattr("simchain.api.optimize", lambda *_, **__: pytest.fail("the work began"))
+    monkeypatch.setattr("simchain.api.planning.optimize", lambda *_, **__: pytest.fail("the work began"))
     Path("scenario.json").write_text(json.dumps(single()))
     Path("file").touch()
     Path("folder").mkdir()

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from simchain import load_plan, load_scenario
-from simchain.model import scenario_document
+from simchain.model.documents import scenario as scenario_document
 
 PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
 

@@ -6,7 +6,7 @@ import tomli_w
 
 from simchain import InputError, load_plan, load_scenario
 from simchain._errors import InputWarning
-from simchain.files import grids, text
+from simchain.tabular import decoding, grids
 
 
 @pytest.mark.parametrize(("name", "dump"), [("s.toml", tomli_w.dumps), ("s.JSON", json.dumps), ("s", json.dumps)])
@@ -87,7 +87,7 @@ def test_a_scenario_is_not_a_plan(write, folder, document):
 def test_an_oversized_file_is_refused(write):
     path = write("s.toml", "x")
     with path.open("ab") as file:
-        file.truncate(text.MOST_BYTES + 1)
+        file.truncate(decoding.MOST_BYTES + 1)
     with pytest.raises(InputError, match="limit of 300 MB"):
         load_scenario(path)
 

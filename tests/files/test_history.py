@@ -7,7 +7,7 @@ import pytest
 from simchain import InputError
 from simchain._errors import InputWarning
 from simchain.files.history import read_history
-from simchain.files.options import ReadOptions
+from simchain.tabular.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error::simchain._errors.InputWarning")
 

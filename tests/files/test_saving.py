@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from simchain import InputError, Scenario, load_plan, load_scenario
 from simchain._errors import InputWarning
-from simchain.files.cells import as_text, guarded
 from simchain.files.export import check_export, export_plan
 from simchain.files.scenarios import save_scenario
-from simchain.files.writing import write_csv, write_tables
+from simchain.tabular.cells import as_text, guarded
+from simchain.tabular.writing import write_csv, write_tables
 
 pytestmark = pytest.mark.filterwarnings("error::simchain._errors.InputWarning")
 

@@ -4,10 +4,10 @@ import pytest
 
 from simchain import InputError, Scenario, load_scenario
 from simchain._errors import InputWarning
-from simchain.files.options import ReadOptions
 from simchain.files.scenario_tables import read_scenario_tables
-from simchain.files.sources import Book
 from simchain.files.vocabulary import SCENARIO_TABLES
+from simchain.tabular.opening import Book
+from simchain.tabular.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error::simchain._errors.InputWarning")
 

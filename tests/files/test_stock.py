@@ -1,8 +1,8 @@
 import pytest
 
 from simchain import InputError, Scenario
-from simchain.files.options import ReadOptions
 from simchain.files.stock import read_stock
+from simchain.tabular.options import ReadOptions
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 from simchain import InputError
-from simchain.files import workbooks
 from simchain.files.history import read_history
+from simchain.tabular import workbooks
 
 
 @pytest.fixture(autouse=True, params=["small", "large"])

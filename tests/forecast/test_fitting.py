@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from simchain import InputError, Scenario, load_scenario
-from simchain.files.writing import write_tables
 from simchain.forecast.fitting import fit
+from simchain.tabular.writing import write_tables
 
 STEADY = [[50, 20]] * 10  # the weeks up to 2030-03-17
 

@@ -8,8 +8,8 @@ import pytest
 
 from simchain import InputError
 from simchain.forecast.fitting import fit
-from simchain.forecast.sales import tabulate
 from simchain.model.calendar import Calendar
+from simchain.model.sales.periods import tabulate
 
 GAP = np.nan
 

@@ -7,8 +7,8 @@ from builders import example, single
 import simchain
 from benchmarks.networks import true_service
 from simchain import Scenario
-from simchain.optimization.genetic import Genetics, selection_odds
-from simchain.optimization.surrogate import Surrogate
+from simchain.optimization.evolution.genetic import Genetics, selection_odds
+from simchain.optimization.evolution.surrogate import Surrogate
 
 
 def test_the_roulette_follows_the_rank():

@@ -122,7 +122,9 @@ def test_ctrl_c_saves_a_verified_plan_or_leaves_the_old_one(run, monkeypatch, st
             raise KeyboardInterrupt
 
     optimize = simchain.optimize
-    monkeypatch.setattr("simchain.api.optimize", lambda s, **options: optimize(s, **options | {"progress": interrupt}))
+    monkeypatch.setattr(
+        "simchain.api.planning.optimize", lambda s, **options: optimize(s, **options | {"progress": interrupt})
+    )
     Path("plan.json").write_text('{"summary": "old"}')
     assert run("optimize", ROOT / "scenarios/three_periods.toml", "-o", "plan.json").exit_code == status
     summary = json.loads(Path("plan.json").read_text())["summary"]

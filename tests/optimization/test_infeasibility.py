@@ -10,7 +10,7 @@ from scipy import stats
 import simchain
 from simchain import Scenario
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.impossibility import is_impossible
+from simchain.optimization.relaxation.impossibility import is_impossible
 
 
 def with_extra(scenario, found):

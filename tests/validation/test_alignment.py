@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from simchain import InputError, Scenario
-from simchain.files.history import History
+from simchain.model.sales.history import History
 from simchain.validation.alignment import align_demand
 
 GAP = np.nan

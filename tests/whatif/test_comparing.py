@@ -5,8 +5,8 @@ from builders import plan_for
 from stores import LEVEL, one_store, tangled_plan, two_plants
 
 from simchain import Scenario
+from simchain.api.studies import compare
 from simchain.optimization import solve
-from simchain.studies import compare
 from simchain.whatif.comparing import CLASSIC_BY_DEFAULT_UP_TO, entrants
 
 

@@ -6,7 +6,7 @@ from builders import plan_for
 from stores import one_store, tangled_plan
 
 import simchain
-from simchain.whatif.dispatching import dispatch
+from simchain.operations.dispatching import dispatch
 
 
 @pytest.fixture

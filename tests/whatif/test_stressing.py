@@ -5,7 +5,7 @@ from builders import plan_for
 from scipy.stats import norm
 from stores import LEVEL, one_store, tangled_plan, two_plants
 
-from simchain.studies import stress
+from simchain.api.studies import stress
 
 
 @pytest.fixture(scope="module")

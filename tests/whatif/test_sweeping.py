@@ -6,8 +6,8 @@ from scipy.stats import norm
 from stores import one_store
 
 from simchain import Scenario
+from simchain.api.studies import sweep
 from simchain.optimization import solve
-from simchain.studies import sweep
 
 
 def newsvendor_cost(service, sd=20):

@@ -4,7 +4,7 @@ import click
 
 from simchain.cli import common
 from simchain.cli.reading import reading_options
-from simchain.files.options import ReadOptions
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()
@@ -20,7 +20,7 @@ def command(scenario: Path, as_json: bool, reading: ReadOptions) -> None:
       simchain check stores.xlsx --json
     """
     from simchain.files.scenarios import load_scenario
-    from simchain.report.overview_text import overview_page
+    from simchain.report.terminal.overview import overview_page
     from simchain.validation.overview import overview
 
     found = overview(load_scenario(scenario, **reading.keywords()))

@@ -5,7 +5,7 @@ import click
 
 from simchain.cli import common, studies
 from simchain.cli.reading import reading_options
-from simchain.files.options import ReadOptions
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()
@@ -34,8 +34,8 @@ def command(scenario: Path, plans: tuple[Path, ...], as_json: bool, reading: Rea
       simchain compare stores.toml today.json --method textbook,hia --policy order-up-to
       simchain compare stores.toml old.json new.json --method none --report reports/compare.html
     """
-    from simchain.report.whatif_text import comparison_findings
-    from simchain.studies import compare
+    from simchain.api.studies import compare
+    from simchain.report.terminal.whatif import comparison_findings
 
     with common.progress_bar() as progress:
         result = compare(scenario, plans, progress=progress, **options, **vars(reading))

@@ -7,8 +7,8 @@ import click
 from simchain._errors import InputError
 from simchain.cli.common import PATH
 from simchain.cli.reading import reading_options
-from simchain.files.options import ReadOptions
 from simchain.report.text import printable
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()

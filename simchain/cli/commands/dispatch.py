@@ -5,7 +5,7 @@ import click
 
 from simchain.cli import common
 from simchain.cli.reading import reading_options
-from simchain.files.options import ReadOptions
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()
@@ -28,9 +28,9 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
       simchain dispatch reports/stores.plan.json --period 2 --stock stock.csv
       simchain dispatch reports/stores.plan.json --period 2 --stock stock.csv -o shipments.csv
     """
-    from simchain.report.dispatch_text import dispatch_page
-    from simchain.report.terminal import line
-    from simchain.whatif.dispatching import dispatch
+    from simchain.operations.dispatching import dispatch
+    from simchain.report.terminal.blocks import line
+    from simchain.report.terminal.dispatch import dispatch_page
 
     result = dispatch(plan, **options, **vars(reading))
     for warning in result.warnings:

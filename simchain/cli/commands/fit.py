@@ -5,11 +5,11 @@ import click
 
 from simchain.cli import common
 from simchain.cli.reading import absent_option, column_options, reading_options
-from simchain.files.options import ReadOptions
+from simchain.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
     from simchain.forecast.result import Fit
-    from simchain.report.terminal import Page
+    from simchain.report.terminal.blocks import Page
 
 _LAWS = ["auto", "normal", "gamma", "lognormal", "negative-binomial", "poisson"]
 
@@ -62,8 +62,8 @@ def command(history: Path, output: Path | None, as_json: bool, reading: ReadOpti
 def _page(result: "Fit", output: Path | None) -> "Page":
     from simchain.forecast.network import DEFAULT_NOTE
     from simchain.forecast.result import is_table
-    from simchain.forecast.sales import counted
-    from simchain.report.terminal import MOST_ROWS, frame_table, line
+    from simchain.model.sales.periods import counted
+    from simchain.report.terminal.blocks import MOST_ROWS, frame_table, line
 
     def amount(value: float) -> str:
         return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -6,9 +6,9 @@ import click
 from simchain._atomic import check_writable
 from simchain.cli import common
 from simchain.cli.reading import reading_options
-from simchain.files.options import ReadOptions
 from simchain.model.policies import POLICIES
 from simchain.optimization.settings import METHODS, Classic
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()
@@ -40,7 +40,7 @@ def command(source: Path, output: Path | None, as_json: bool, reading: ReadOptio
       simchain optimize stores.xlsx -o week12.plan.json --time-limit 30
       simchain optimize stores.toml --policy fixed --json
     """
-    from simchain.api import optimize
+    from simchain.api.planning import optimize
     from simchain.files.scenarios import load_scenario
 
     scenario = load_scenario(source, **reading.keywords())
@@ -60,8 +60,8 @@ def command(source: Path, output: Path | None, as_json: bool, reading: ReadOptio
         for sentence in [] if feasible else plan.summary["infeasibility"]["message"]:
             common.warn(sentence)
     else:
-        from simchain.report.plan_text import plan_page
-        from simchain.report.terminal import line
+        from simchain.report.terminal.blocks import line
+        from simchain.report.terminal.plan import plan_page
 
         common.print_page([*plan_page(plan), line(), line(f"Plan: {output}")])
     if not feasible:

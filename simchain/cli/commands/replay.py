@@ -5,7 +5,7 @@ import click
 
 from simchain.cli import common
 from simchain.cli.reading import absent_option, column_options, reading_options
-from simchain.files.options import ReadOptions
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()
@@ -36,7 +36,7 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
       simchain replay reports/stores.plan.json --report reports/stores.html
       simchain replay reports/stores.plan.json --demand sales.csv --trace reports/trace.csv
     """
-    from simchain.api import replay
+    from simchain.api.planning import replay
 
     with common.progress_bar() as progress:
         result = replay(plan, progress=progress, **options, **vars(reading))
@@ -45,8 +45,8 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
     if as_json:
         common.print_json(result.to_dict())
     else:
-        from simchain.report.replay_text import replay_page
-        from simchain.report.terminal import line
+        from simchain.report.terminal.blocks import line
+        from simchain.report.terminal.replay import replay_page
 
         written = [line(f"{kind.title()}: {options[kind]}") for kind in ("trace", "export", "report") if options[kind]]
         common.print_page(replay_page(result) + ([line(), *written] if written else []))

@@ -5,7 +5,7 @@ import click
 
 from simchain.cli import common, studies
 from simchain.cli.reading import reading_options
-from simchain.files.options import ReadOptions
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()
@@ -32,8 +32,8 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
       simchain stress reports/stores.plan.json --demand 1.05,1.3 --outage 1 --outage-start 2
       simchain stress reports/stores.plan.json --report reports/stress.html
     """
-    from simchain.report.whatif_text import stress_findings
-    from simchain.studies import stress
+    from simchain.api.studies import stress
+    from simchain.report.terminal.whatif import stress_findings
 
     with common.progress_bar() as progress:
         result = stress(plan, progress=progress, **options, **vars(reading))

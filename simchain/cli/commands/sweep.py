@@ -5,9 +5,9 @@ import click
 
 from simchain.cli import common, studies
 from simchain.cli.reading import reading_options
-from simchain.files.options import ReadOptions
 from simchain.model.policies import POLICIES
 from simchain.optimization.settings import METHODS
+from simchain.tabular.options import ReadOptions
 
 
 @click.command()
@@ -38,8 +38,8 @@ def command(scenario: Path, as_json: bool, reading: ReadOptions, **options: Any)
       simchain sweep stores.toml --service 0.90,0.95 --capacity 1,1.2
       simchain sweep stores.toml --sd 0.5,1,1.5 --json
     """
-    from simchain.report.whatif_text import sweep_findings
-    from simchain.studies import sweep
+    from simchain.api.studies import sweep
+    from simchain.report.terminal.whatif import sweep_findings
 
     with common.progress_bar() as progress:
         result = sweep(scenario, progress=progress, **options, **vars(reading))

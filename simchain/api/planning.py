@@ -1,0 +1,129 @@
+"""The main job as two functions, whose keywords follow the command line's options."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from simchain._atomic import StrPath, check_writable
+from simchain._errors import InputError
+from simchain.files.arguments import as_plan, as_scenario, moved, name_of
+from simchain.files.scenarios import overwrites
+from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.optimization.settings import Classic, Settings
+from simchain.simulation.simulator import Progress, silent
+from simchain.simulation.workers import open_workers
+from simchain.tabular.options import ReadOptions
+from simchain.validation.replaying import TOLERANCE, check_settings, replay_path, replay_plan
+
+if TYPE_CHECKING:
+    from simchain.validation.result import Replay
+
+
+def optimize(
+    scenario: Scenario | StrPath,
+    *,
+    method: str = "hia",
+    policy: str = "order-up-to",
+    seed: int = 0,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress = silent,
+    **classic: Any,
+) -> Plan:
+    """Find the cheapest plan that meets the scenario's targets.
+
+    A plan always comes back: read `plan.summary["feasible"]`. At `time_limit` (seconds), or on Ctrl-C, it is the best
+    one verified so far. `scheduler` is a Dask scheduler's address or a `Client`. `progress` is called with the stage's
+    name and the fraction done. Further keywords are the settings of `hia-classic`: population, crossover, mutation,
+    rank_parameter, generations, samples and hidden.
+    """
+    from simchain.optimization.solve import solve
+
+    settings = Settings(method, policy, seed, time_limit, Classic(**classic))
+    scenario = as_scenario(scenario, ReadOptions())
+    with open_workers(workers, scheduler) as pool:
+        return solve(scenario, pool, settings, progress)
+
+
+def replay(
+    plan: Plan | StrPath,
+    *,
+    replications: int | None = None,
+    seed: int = 0,
+    tolerance: float = TOLERANCE,
+    scenario: Scenario | StrPath | None = None,
+    demand: StrPath | None = None,
+    absent: str = "auto",
+    trace: StrPath | None = None,
+    report: StrPath | None = None,
+    export: StrPath | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress = silent,
+    **reading: str | None,
+) -> "Replay":
+    """Play a plan on fresh demand, and judge its service against the targets.
+
+    Without `replications`, it runs until the verdict is decided. `scenario` replaces the one in the plan. `demand` is a
+    file with one demand path, or a dated history, to replay instead; `absent` ("auto", "missing" or "zero") says what a
+    period without a row in it means. `trace` (CSV), `report` (HTML) and `export` (a folder or .xlsx) are files to
+    write. Further keywords say how to read files: those of `load_scenario`, `sheet`, and `retailer_column`,
+    `product_column`, `date_column` and `quantity_column`.
+    """
+    check_settings(replications, seed, tolerance)
+    if demand is not None and replications not in (None, 1):
+        raise InputError("a demand file is replayed once; leave out either --demand or --replications")
+    columns = {key: reading.pop(key) for key in list(reading) if key.endswith("_column")}
+    options = ReadOptions(**reading)
+    sources = {"plan": plan, "scenario": scenario, "demand": demand}
+    _check_outputs(list(sources.values()), trace, report, export)
+
+    played = as_plan(plan, options)
+    if scenario is not None:
+        played = moved(played, as_scenario(scenario, options), name_of(scenario, "scenario"))
+    if demand is None:
+        with open_workers(workers, scheduler) as pool:
+            result = replay_plan(played, pool, replications, seed, tolerance, progress)
+    else:
+        from simchain.files.history import read_history
+        from simchain.validation.alignment import align_demand
+
+        path = align_demand(read_history(demand, options, **columns), played.scenario, absent=absent)
+        result = replay_path(played, path.demand, tuple(path.notes), seed)
+
+    named = {key: os.fspath(value) for key, value in sources.items() if isinstance(value, str | os.PathLike)}
+    given = {"replications": replications, "seed": seed, "tolerance": tolerance} | named | reading | columns
+    given["absent"] = None if absent == "auto" else absent
+    _write_outputs(result, trace, report, export, {key: value for key, value in given.items() if value is not None})
+    return result
+
+
+def _check_outputs(inputs: list[object], trace: StrPath | None, report: StrPath | None, export: StrPath | None) -> None:
+    if trace is not None:
+        check_writable(trace, [*inputs, report, export], ".csv")
+        if any(isinstance(other, str | os.PathLike) and overwrites(trace, other) for other in [*inputs, export]):
+            raise InputError("this run uses that name for one of its tables; choose another path", source=trace)
+    if report is not None:
+        check_writable(report, [*inputs, export], ".html")
+    if export is not None:
+        from simchain.files.export import check_export
+
+        check_export(export, inputs)
+
+
+def _write_outputs(
+    result: "Replay", trace: StrPath | None, report: StrPath | None, export: StrPath | None, options: dict[str, Any]
+) -> None:
+    if trace is not None:
+        from simchain.tabular.writing import write_csv
+
+        write_csv(result.trace(), trace)
+    if export is not None:
+        from simchain.files.export import export_plan
+
+        export_plan(result.plan, result.tables(), export)
+    if report is not None:
+        from simchain.report.html.replay import write_replay_report
+
+        write_replay_report(result, report, options)

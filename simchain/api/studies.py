@@ -1,0 +1,136 @@
+"""`sweep`, `stress` and `compare` as users call them: read the files, run the study, and write its page."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from simchain._atomic import StrPath, check_writable
+from simchain.files.arguments import as_plan, as_scenario, moved, name_of
+from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.optimization.settings import Settings
+from simchain.simulation.simulator import Progress, silent
+from simchain.simulation.workers import open_workers
+from simchain.tabular.options import ReadOptions
+from simchain.validation.replaying import TOLERANCE, check_settings
+from simchain.whatif.changes import FACTOR, Numbers, checked
+from simchain.whatif.comparing import Comparison, Names, run_comparison
+from simchain.whatif.stressing import Stress, run_stress
+from simchain.whatif.sweeping import Sweep, run_sweep, sweep_axes
+
+Plans = Plan | StrPath | Iterable[Plan | StrPath] | Mapping[str, Plan | StrPath]
+
+
+def sweep(
+    scenario: Scenario | StrPath,
+    *,
+    service: Numbers = (),
+    capacity: Numbers = (),
+    sd: Numbers = (),
+    method: str = "hia",
+    policy: str = "order-up-to",
+    time_limit: float | None = None,
+    replications: int | None = None,
+    seed: int = 0,
+    report: StrPath | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress = silent,
+    **reading: str | None,
+) -> Sweep:
+    """Optimize and replay at every combination of `service` levels and of factors on `capacity` and `sd`.
+
+    `time_limit` is in seconds for each point. `report` is an HTML file to write. Further keywords are those of
+    `load_scenario`.
+    """
+    options = _prepare(replications, seed, report, [scenario], reading)
+    axes, settings = sweep_axes(service, capacity, sd), Settings(method, policy, seed, time_limit)
+    with open_workers(workers, scheduler) as pool:
+        result = run_sweep(as_scenario(scenario, options), axes, pool, settings, replications, progress)
+    if report is not None:
+        from simchain.report.html.whatif import write_sweep_report
+
+        chosen = {"method": method, "policy": policy, "time_limit": time_limit, "replications": replications}
+        write_sweep_report(result, report, name_of(scenario, "SCENARIO"), axes | chosen | {"seed": seed} | reading)
+    return result
+
+
+def stress(
+    plan: Plan | StrPath,
+    *,
+    demand: Numbers = (1.1, 1.2),
+    sd: Numbers = (1.25, 1.5),
+    outage: int = 2,
+    outage_start: int | None = None,
+    replications: int | None = None,
+    seed: int = 0,
+    report: StrPath | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress = silent,
+    **reading: str | None,
+) -> Stress:
+    """Replay a plan with mean `demand` and its `sd` scaled by each factor, and with each supplier out in turn.
+
+    An outage lasts `outage` periods, from `outage_start` or else when that supplier is busiest. `report` is an HTML
+    file to write. Further keywords are those of `load_plan`.
+    """
+    options = _prepare(replications, seed, report, [plan], reading)
+    factors = checked("demand", demand, FACTOR), checked("sd", sd, FACTOR)
+    with open_workers(workers, scheduler) as pool:
+        result = run_stress(as_plan(plan, options), factors, (outage, outage_start), pool, replications, seed, progress)
+    if report is not None:
+        from simchain.report.html.whatif import write_stress_report
+
+        chosen = {"demand": factors[0], "sd": factors[1], "outage": outage, "outage_start": outage_start}
+        repeat = {"replications": replications, "seed": seed}
+        write_stress_report(result, report, name_of(plan, "PLAN"), chosen | repeat | reading)
+    return result
+
+
+def compare(
+    scenario: Scenario | StrPath,
+    plans: Plans = (),
+    *,
+    method: Names = None,
+    policy: Names = None,
+    time_limit: float | None = None,
+    replications: int | None = None,
+    seed: int = 0,
+    report: StrPath | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress = silent,
+    **reading: str | None,
+) -> Comparison:
+    """Replay the textbook rule, the methods under each policy, and any `plans` in one scenario, on the same luck.
+
+    `plans` may be a mapping from names. `method` and `policy` narrow what is run; the method "none" runs only `plans`.
+    `time_limit` is in seconds for each optimization. `report` is an HTML file to write. Further keywords are those of
+    `load_scenario`.
+    """
+    if not isinstance(plans, Mapping):
+        listed = [plans] if isinstance(plans, Plan | str | os.PathLike) else plans
+        plans = {name_of(plan, f"plan {number}"): plan for number, plan in enumerate(listed, 1)}
+    options = _prepare(replications, seed, report, [scenario, *plans.values()], reading)
+    settings, world = Settings(seed=seed, time_limit=time_limit), as_scenario(scenario, options)
+    given = {str(name): moved(as_plan(plan, options), world, str(name)) for name, plan in plans.items()}
+    method, policy = (names if names is None or isinstance(names, str) else list(names) for names in (method, policy))
+    with open_workers(workers, scheduler) as pool:
+        result = run_comparison(world, given, (method, policy), pool, settings, replications, progress)
+    if report is not None:
+        from simchain.report.html.whatif import write_comparison_report
+
+        files = [name_of(scenario, "SCENARIO"), *(name_of(plan, "PLAN") for plan in plans.values())]
+        chosen = {"method": method, "policy": policy, "time_limit": time_limit, "replications": replications}
+        write_comparison_report(result, report, files, chosen | {"seed": seed} | reading)
+    return result
+
+
+def _prepare(
+    replications: int | None, seed: int, report: StrPath | None, inputs: list[Any], reading: dict[str, str | None]
+) -> ReadOptions:
+    check_settings(replications, seed, TOLERANCE)
+    if report is not None:
+        check_writable(report, inputs, ".html")
+    return ReadOptions(**reading)

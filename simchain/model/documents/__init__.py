@@ -1,0 +1,1 @@
+"""Between the keys of scenario and plan files and validated arrays."""

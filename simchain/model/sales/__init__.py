@@ -1,0 +1,1 @@
+"""Sales histories: their rows, their periods, and their place in a scenario."""

@@ -1,0 +1,40 @@
+"""Matching a history's retailers and products with a scenario's."""
+
+import pandas as pd
+
+from simchain._errors import InputError, show, some, suggest
+from simchain.model.sales.history import History
+from simchain.model.sales.periods import counted
+from simchain.model.scenario import Scenario
+
+
+def rows_for(scenario: Scenario, history: History, keep_products: bool = False) -> tuple[pd.DataFrame, list[str]]:
+    """The rows of the scenario's stock points, and notes on the rest.
+
+    If the scenario has no products, the rows lose their product column unless `keep_products`.
+    """
+    rows, points, notes = history.rows, scenario.points.names, []
+    retailers = list(dict.fromkeys(point.retailer for point in points))
+    if not history.has_retailers:
+        if len(retailers) > 1:
+            raise InputError(f"has no retailer column, but the scenario has {len(retailers)} retailers; add one")
+        rows = rows.assign(retailer=retailers[0])
+    if scenario.points.have_products and "product" not in rows:
+        if len(points) > len(retailers):
+            raise InputError("has no product column, but the scenario has several products; add one")
+        products = {point.retailer: point.product for point in points}
+        rows = rows.assign(product=rows["retailer"].astype(object).map(products).fillna(""))
+    elif not scenario.points.have_products and "product" in rows and not keep_products:
+        if rows["product"].nunique() > 1:
+            notes.append("The scenario has no products, so each retailer's products were summed.")
+        rows = rows.drop(columns="product")
+
+    keys = ["retailer", "product"] if scenario.points.have_products else ["retailer"]
+    known = pd.MultiIndex.from_frame(rows[keys]).isin([point[: len(keys)] for point in points])
+    strangers = [" / ".join(name) for name in rows.loc[~known, keys].drop_duplicates().to_numpy()]
+    if not known.any():
+        remedy = suggest(strangers[0], map(str, points))
+        raise InputError(f"names {some(map(show, strangers))}, and none of the scenario's retailers; {remedy}")
+    if strangers:
+        notes.append(f"Not in the scenario, and left out: {some(strangers)} ({counted((~known).sum(), 'row')}).")
+    return rows[known], notes

@@ -1,0 +1,1 @@
+"""From a plan or a forecast to the orders of one day."""

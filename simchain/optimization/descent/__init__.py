@@ -1,0 +1,1 @@
+"""Small steps on the simulator: polishing by gradient, and calibration."""

@@ -1,0 +1,121 @@
+"""The paper's three stages on a short chromosome: simulate samples, train the network, evolve on its predictions.
+
+The simulator re-scores what the network likes, the network learns from that, and only a simulated score can win.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simchain.model.arrays import Floats
+from simchain.model.plan import Plan
+from simchain.optimization.descent.controls import Controls
+from simchain.optimization.evolution.genetic import Genetics
+from simchain.optimization.evolution.surrogate import Surrogate
+from simchain.optimization.search import Search
+from simchain.simulation.chance import Purpose
+
+_SEASONS = 3
+_POPULATION = 30
+_GENERATIONS = 60
+_FIRST_SHARE = 1 / 3  # of the samples, drawn at random before the network is first trained
+_ROUNDS = 8
+_GENETICS = Genetics(crossover=0.5, mutation=0.6, rank_parameter=0.15)
+
+
+class Chromosome:
+    """Plans between the equivalent's solutions at rising capacity back-offs (the `anchors`), with repairs added.
+
+    Gene 0 is the back-off that sets the sourcing, and gene 1 raises or lowers every level. Each season (a third of the
+    horizon) then has three: the back-off that sets its levels, and how much of the stock that the first anchor lacked
+    is added at the short cells' own review, and at the review before.
+    """
+
+    def __init__(self, controls: Controls, anchors: list[Plan], lacking: Floats) -> None:
+        self._controls, self._anchors = controls, anchors
+        self._own = controls.for_reviews(np.maximum(lacking, 0), 0) * controls.unit
+        self._earlier = controls.one_review_earlier(self._own)
+        periods = controls.scenario.periods
+        seasons = min(_SEASONS, periods)
+        self._season = np.arange(periods) * seasons // periods
+        self.length = 2 + 3 * seasons
+
+    def start(self) -> Floats:
+        """The genes of the first anchor."""
+        return np.array([0, 0.5 * self._controls.scenario.reliable_supply, *np.zeros(self.length - 2)])
+
+    def _blend(self, arrays: list[Floats], place: Floats) -> Floats:
+        weights = (np.maximum(1 - abs(place * (len(arrays) - 1) - k), 0) for k in range(len(arrays)))
+        return np.asarray(sum(weight * array for weight, array in zip(weights, arrays, strict=True)))
+
+    def decode(self, genes: Floats) -> Plan:
+        back_off, own, earlier = genes[2:].reshape(-1, 3)[self._season].T[:, :, None]
+        levels = self._blend([anchor.levels for anchor in self._anchors], back_off)
+        shares = self._blend([anchor.shares for anchor in self._anchors], genes[:1])
+        # Riding out a failed delivery takes whole periods of stock, not a fraction of a standard deviation.
+        lift = 4 * (genes[1] - 0.5) ** 3 if self._controls.scenario.reliable_supply else 8 * genes[1] ** 2
+        change = lift * self._controls.unit + 2 * own * self._own + 3 * earlier * self._earlier
+        return self._controls.shift(replace(self._anchors[0], levels=levels, shares=shares), change)
+
+
+class Exploration:
+    """Looks for the chromosome of least merit: cost, plus what it would cost to repair its missed targets."""
+
+    def __init__(self, search: Search, chromosome: Chromosome, repair_price: Floats) -> None:
+        self._search, self._chromosome, self._repair_price = search, chromosome, repair_price
+        self._rng = np.random.default_rng([search.seed, Purpose.SEARCH])
+        self._genes: list[Floats] = []
+        self._outputs: list[tuple[float, float]] = []
+
+    @property
+    def best(self) -> Floats:
+        return self._genes[int(np.sum(self._outputs, axis=1).argmin())]
+
+    def simulate(self, population: Floats) -> Floats:
+        """The merit of each chromosome, on common random numbers."""
+        search, targets = self._search, self._search.targets
+        for genes in population:
+            search.progress("network and genetic search", 0.1 + 0.1 * len(self._genes) / search.effort.samples)
+            score = search.score(self._chromosome.decode(genes), search.effort.sample, Purpose.SEARCH)
+            missed = np.maximum(targets.missed_in_sd(targets.service(score)), 0)
+            self._genes.append(genes.copy())
+            self._outputs.append((score.costs.mean[-1], (self._repair_price * missed).sum()))
+        return np.asarray(np.sum(self._outputs[-len(population) :], axis=1))
+
+    def _random(self, count: int) -> Floats:
+        """A Latin hypercube, in which each gene covers its range evenly."""
+        strata = self._rng.permuted(np.tile(np.arange(count), (self._chromosome.length, 1)), axis=1).T
+        return np.asarray((strata + self._rng.random(strata.shape)) / count)
+
+    def run(self, network: bool = True, genetic: bool = True) -> Plan:
+        """Spend the search's budget of samples. Either stage can be left out, to measure what it adds."""
+        budget, rng = self._search.effort.samples, self._rng
+        if not network:
+            population = np.vstack([self._chromosome.start(), self._random(budget // 6 - 1 if genetic else budget - 1)])
+            scores = self.simulate(population)
+            while len(self._genes) < budget:
+                population, scores = _GENETICS.breed(population, scores, self.simulate, rng)
+            return self._chromosome.decode(self.best)
+
+        self.simulate(np.vstack([self._chromosome.start(), self._random(round(_FIRST_SHARE * budget) - 1)]))
+        surrogate = Surrogate(hidden=12, seed=self._search.seed, iterations=80, penalty=0.02)
+
+        def predicted(population: Floats) -> Floats:
+            cost, repair = surrogate.predict(population).T
+            return np.asarray(cost + np.maximum(repair, 0) ** 2)
+
+        per_round = (budget - len(self._genes)) // _ROUNDS
+        for _ in range(_ROUNDS):
+            cost, repair = np.transpose(self._outputs)
+            surrogate.fit(np.array(self._genes), np.column_stack([cost, np.sqrt(repair)]))
+            if genetic:
+                fittest = np.array(self._genes)[np.argsort(cost + repair)[:_POPULATION]]
+                liked = _GENETICS.evolve(fittest, predicted, _GENERATIONS, rng)[0]
+            else:
+                drawn = self._random(_POPULATION * _GENERATIONS)
+                liked = drawn[predicted(drawn).argmin()]
+            # The network is least to be trusted far from its samples, so the way there is sampled too.
+            way = self.best + np.linspace(1, 0.25, per_round)[:, None] * (liked - self.best)
+            way[1:] += 0.04 * rng.standard_normal(way[1:].shape)
+            self.simulate(np.clip(way, 0, 1))
+        return self._chromosome.decode(self.best)

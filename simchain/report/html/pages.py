@@ -1,0 +1,70 @@
+"""Filling in a template. Every value is escaped, and has its control characters spelled out."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import jinja2
+from markupsafe import Markup
+
+from simchain._atomic import StrPath, write_text
+from simchain._version import __version__
+from simchain.model.scenario import Scenario
+from simchain.report.text import amount, counted, percent, printable
+
+
+class Listing(NamedTuple):
+    """A table, written out. Its first `labels` columns are text and the rest figures."""
+
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+
+
+def command_line(words: Sequence[str], options: Mapping[str, Any]) -> str:
+    """The command that writes this page again. The page's own name is left out, so that it cannot alter the bytes."""
+    flags = []
+    for key, value in options.items():
+        if value is not None:
+            text = ",".join(map(str, value)) or "none" if isinstance(value, list) else str(value)
+            flags += [f"--{key.replace('_', '-')}", text]
+    return shlex.join(["simchain", *words, *flags, "--report", "report.html"])
+
+
+def _describe(scenario: Scenario) -> str:
+    retailers, products = (len(set(names)) for names in zip(*scenario.points.names, strict=True))
+    parts = [counted(len(scenario.suppliers), "supplier"), counted(retailers, "retailer")]
+    parts += [counted(products, "product")] if scenario.points.have_products else []
+    unit = f" of a {scenario.period_unit}" if scenario.period_unit else ""
+    parts.append(counted(scenario.periods, "period") + unit + (f" from {scenario.start}" if scenario.start else ""))
+    sentences = [", ".join(parts), f"Unmet demand is {'backordered' if scenario.backorders else 'lost'}"]
+    if failing := int((scenario.suppliers.outage_probability > 0).sum()):
+        sentences.append(f"Outages strike {counted(failing, 'supplier')} at random")
+    if (scenario.lanes.shortest_lead < scenario.lanes.longest_lead).any():
+        sentences.append("Some lead times are random")
+    if (laws := sorted(set(scenario.demand.distribution))) != ["normal"]:
+        sentences.append(f"Demand laws: {', '.join(laws)}")
+    if scenario.demand.correlation.any() or scenario.demand.autocorrelation.any():
+        sentences.append("Demand is correlated")
+    return ". ".join(sentences) + "."
+
+
+def _shown(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def write_page(template: str, path: StrPath, scenario: Scenario, **values: Any) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("simchain.report.html"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"amount": amount, "percent": percent, "counted": counted}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    about = {"name": scenario.name, "network": _describe(scenario), "version": __version__}
+    write_text(path, environment.get_template(template).render(about | values))

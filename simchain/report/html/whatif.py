@@ -1,0 +1,124 @@
+"""Sweeps, stress tests and comparisons as self-contained pages."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from simchain._atomic import StrPath
+from simchain.report.html.drawing import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    RED,
+    as_percent,
+    brief_ticks,
+    chart,
+    legend_above,
+    name_rows,
+)
+from simchain.report.html.pages import command_line, write_page
+from simchain.report.terminal.whatif import comparison_findings, stress_findings, sweep_findings
+from simchain.report.text import percent
+from simchain.whatif.comparing import Comparison
+from simchain.whatif.outcomes import Row, holds
+from simchain.whatif.stressing import Stress
+from simchain.whatif.sweeping import Sweep, point_label
+
+_AXIS_TITLES = {"service": "service level", "capacity": "factor on capacity", "sd": "factor on the sd of demand"}
+_MOST_BARS = 15
+_MOST_CURVES_NAMED = 12
+
+
+def write_sweep_report(sweep: Sweep, path: StrPath, scenario: str, options: Mapping[str, Any]) -> None:
+    rows = sweep.to_dict()["points"]
+    along = next((name for name in sweep.varied if len({row[name] for row in rows}) > 1), sweep.varied[0])
+    drawn = [(f"Cost against {_AXIS_TITLES[along]}", _frontier(rows, along, sweep.varied))]
+    values = {"findings": sweep_findings(sweep), "charts": drawn if any(row["feasible"] for row in rows) else []}
+    command = command_line(["sweep", scenario], options)
+    write_page("study.html", path, sweep.scenario, kind="Sweep", seed=sweep.seed, command=command, **values)
+
+
+def write_stress_report(stress: Stress, path: StrPath, plan: str, options: Mapping[str, Any]) -> None:
+    rows = [row for row in (stress.baseline, *stress.to_dict()["cases"][:_MOST_BARS]) if row["fill_rate"] is not None]
+    values = {"findings": stress_findings(stress), "charts": [("Demand not served", _harm(rows))] if rows else []}
+    command = command_line(["stress", plan], options)
+    write_page(
+        "study.html", path, stress.plan.scenario, kind="Stress test", seed=stress.seed, command=command, **values
+    )
+
+
+def write_comparison_report(result: Comparison, path: StrPath, files: list[str], options: Mapping[str, Any]) -> None:
+    rows = result.to_dict()["plans"]
+    drawn = [(f"Cost over {result.reference}", _differences(rows))]
+    if judged := [row for row in rows if row["worst_kind"] is not None]:
+        drawn.append(("The worst target", _margins(judged)))
+    values = {"findings": comparison_findings(result, timed=False), "charts": drawn}
+    command = command_line(["compare", *files], options)
+    write_page("study.html", path, result.scenario, kind="Comparison", seed=result.seed, command=command, **values)
+
+
+@chart("frontier", "The cost of the best plan at each point of the sweep")
+def _frontier(axes: Axes, rows: list[Row], along: str, varied: tuple[str, ...]) -> None:
+    curves: dict[str, list[Row]] = {}
+    for row in rows:
+        curves.setdefault(point_label({name: row[name] for name in varied if name != along}), []).append(row)
+    for number, (name, own) in enumerate(curves.items()):
+        colour, dashes = COLOURS[number % len(COLOURS)], ("-", "--", ":")[number // len(COLOURS) % 3]
+        costs = np.array([row["cost"] for row in own], dtype=float)
+        text = name if number < _MOST_CURVES_NAMED else ""
+        axes.plot([row[along] for row in own], costs, "os^Dv"[number % 5] + dashes, color=colour, label=text)
+        if failed := [row[along] for row in own if not row["feasible"]]:
+            above = [1.08 + 0.04 * (number % 3)] * len(failed)  # off the cost scale: these have no cost
+            axes.plot(failed, above, "x", color=colour, mew=2, transform=axes.get_xaxis_transform(), clip_on=False)
+    if not all(row["feasible"] for row in rows):
+        axes.text(-0.02, 1.08, "no plan", ha="right", va="center", transform=axes.transAxes)
+    values = sorted({row[along] for row in rows})
+    reach = (values[-1] - values[0]) * 0.06 or 0.01
+    axes.set(xlabel=_AXIS_TITLES[along], ylabel="cost", xlim=(values[0] - reach, values[-1] + reach))
+    axes.locator_params(nbins=6)
+    axes.xaxis.set_major_formatter(as_percent if along == "service" else "{x:g}")
+    brief_ticks(axes.yaxis)
+    axes.grid()
+    if axes.get_legend_handles_labels()[0]:
+        legend_above(axes, 2)
+
+
+@chart("harm", "The share of demand not served in each case")
+def _harm(axes: Axes, rows: list[Row]) -> None:
+    lost = [1 - row["fill_rate"] for row in rows]
+    colours = [GREY if row["kind"] == "baseline" else RED for row in rows]
+    bars = axes.barh(name_rows(axes, [row["name"] for row in rows]), lost, 0.65, color=colours)
+    axes.bar_label(bars, [percent(share) for share in lost], padding=4)
+    axes.set_xlim(0, max(lost) * 1.35 or 1)
+    axes.xaxis.set_major_formatter(as_percent)
+
+
+def _by_verdict(axes: Axes, rows: list[Row], values: list[float], reach: list[float]) -> None:
+    name_rows(axes, [row["name"] for row in rows])
+    for sound, marker, colour, text in (
+        (True, "o", BLUE, "meets its targets"),
+        (False, "X", RED, "misses, or undecided"),
+    ):
+        if own := [k for k, row in enumerate(rows) if holds(row) == sound]:
+            x, error = np.take(values, own), np.take(reach, own)
+            axes.errorbar(x, own, xerr=error, fmt=marker, color=colour, markersize=8, label=text)
+    axes.axvline(0, color=INK, linewidth=1, zorder=1)
+    legend_above(axes)
+
+
+@chart("differences", "Each plan's cost less the reference's, with its 95% interval")
+def _differences(axes: Axes, rows: list[Row]) -> None:
+    reach = [row["difference_high"] - row["difference"] for row in rows]
+    _by_verdict(axes, rows, [row["difference"] for row in rows], reach)
+    axes.set_xlabel("paired difference in cost")
+    brief_ticks(axes.xaxis)
+
+
+@chart("margins", "How far each plan's worst target is from its goal")
+def _margins(axes: Axes, rows: list[Row]) -> None:
+    _by_verdict(axes, rows, [100 * (row["worst_achieved"] - row["worst_target"]) for row in rows], [0.0] * len(rows))
+    axes.set_xlabel("points over (+) or under (-) target")
+    brief_ticks(axes.xaxis)

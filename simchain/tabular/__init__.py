@@ -1,0 +1,1 @@
+"""Any file to a table and back. It knows nothing of supply chains."""

@@ -1,0 +1,280 @@
+"""The one table reader: finds the header in a grid, reads columns as names, numbers or periods, and notes faults."""
+
+import datetime
+import difflib
+import itertools
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+from openpyxl.utils import get_column_letter
+
+from simchain._errors import InputError, Problem, show, some
+from simchain.files.vocabulary import Vocabulary, match, spelling
+from simchain.model.arrays import Floats
+from simchain.tabular.cells import ERRORS, Cell, as_text, tidy
+from simchain.tabular.dates import Period, month_number, read_labels, read_periods
+from simchain.tabular.decoding import warn
+from simchain.tabular.grids import Column, Grid
+from simchain.tabular.layout import find_body
+from simchain.tabular.numbers import MISSING, Readings, marks_shown, readings
+from simchain.tabular.options import ReadOptions
+from simchain.tabular.workbooks import Unsaved
+
+_MOST_PROBLEMS = 200
+_CLUE_CELLS = 2000
+
+
+@dataclass(eq=False)
+class Source:
+    """A file or folder being read: its options, its tables, and all that is wrong with them."""
+
+    path: Path
+    options: ReadOptions
+    tables: list["Table"] = field(default_factory=list)
+    problems: dict[str, Problem] = field(default_factory=dict)
+    first_month: int | None = None
+
+    def note(self, place: str, message: str) -> None:
+        self.problems.setdefault(place + message, Problem(place, message))
+        if len(self.problems) >= _MOST_PROBLEMS:
+            self.finish()
+
+    def finish(self) -> None:
+        """Raise InputError if anything was noted."""
+        if self.problems:
+            raise InputError(*self.problems.values(), source=self.path)
+
+
+class Table:
+    """The rows under a header. Rows and columns count from 0; `place` gives them as a spreadsheet shows them."""
+
+    def __init__(self, source: Source, label: str, grid: Grid, vocabulary: Vocabulary, names: Collection[str] = ()):
+        """`vocabulary` and `names` (of suppliers and retailers) are what the header is expected to hold."""
+        self.source, self.label, self.separator = source, label, grid.separator
+        self.body = body = find_body(grid, {word for words in vocabulary.values() for word in words}, names)
+        self.headings = [grid.columns[position][body.header] for position in body.columns]
+        self.titles = [re.sub(r"^Unnamed: \d+$", "", as_text(heading)) for heading in self.headings]
+        self.columns = [grid.columns[position].take(body.rows) for position in body.columns]
+        self._vocabulary = vocabulary
+        self.found: dict[str, int] = {}  # the column of each role
+        self.keys: set[str] = set()  # the scenario keys that it has a column for
+        self._used: set[int] = set()
+        self._not_numbers: set[int] = set()
+
+    def __len__(self) -> int:
+        return len(self.body.rows)
+
+    def accept(self) -> "Table":
+        """Make this one of its source's tables, and report on its layout."""
+        self.source.tables.append(self)
+        for remark in self.body.remarks:
+            self.warn(remark)
+        for row in self.body.overlong:
+            remedy = f"put quotes around a value that holds {show(self.separator)}, or add the missing heading"
+            self.note(f"has more cells than the header; {remedy}", row)
+        if not self.columns:
+            self.fail("is empty; fill it in, or export it again")
+        return self
+
+    def skip(self, rows: NDArray[np.bool_], reason: str) -> None:
+        """Leave some rows out from now on."""
+        if rows.any() and not rows.all():
+            self.warn(f"skipped row {some(self.body.rows[rows] + 1)}, as {reason}")
+            self.body = replace(self.body, rows=self.body.rows[~rows])
+            self.columns = [column.take(~rows) for column in self.columns]
+
+    def place(self, row: int | None = None, column: int | str | None = None) -> str:
+        """Row -1 is the header. A column that the table lacks goes by name."""
+        parts = [self.label] if self.label else []
+        if row is not None:
+            parts.append(f"row {(self.body.header if row < 0 else self.body.rows[row]) + 1}")
+        if isinstance(column, int):
+            column = self.titles[column][:40] or get_column_letter(self.body.columns[column] + 1)
+        return ", ".join([*parts, f"column {column}"] if column else parts)
+
+    def note(self, message: str, row: int | None = None, column: int | None = None) -> None:
+        self.source.note(self.place(row, column), message)
+
+    def note_duplicate(self, what: str, first: int, row: int) -> None:
+        remedy = "delete one, or give --duplicates first, last or sum"
+        self.note(f"is a duplicate of row {self.body.rows[first] + 1}: both give {what}; {remedy}", row)
+
+    def fail(self, message: str, row: int | None = None) -> NoReturn:
+        raise InputError(*self.source.problems.values(), Problem(self.place(row), message), source=self.source.path)
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.source.path}, {self.label}" if self.label else self.source.path, message)
+
+    def lacks(self, what: str, remedy: str) -> NoReturn:
+        self.fail(f"has no {what} column, only {some(map(show, filter(None, self.titles)), 12)}; {remedy}", -1)
+
+    def find(self, vocabulary: Vocabulary | None = None) -> dict[str, int]:
+        """The column of each role, among those not yet in use. They are in use from now on."""
+        titles = ["" if column in self._used else title for column, title in enumerate(self.titles)]
+        found = match(titles, self._vocabulary if vocabulary is None else vocabulary)
+        for column in found.values():
+            if [title.casefold() for title in titles].count(titles[column].casefold()) > 1:
+                self.note("two columns have this heading; rename or delete one", -1, column)
+        self.use(*found.values())
+        self.found |= found
+        return found
+
+    def use(self, *columns: int) -> None:
+        self._used.update(columns)
+
+    def uses(self, column: int) -> bool:
+        return column in self._used
+
+    def mostly(self, column: int, test: Callable[[Cell], object]) -> bool:
+        """Whether most of a sample of the column's filled cells pass a test."""
+        sample = [value for value in self.columns[column].values[:50] if as_text(value)]
+        return sum(bool(test(value)) for value in sample) > len(sample) / 2
+
+    def unused(self) -> list[int]:
+        """The columns that nothing reads yet, less one that only numbers the rows."""
+        return [
+            column for column in range(len(self.columns)) if column not in self._used and not self._is_index(column)
+        ]
+
+    def _is_index(self, column: int) -> bool:
+        if column or spelling(self.titles[0]) not in ("", "index", "row"):
+            return False
+        return all(as_text(value).isdecimal() for value in self.columns[0].values)
+
+    def dismiss_unused(self, absent: Iterable[str]) -> None:
+        """Warn of the columns left over. One that nearly spells an `absent` role is a mistake."""
+        roles = {spelling(role): role for role in absent}
+        ignored = []
+        for column in self.unused():
+            if close := difflib.get_close_matches(spelling(self.titles[column]), roles, n=1, cutoff=0.8):
+                self.note(f"unknown column; did you mean {show(roles[close[0]])}?", -1, column)
+            elif any(map(as_text, self.columns[column].values)):
+                ignored.append(show(self.titles[column] or get_column_letter(self.body.columns[column] + 1)))
+        if ignored:
+            self.warn(f"ignored the column{'s' * (len(ignored) > 1)} {some(ignored)}")
+
+    def note_cell(self, message: str, cell: Cell, row: int, column: int) -> None:
+        if isinstance(cell, Unsaved):
+            message = f"the formula {show(cell)} has no saved value; open the workbook and save it"
+        self.note(message, row, column)
+
+    def note_values(self, column: int, faults: Mapping[int, str], codes: NDArray[Any] | None = None) -> None:
+        """Note each row whose code is among `faults`: the column's own codes, unless others are given."""
+        codes = self.columns[column].codes if codes is None else codes
+        for row in np.flatnonzero(np.isin(codes, list(faults)))[:_MOST_PROBLEMS].tolist() if faults else ():
+            self.note_cell(faults[int(codes[row])], self.columns[column][row], row, column)
+
+    def names(self, column: int, required: bool = True) -> NDArray[Any]:
+        """A column as text."""
+        self._not_numbers.add(column)
+        cells = self.columns[column]
+        names = [as_text(value) for value in cells.values]
+        faults = {}
+        for code, (value, name) in enumerate(zip(cells.values, names, strict=True)):
+            if isinstance(value, Unsaved) or value in ERRORS:
+                faults[code] = f"{show(name)} is a spreadsheet error; mend the formula"
+            elif required and not name:
+                faults[code] = "is blank; give every row its name, and do not merge cells"
+        self.note_values(column, faults)
+        return cells.spread(names, object)
+
+    def periods_across(self, headings: Mapping[int, Cell]) -> list[Period | None]:
+        """The period of each of some columns, from their headings."""
+        periods, faults = read_labels(list(headings.values()), self.source.options.date_order)
+        for position, column in enumerate(headings):
+            if position in faults:
+                self.note(faults[position], -1, column)
+        self._check_months(headings.values())
+        return periods
+
+    def _check_months(self, labels: Iterable[Cell]) -> None:
+        """Bare month names count from the first, so every table must start with the same one."""
+        first = next(filter(as_text, labels), "")
+        if month := month_number(first):
+            self.source.first_month = self.source.first_month or month
+            if month != self.source.first_month:
+                self.fail(f"starts with {show(first)}, unlike another table; use period numbers, or add the years")
+
+    def periods(self, column: int, required: bool = True) -> list[Period | None]:
+        """The period of each distinct value in a column, in the order of its `values`."""
+        self._not_numbers.add(column)
+        values = self.columns[column].values
+        weeks = re.search("week|wk", self.titles[column], re.IGNORECASE) is not None
+        periods, faults = (read_periods if required else read_labels)(values, self.source.options.date_order, weeks)
+        if not required:
+            self._check_months(values)
+        else:
+            faults |= {code: "is blank; give every row its period" for code, v in enumerate(values) if not as_text(v)}
+        self.note_values(column, faults)
+        converted = [value.day for value in values if isinstance(value, datetime.date)]
+        typed = [
+            p.day for v, p in zip(values, periods, strict=True) if isinstance(v, str) and isinstance(p, datetime.date)
+        ]
+        if len(converted) > 1 and len(typed) > 1 and max(converted) <= 12 < min(typed):
+            message = "only days up to the 12th are real dates, so the spreadsheet has likely swapped day and month"
+            self.note(f"{message}; import the column again with the right order", None, column)
+        return periods
+
+    def numbers(self, column: int, blanks: Collection[str] = ()) -> Floats:
+        """A column as numbers: NaN where a cell is blank, faulty, or one of the words in `blanks`."""
+        cells = self.columns[column]
+        numbers, faults = self.read_numbers(cells.values, blanks)
+        self.note_values(column, faults)
+        return cells.spread(numbers, float)
+
+    def read_numbers(
+        self, cells: Sequence[Cell], blanks: Collection[str] = (), rates: bool = False
+    ) -> tuple[list[float | None], dict[int, str]]:
+        """Read cells, or pieces of cells, from one column. Returns their numbers and the faults by position.
+
+        `rates` are amounts per unit, which often have three decimals and seldom run into thousands.
+        """
+        found = [readings(cell) for cell in cells]
+        mark = self.source.options.decimal or self._decimal_mark(cells, found, rates)
+        numbers = [comma if mark == "comma" else point if mark or point == comma else None for point, comma in found]
+        faults = {}
+        for position in [position for position, number in enumerate(numbers) if number is None]:
+            cell, (point, comma) = cells[position], found[position]
+            if point is not None and comma is not None:
+                both = f"{point:g} (--decimal point) or {comma:g} (--decimal comma)"
+                faults[position] = f"{show(cell)} is ambiguous: it may be {both}; give that option"
+                return numbers, faults
+            if point is not None or comma is not None:
+                if mark:
+                    faults[position] = f"{show(cell)} does not fit the decimal {mark} in use here; write it with one"
+            elif (text := as_text(cell)) and text.casefold() not in blanks:
+                hint = "give the number, or leave the cell blank" if text.casefold() in MISSING else "use one like 12.5"
+                faults[position] = f"{show(text)} is not a number; {hint}"
+        return numbers, faults
+
+    def _decimal_mark(self, cells: Sequence[Cell], found: list[Readings], rates: bool) -> str | None:
+        """By the column's own evidence, else the table's, else that of tables saved the same way."""
+        if shown := marks_shown(found):
+            lead = sum((comma is None) - (point is None) for point, comma in found) if len(shown) > 1 else 0
+            return "comma" if lead < 0 or shown == {"comma"} else "point"
+        doubtful = [tidy(str(cell)) for cell, (point, comma) in zip(cells, found, strict=True) if point != comma]
+        if not doubtful:
+            return None
+        dotted = not any("," in text for text in doubtful)
+        if dotted and self.separator == "," and "comma" not in self._marks:
+            return "point"
+        alike = (table._marks for table in self.source.tables if table.separator == self.separator)
+        if len(shown := self._marks or set().union(*alike)) == 1:
+            return next(iter(shown))
+        # Thousands would come with whole numbers below 1000, or end in a zero now and then.
+        hundreds = any(point == comma and point is not None and abs(point) >= 100 for point, comma in found)
+        if rates and dotted and not shown and not hundreds and not any(text.endswith("0") for text in doubtful):
+            self.warn(f"took the point in {show(doubtful[0])} as a decimal point; if it is not, give --decimal comma")
+            return "point"
+        return None
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        columns: list[Column] = [cells for column, cells in enumerate(self.columns) if column not in self._not_numbers]
+        return marks_shown(map(readings, itertools.chain(*(cells.values[:_CLUE_CELLS] for cells in columns))))
