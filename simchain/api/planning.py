@@ -95,7 +95,9 @@ def replay(
     named = {key: os.fspath(value) for key, value in sources.items() if isinstance(value, str | os.PathLike)}
     given = {"replications": replications, "seed": seed, "tolerance": tolerance} | named | reading | columns
     given["absent"] = None if absent == "auto" else absent
-    _write_outputs(result, trace, report, export, {key: value for key, value in given.items() if value is not None})
+    _write_outputs(
+        result, trace, report, export, {key: value for key, value in given.items() if value not in (None, ())}
+    )
     return result
 
 

@@ -27,6 +27,8 @@ absent_option = click.option(
 
 def column_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the flags that name the columns of a sales history."""
+    ignore = "A column of the history to read as if it were not there. May be repeated."
+    click.option("--ignore-column", metavar="NAME", multiple=True, help=ignore)(command)
     for column in ("quantity", "date", "product", "retailer"):
         click.option(f"--{column}-column", metavar="NAME", help=f"The history's {column} column.")(command)
     return command

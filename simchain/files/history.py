@@ -31,20 +31,30 @@ _Columns = dict[str, NDArray[Any]]
 
 
 def read_history(
-    path: StrPath,
+    source: StrPath | pd.DataFrame,
     reading: ReadOptions | None = None,
     *,
     retailer_column: str | None = None,
     product_column: str | None = None,
     date_column: str | None = None,
     quantity_column: str | None = None,
+    ignore_column: Sequence[str] = (),
+    drivers: Sequence[str] = (),
+    flags: bool = False,
 ) -> History:
     """Read a history from a CSV file or a workbook. A column that is not named is recognised."""
     given = zip(_OPTIONS, (retailer_column, product_column, date_column, quantity_column), strict=True)
     named = {role: title for role, title in given if title is not None}
-    table = open_table(path, reading, pick(*_OPTIONS, "year") | {f"named {r}": [spelling(t)] for r, t in named.items()})
+    table = open_table(
+        source, reading, pick(*_OPTIONS, "year") | {f"named {r}": [spelling(t)] for r, t in named.items()}
+    )
     found = {role: _named(table, title, role) for role, title in named.items()}
-    table.use(*found.values())
+    table.use(*found.values(), *(_named(table, title, "ignore") for title in ignore_column))
+    extras = {title: _named(table, title, "driver") for title in drivers}
+    table.use(*extras.values())
+    shelf = {} if flags else table.find({"in": ["instock"], "out": ["outofstock", "stockout"]})
+    if flags:
+        table.numbers = lambda column, blanks=(): _flags(table, column)  # type: ignore[method-assign]
     labels = table.find({role: COLUMNS[role] for role in ("retailer", "product") if role not in found})
     found |= {role: column for role, column in labels.items() if not _counts_things(table, column)}
 
@@ -59,7 +69,28 @@ def read_history(
         columns["retailer"] = np.full(len(columns["quantity"]), SOLE_RETAILER, dtype=object)
         notes.append("There is no retailer column, so all rows belong to one retailer.")
     order = [key for key in ("retailer", "product", "date", "period", "quantity") if key in columns]
-    return History(pd.DataFrame({key: columns[key] for key in order}), str(path), notes, has_retailers)
+    rows = pd.DataFrame({key: columns[key] for key in order})
+    times = len(rows) // len(table)
+    for kind, column in shelf.items():
+        rows["in_stock"] = np.repeat(abs((kind == "out") - _flags(table, column)), times)
+    values = pd.DataFrame({title: np.repeat(_flags(table, c), times) for title, c in extras.items()}, index=rows.index)
+    table.source.finish()
+    when = rows["date"].dt.date if "date" in rows else rows["period"]
+    summary = f"Read {len(rows):,} rows, {when.min()} to {when.max()}, total {rows['quantity'].sum():,.10g}."
+    return History(rows, str(table.source.path), notes, has_retailers, summary, values)
+
+
+def read_in_stock(source: StrPath | pd.DataFrame, reading: ReadOptions | None = None, **columns: Any) -> History:
+    """A history whose quantity is the share of each period in which goods were in stock."""
+    return read_history(source, reading, flags=True, **columns)
+
+
+def _flags(table: Table, column: int) -> Floats:
+    words = {"yes": 1, "true": 1, "no": 0, "false": 0}
+    cells = table.columns[column]
+    numbers, faults = table.read_numbers([words.get(as_text(v).casefold(), v) for v in cells.values], MISSING)
+    table.note_values(column, faults)
+    return cells.spread(numbers, float)
 
 
 def _named(table: Table, title: str, role: str) -> int:
@@ -67,7 +98,7 @@ def _named(table: Table, title: str, role: str) -> int:
     columns = [column for form in forms for column, each in enumerate(table.titles) if form(each) == form(title)]
     if not columns:
         remedy = suggest(title, filter(None, table.titles))
-        table.fail(f"has no column {show(title)} for --{_OPTIONS[role]}-column; {remedy}", -1)
+        table.fail(f"has no column {show(title)} for --{_OPTIONS.get(role, role)}-column; {remedy}", -1)
     return columns[0]
 
 

@@ -40,6 +40,12 @@ class Column:
         codes, used = pd.factorize(self.codes[rows])
         return Column([self.values[code] for code in used.tolist()], codes.astype(np.int32))
 
+    def under(self, heading: Cell) -> "Column":
+        """With one more row on top."""
+        known = heading in self.values
+        code = self.values.index(heading) if known else len(self.values)
+        return Column(self.values if known else [*self.values, heading], np.concatenate([[code], self.codes]))
+
     def where(self, test: Callable[[Cell], object]) -> NDArray[np.bool_]:
         return self.spread([bool(test(value)) for value in self.values], bool)
 
@@ -53,6 +59,7 @@ class Grid:
     columns: list[Column]
     widths: NDArray[Any]  # row: how many fields it has
     separator: str | None  # None in a workbook
+    first_row: int = 1  # what the first row is called: a frame counts from 0 below its headings
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[Cell]], separator: str | None = None) -> "Grid":

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from simchain._atomic import StrPath
 from simchain._errors import InputError, Problem, show, some, suggest
 from simchain.files.vocabulary import Vocabulary, match, spelling, words_of
 from simchain.tabular.decoding import decode, is_workbook, read_bytes, table_files, warn
+from simchain.tabular.frames import frame_grid
 from simchain.tabular.grids import Grid, csv_grid
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.table import Source, Table
@@ -72,10 +75,13 @@ def _best_sheet(
     return likely[best].accept()
 
 
-def open_table(path: StrPath, options: ReadOptions | None, vocabulary: Vocabulary) -> Table:
+def open_table(path: StrPath | pd.DataFrame, options: ReadOptions | None, vocabulary: Vocabulary) -> Table:
     """The one table of a file, which must have rows."""
-    source = Source(Path(path), options or ReadOptions())
-    table = _best_sheet(source, source.path, "", vocabulary, (), source.options.sheet)
+    if isinstance(path, pd.DataFrame):
+        table = Table(Source("data frame", options or ReadOptions()), "", frame_grid(path), vocabulary).accept()
+    else:
+        source = Source(Path(path), options or ReadOptions())
+        table = _best_sheet(source, Path(path), "", vocabulary, (), source.options.sheet)
     if not len(table):
         table.fail("has no rows under its header; export it again with the data")
     return table

@@ -7,13 +7,13 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 from openpyxl.utils import get_column_letter
 
+from simchain._atomic import StrPath
 from simchain._errors import InputError, Problem, show, some
 from simchain.files.vocabulary import Vocabulary, match, spelling
 from simchain.model.arrays import Floats
@@ -34,7 +34,7 @@ _CLUE_CELLS = 2000
 class Source:
     """A file or folder being read: its options, its tables, and all that is wrong with them."""
 
-    path: Path
+    path: StrPath
     options: ReadOptions
     tables: list["Table"] = field(default_factory=list)
     problems: dict[str, Problem] = field(default_factory=dict)
