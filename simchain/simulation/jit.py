@@ -1,9 +1,11 @@
-"""How the simulator's kernels are compiled."""
+"""How the simulator's kernels are compiled. Each compilation is logged to "simchain.compiling", at level INFO."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+
+from simchain.simulation.kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -15,11 +17,9 @@ def kernel(function: _Function) -> _Function:
     kernels load a value before they choose whether to use it. Sums over replications may be reordered, so their last
     digits can differ between kinds of processor.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"}}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no writable cache folder
-        return cast(_Function, numba.njit(**options)(function))
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc"})(function)
+    compiled._cache = KernelCache(function)
+    return cast(_Function, compiled)
 
 
 def inlined(function: _Function) -> _Function:
