@@ -4,11 +4,13 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from simchain._errors import InputError, show
+from simchain._errors import InputError, show, some
+from simchain._sources import BUILD
+from simchain._version import __version__
 from simchain.simulation.scratch import scratch
 
 _Task = TypeVar("_Task")
@@ -17,6 +19,9 @@ _Result = TypeVar("_Result")
 _MOST_THREADS = 256
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
+
+_VERSION = f"simchain {__version__} (build {BUILD})"
+"""What a Dask worker must match. Commits share a version number, so any difference in the source counts."""
 
 
 class Workers(Protocol):
@@ -53,13 +58,40 @@ def _itself(job: Any) -> Any:
     return job
 
 
-def _call(job: Callable[[_Task], _Result], task: _Task) -> _Result:
+def _call(version: str, job: Callable[[_Task], _Result], task: _Task) -> _Result:
+    if version != _VERSION:  # a worker that joined after the cluster was checked
+        raise _mismatch([f"one has {_VERSION}"], version)
     return job(task)
+
+
+def _mismatch(found: list[str], wanted: str) -> InputError:
+    return InputError(
+        f"every Dask worker must run {wanted}, but {some(found, 3)}; install this same simchain there and restart "
+        "the workers, or leave out --scheduler to run here"
+    )
 
 
 class _Cluster:
     def __init__(self, client: Any) -> None:
         self._client = client
+        self._check_versions()
+
+    def _check_versions(self) -> None:
+        def version() -> str:  # nested, so that it is sent as code and runs whatever the worker has installed
+            try:
+                from simchain import __version__ as number
+            except ImportError:
+                return "no simchain"
+            try:
+                from simchain.simulation.workers import _VERSION as full
+            except ImportError:
+                return f"simchain {number} (another build)"
+            return full
+
+        with suppress(OSError):  # a cluster that is down is reported by the run
+            versions = self._client.run(version, on_error="ignore")
+            if others := [f"{worker} has {own}" for worker, own in sorted(versions.items()) if own != _VERSION]:
+                raise _mismatch(others, _VERSION)
 
     def map(self, job: Callable[[_Task], _Result], tasks: list[_Task]) -> Iterator[_Result]:
         from distributed import KilledWorker
@@ -70,9 +102,12 @@ class _Cluster:
         try:
             # Sent once, as the result of a task: unlike scattered data, that is rebuilt when a worker dies.
             shared = self._client.submit(_itself, job, pure=False)
-            submit = partial(self._client.submit, _call, shared, pure=False)
+            submit = partial(self._client.submit, _call, _VERSION, shared, pure=False)
             yield from _in_order(submit, tasks, 4 * self._threads(), self._wait)
-        except (OSError, CancelledError, KilledWorker) as error:
+        except Exception as error:
+            self._check_versions()  # a late worker of another version can fail in any way
+            if not isinstance(error, OSError | CancelledError | KilledWorker):
+                raise
             raise InputError(f"the Dask cluster failed during the run ({error}); check it and run again") from None
 
     def _threads(self) -> int:

@@ -75,3 +75,31 @@ def test_an_unreachable_scheduler_is_one_clear_error(run, plan, monkeypatch):
         result = run("replay", "plan.json", "--scheduler", address)
     assert result.exit_code == 2
     assert f"cannot reach a Dask scheduler at '{address}'" in result.stderr
+
+
+@pytest.fixture
+def relabel(cluster):
+    """A client, and a function that makes its workers claim another version."""
+
+    def claim(version):
+        from simchain.simulation import workers
+
+        workers._VERSION = version
+
+    with distributed.Client(cluster, set_as_default=False) as client:
+        yield client, lambda: client.run(claim, "simchain 0.1.0 (build other)")
+        client.run(claim, simchain.simulation.workers._VERSION)
+
+
+def test_a_worker_of_another_build_is_refused(run, plan, cluster, relabel):
+    relabel[1]()
+    plan.save("plan.json")
+    result = run("replay", "plan.json", "--scheduler", cluster.scheduler_address)
+    assert result.exit_code == 2
+    assert "has simchain 0.1.0 (build other); install this same simchain there" in result.stderr
+
+
+def test_another_build_that_turns_up_midway_is_refused(plan, relabel):
+    client, change = relabel
+    with pytest.raises(simchain.InputError, match="build other"):
+        simchain.replay(plan, replications=100_000, scheduler=client, progress=lambda *_: change())
