@@ -7,6 +7,9 @@ from dataclasses import dataclass
 KeyPath = tuple[str | int, ...]
 """Where a value sits in a scenario or plan document: table keys, then perhaps a zero-based list index."""
 
+MOST_PROBLEMS = 200
+"""A reader stops looking once it has found this many, so that many stands for an unknown number."""
+
 _MOST_PROBLEMS_SHOWN = 12
 
 
@@ -41,9 +44,10 @@ class InputError(ValueError):
         if len(self.problems) == 1:
             return f"{prefix}{self.problems[0]}"
         lines = [f"  {problem}" for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        at_least = "at least " if len(self.problems) >= MOST_PROBLEMS else ""
         if len(self.problems) > len(lines):
-            lines.append(f"  and {len(self.problems) - len(lines)} more")
-        return "\n".join([f"{prefix}{len(self.problems)} problems", *lines])
+            lines.append(f"  and {at_least}{len(self.problems) - len(lines)} more")
+        return "\n".join([f"{prefix}{at_least}{len(self.problems)} problems", *lines])
 
 
 class InputWarning(UserWarning):

@@ -1,6 +1,5 @@
 """What the commands share: options, error handling and printing."""
 
-import io
 import json
 import sys
 import warnings
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from simchain._errors import InputError, InputWarning
+from simchain.cli import streams
 from simchain.report.text import printable
 
 if TYPE_CHECKING:
@@ -43,9 +43,13 @@ def worker_options(command: _Command) -> _Command:
 class Commands(click.Group):
     """Turns bad input into one message and exit status 2, and a warning into one line."""
 
+    def main(self, *args: Any, **keywords: Any) -> Any:
+        streams.make_forgiving()
+        return super().main(*args, **keywords)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), streams.announcing_compilation():
                 warnings.simplefilter("always", InputWarning)
                 warnings.showwarning = lambda message, *_, **__: warn(str(message))
                 return super().invoke(ctx)
@@ -65,8 +69,6 @@ def print_page(page: "Page") -> None:
     """Print sentences and tables. Only a terminal wraps them."""
     from rich.console import Console
 
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     console = Console(width=None if sys.stdout.isatty() else 100_000, highlight=False)
     for part in page:
         console.print(part)
