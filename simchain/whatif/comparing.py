@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from simchain._errors import InputError, show, suggest
+from simchain._notebook import Charted
 from simchain.model.plan import Plan
 from simchain.model.policies import ORDER_UP_TO, POLICIES
 from simchain.model.scenario import Scenario
@@ -25,7 +26,7 @@ Names = str | Iterable[str] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Charted):
     """The result of `simchain.compare`. `plans` holds the plan of each row of `table`, by name."""
 
     scenario: Scenario

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from simchain._errors import InputError, show, some
+from simchain._notebook import Charted
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.simulation.simulator import Progress
@@ -26,7 +27,7 @@ _FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 2_000, 40_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stress:
+class Stress(Charted):
     """The result of `simchain.stress`."""
 
     plan: Plan

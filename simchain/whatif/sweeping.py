@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import InputError, InputWarning
+from simchain._notebook import Charted
 from simchain.model.documents.checking import TARGET
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
@@ -27,7 +28,7 @@ Axes = dict[str, list[float]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Charted):
     """The result of `simchain.sweep`. `plans` holds the plan of each row of `points`."""
 
     scenario: Scenario

@@ -4,7 +4,9 @@ import functools
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec
 from xml.etree import ElementTree
 
@@ -12,6 +14,7 @@ import matplotlib.style
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
@@ -51,23 +54,55 @@ _STYLE: dict[str, Any] = {
 _Arguments = ParamSpec("_Arguments")
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show it although pyplot was never started."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart that is yet to be drawn: as SVG when a template prints it, or as a figure."""
+
+    name: str
+    description: str
+    draw: Callable[[Axes], None]
+
+    @contextmanager
+    def _drawn(self) -> Iterator[Figure]:
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not")  # the browser sets the text
+            figure = _Figure((_WIDTH, _HEIGHT), layout="constrained")
+            FigureCanvasSVG(figure)
+            self.draw(figure.add_subplot())
+            yield figure
+
+    def __html__(self) -> Markup:
+        text = io.StringIO()
+        with self._drawn() as figure:
+            figure.savefig(text, format="svg")
+        return _inline(text.getvalue(), self.name, self.description)
+
+    def figure(self) -> Figure:
+        with self._drawn() as figure:
+            FigureCanvasAgg(figure)
+            figure.draw_without_rendering()  # ticks are made late, and take the style that holds then
+        return figure
+
+
 def chart(
     name: str, description: str
-) -> Callable[[Callable[Concatenate[Axes, _Arguments], None]], Callable[_Arguments, Markup]]:
-    """Turn a function that draws on Axes into one that returns SVG. Only ids that start with `name` are kept."""
+) -> Callable[[Callable[Concatenate[Axes, _Arguments], None]], Callable[_Arguments, Chart]]:
+    """Turn a function that draws on Axes into one that returns a Chart. Its SVG keeps ids that start with `name`."""
 
-    def decorate(draw: Callable[Concatenate[Axes, _Arguments], None]) -> Callable[_Arguments, Markup]:
+    def decorate(draw: Callable[Concatenate[Axes, _Arguments], None]) -> Callable[_Arguments, Chart]:
         @functools.wraps(draw)
-        def render(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> Markup:
-            with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not")  # the browser sets the text
-                figure, text = Figure((_WIDTH, _HEIGHT), layout="constrained"), io.StringIO()
-                FigureCanvasSVG(figure)
-                draw(figure.add_subplot(), *args, **keywords)
-                figure.savefig(text, format="svg")
-            return _inline(text.getvalue(), name, description)
+        def prepare(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> Chart:
+            return Chart(name, description, lambda axes: draw(axes, *args, **keywords))
 
-        return render
+        return prepare
 
     return decorate
 

@@ -32,7 +32,7 @@ def command_line(words: Sequence[str], options: Mapping[str, Any]) -> str:
     return shlex.join(["simchain", *words, *flags, "--report", "report.html"])
 
 
-def _describe(scenario: Scenario) -> str:
+def describe(scenario: Scenario) -> str:
     retailers, products = (len(set(names)) for names in zip(*scenario.points.names, strict=True))
     parts = [counted(len(scenario.suppliers), "supplier"), counted(retailers, "retailer")]
     parts += [counted(products, "product")] if scenario.points.have_products else []
@@ -54,7 +54,7 @@ def _shown(value: object) -> object:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-def write_page(template: str, path: StrPath, scenario: Scenario, **values: Any) -> None:
+def render(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("simchain.report.html"),
         autoescape=True,
@@ -66,5 +66,9 @@ def write_page(template: str, path: StrPath, scenario: Scenario, **values: Any) 
     )
     environment.filters |= {"amount": amount, "percent": percent, "counted": counted}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    about = {"name": scenario.name, "network": _describe(scenario), "version": __version__}
-    write_text(path, environment.get_template(template).render(about | values))
+    return environment.get_template(template).render(values)
+
+
+def write_page(template: str, path: StrPath, scenario: Scenario, **values: Any) -> None:
+    about = {"name": scenario.name, "network": describe(scenario), "version": __version__}
+    write_text(path, render(template, **about | values))

@@ -66,8 +66,8 @@ def write_replay_report(result: Replay, path: StrPath, options: Mapping[str, Any
         stage_table=_stages(record),
         other_scenario=options.get("scenario"),
         command=command_line(["replay", options.get("plan", "PLAN")], flags),
-        **_costs(result),
-        **_flows(result),
+        **costs(result),
+        **flows(result),
     )
 
 
@@ -115,7 +115,7 @@ def _service_tables(replay: Replay) -> list[Listing]:
     return [table for table in tables if table.rows]
 
 
-def _costs(replay: Replay) -> dict[str, Any]:
+def costs(replay: Replay) -> dict[str, Any]:
     total, samples = replay.cost["total"], replay.cost_samples
     kinds = {k: cost for k, cost in replay.cost.items() if cost.mean or k in ("transport", "holding")}
     kinds.pop("total", None)
@@ -132,7 +132,7 @@ def _costs(replay: Replay) -> dict[str, Any]:
     }
 
 
-def _flows(replay: Replay) -> dict[str, Any]:
+def flows(replay: Replay) -> dict[str, Any]:
     shipments = replay.shipments
     if shipments.empty:
         return {"flow_chart": None}

@@ -13,6 +13,7 @@ from simchain.report.html.drawing import (
     GREY,
     INK,
     RED,
+    Chart,
     as_percent,
     brief_ticks,
     chart,
@@ -32,18 +33,39 @@ _MOST_BARS = 15
 _MOST_CURVES_NAMED = 12
 
 
-def write_sweep_report(sweep: Sweep, path: StrPath, scenario: str, options: Mapping[str, Any]) -> None:
+def _along(sweep: Sweep) -> str:
+    return next((name for name in sweep.varied if sweep.points[name].nunique() > 1), sweep.varied[0])
+
+
+def frontier_chart(sweep: Sweep) -> Chart | None:
     rows = sweep.to_dict()["points"]
-    along = next((name for name in sweep.varied if len({row[name] for row in rows}) > 1), sweep.varied[0])
-    drawn = [(f"Cost against {_AXIS_TITLES[along]}", _frontier(rows, along, sweep.varied))]
-    values = {"findings": sweep_findings(sweep), "charts": drawn if any(row["feasible"] for row in rows) else []}
+    return _frontier(rows, _along(sweep), sweep.varied) if any(row["feasible"] for row in rows) else None
+
+
+def harm_chart(stress: Stress) -> Chart | None:
+    rows = [row for row in (stress.baseline, *stress.to_dict()["cases"][:_MOST_BARS]) if row["fill_rate"] is not None]
+    return _harm(rows) if rows else None
+
+
+def comparison_charts(comparison: Comparison) -> dict[str, Chart | None]:
+    rows = comparison.to_dict()["plans"]
+    judged = [row for row in rows if row["worst_kind"] is not None]
+    return {"differences": _differences(rows), "margins": _margins(judged) if judged else None}
+
+
+def _titled(*charts: tuple[str, Chart | None]) -> list[tuple[str, Chart]]:
+    return [(title, drawn) for title, drawn in charts if drawn]
+
+
+def write_sweep_report(sweep: Sweep, path: StrPath, scenario: str, options: Mapping[str, Any]) -> None:
+    drawn = _titled((f"Cost against {_AXIS_TITLES[_along(sweep)]}", frontier_chart(sweep)))
+    values = {"findings": sweep_findings(sweep), "charts": drawn}
     command = command_line(["sweep", scenario], options)
     write_page("study.html", path, sweep.scenario, kind="Sweep", seed=sweep.seed, command=command, **values)
 
 
 def write_stress_report(stress: Stress, path: StrPath, plan: str, options: Mapping[str, Any]) -> None:
-    rows = [row for row in (stress.baseline, *stress.to_dict()["cases"][:_MOST_BARS]) if row["fill_rate"] is not None]
-    values = {"findings": stress_findings(stress), "charts": [("Demand not served", _harm(rows))] if rows else []}
+    values = {"findings": stress_findings(stress), "charts": _titled(("Demand not served", harm_chart(stress)))}
     command = command_line(["stress", plan], options)
     write_page(
         "study.html", path, stress.plan.scenario, kind="Stress test", seed=stress.seed, command=command, **values
@@ -51,10 +73,8 @@ def write_stress_report(stress: Stress, path: StrPath, plan: str, options: Mappi
 
 
 def write_comparison_report(result: Comparison, path: StrPath, files: list[str], options: Mapping[str, Any]) -> None:
-    rows = result.to_dict()["plans"]
-    drawn = [(f"Cost over {result.reference}", _differences(rows))]
-    if judged := [row for row in rows if row["worst_kind"] is not None]:
-        drawn.append(("The worst target", _margins(judged)))
+    charts = comparison_charts(result)
+    drawn = _titled((f"Cost over {result.reference}", charts["differences"]), ("The worst target", charts["margins"]))
     values = {"findings": comparison_findings(result, timed=False), "charts": drawn}
     command = command_line(["compare", *files], options)
     write_page("study.html", path, result.scenario, kind="Comparison", seed=result.seed, command=command, **values)

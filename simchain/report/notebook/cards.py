@@ -1,0 +1,132 @@
+"""What a notebook shows of each object: a title, a few sentences and the top of one table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import singledispatch
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from simchain.forecast.result import Fit
+from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.model.tables import point_table
+from simchain.operations.dispatching import Dispatch
+from simchain.report.html.pages import Listing, describe
+from simchain.report.terminal.replay import verdict_sentence
+from simchain.report.terminal.whatif import Findings, comparison_findings, stress_findings, sweep_findings
+from simchain.report.text import amount, counted, percent
+from simchain.validation.result import Replay
+from simchain.whatif.comparing import Comparison
+from simchain.whatif.stressing import Stress
+from simchain.whatif.sweeping import Sweep
+
+_MOST_ROWS = 8
+_MOST_WARNINGS = 3
+
+
+class Card(NamedTuple):
+    title: str
+    sentences: Sequence[str]
+    table: Listing | None = None
+
+
+def _cut(title: str, rows: int) -> str:
+    return title if rows <= _MOST_ROWS else f"{title} (the first {_MOST_ROWS} of {rows:,})"
+
+
+def _top(title: str, frame: pd.DataFrame, formats: Mapping[str, Callable[[Any], str]]) -> Listing:
+    """The first rows of `frame`: its name columns, then those in `formats`."""
+    names = [name for name in ("supplier", "retailer", "product") if name in frame]
+    writers = {**dict.fromkeys(names, str), **formats}
+    rows = [[write(row[name]) for name, write in writers.items()] for row in frame[:_MOST_ROWS].to_dict("records")]
+    return Listing(_cut(title, len(frame)), [name.replace("_", " ") for name in writers], rows, len(names))
+
+
+def _warnings(warnings: Sequence[str]) -> list[str]:
+    rest = len(warnings) - _MOST_WARNINGS
+    return [f"Warning: {text}" for text in warnings[:_MOST_WARNINGS]] + [f"And {rest} more in .warnings."] * (rest > 0)
+
+
+def _named(kind: str, scenario: Scenario) -> str:
+    return f"{kind}: {scenario.name}" if scenario.name else kind
+
+
+@singledispatch
+def card(shown: object) -> Card:
+    raise NotImplementedError(f"no card is registered for {type(shown).__name__}")
+
+
+@card.register
+def _scenario(scenario: Scenario) -> Card:
+    demand = point_table(scenario, mean_demand=scenario.demand.expected.mean(axis=0))
+    return Card(_named("Scenario", scenario), [describe(scenario)], _top("Per period", demand, {"mean_demand": amount}))
+
+
+@card.register
+def _plan(plan: Plan) -> Card:
+    cost, feasible = plan.estimate("expected_cost"), plan.summary.get("feasible")
+    if feasible is False:
+        standing = "Infeasible: this is a best effort that misses its targets."
+    elif feasible is True and cost is not None:
+        standing = f"It meets its targets at an expected cost of {amount(cost)}."
+    else:
+        standing = "Replay it to learn its cost and service."
+    if len(levels := plan.order_up_to):
+        table = _top("Order-up-to levels", levels, {"period": str, "order_up_to": amount})
+    else:
+        table = _top("Fixed shipments", plan.shipments, {"period": str, "quantity": amount})
+    return Card(_named("Plan", plan.scenario), [standing, describe(plan.scenario)], table)
+
+
+@card.register
+def _replay(replay: Replay) -> Card:
+    total = replay.cost["total"]
+    spread = f"95% interval {amount(total.low)} to {amount(total.high)}" if replay.replications > 1 else "one path"
+    if replay.is_backtest:
+        least = replay.retailers.sort_values("in_stock", kind="stable")
+        table = _top("Least in stock", least, {"in_stock": percent, "fill_rate": percent, "mean_end_stock": amount})
+    else:
+        formats: dict[str, Any] = {"period": str, "target": percent, "achieved": percent, "verdict": str}
+        table = _top("The worst cells", replay.worst_cells(_MOST_ROWS), formats)
+    sentences = [verdict_sentence(replay), f"Cost: {amount(total.mean)} ({spread}).", *_warnings(replay.warnings)]
+    return Card(f"Verdict: {replay.verdict}", sentences, table)
+
+
+@card.register
+def _fit(fit: Fit) -> Card:
+    used = fit.history
+    sentences = [
+        f"History: {len(fit.series):,} series, {used['first']} to {used['last']}.",
+        f"Forecast: {counted(fit.scenario.periods, used['unit'])}.",
+        *_warnings(fit.warnings),
+    ]
+    formats: dict[str, Any] = {"model": str, "distribution": str, "mean": amount, "sd": amount}
+    return Card(_named("Fit", fit.scenario), sentences, _top(f"Average demand per {used['unit']}", fit.series, formats))
+
+
+@card.register
+def _dispatch(dispatch: Dispatch) -> Card:
+    total = f"{counted(len(dispatch.shipments), 'shipment')}, costing {amount(sum(dispatch.cost.values()))}."
+    table = _top("Ship", dispatch.shipments, {"quantity": amount, "cost": amount})
+    return Card(f"Dispatch for period {dispatch.period}", [total, *_warnings(dispatch.warnings)], table)
+
+
+def _study(title: str, findings: Findings) -> Card:
+    table = findings.listings[0]
+    top = table._replace(title=_cut(table.title, len(table.rows)), rows=table.rows[:_MOST_ROWS])
+    return Card(title, [findings.headline, *findings.notes], top)
+
+
+@card.register
+def _sweep(sweep: Sweep) -> Card:
+    return _study(_named("Sweep", sweep.scenario), sweep_findings(sweep))
+
+
+@card.register
+def _stress(stress: Stress) -> Card:
+    return _study(_named("Stress test", stress.plan.scenario), stress_findings(stress))
+
+
+@card.register
+def _comparison(comparison: Comparison) -> Card:
+    return _study(_named("Comparison", comparison.scenario), comparison_findings(comparison))
