@@ -63,7 +63,8 @@ class KernelCache(caching.NullCache):
                     other.unlink(missing_ok=True)
 
     def _path(self, sig: Any, codegen: Any) -> Path:
-        tools = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, codegen.magic_tuple()
+        checked = vars(numba.config).get("BOUNDSCHECK")
+        tools = sys.version, numba.__version__, np.__version__, checked, codegen.magic_tuple()
         key = repr((tools, [_layout(kind) for kind in sig], list(_frozen(self._function, (), set()))))
         name = f"{KERNEL_SOURCES}-{self._function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
         return Path(_numba_cache().locator.get_cache_path(), name + _ENDING)
@@ -81,7 +82,7 @@ def _numba_cache() -> Any:
 def _layout(kind: Any) -> object:
     """An argument's type with the names of its fields, which a kernel turns into positions."""
     if isinstance(kind, numba.types.BaseTuple):
-        return str(kind), getattr(kind, "fields", ()), [_layout(member) for member in kind]
+        return str(kind), getattr(kind, "fields", ()), [_layout(member) for member in getattr(kind, "types", ())]
     return str(kind)
 
 

@@ -79,7 +79,7 @@ class _Cluster:
     def _check_versions(self) -> None:
         def version() -> str:  # nested, so that it is sent as code and runs whatever the worker has installed
             try:
-                from simchain import __version__ as number
+                from simchain._version import __version__ as number
             except ImportError:
                 return "no simchain"
             try:
