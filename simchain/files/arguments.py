@@ -1,8 +1,8 @@
-"""The public functions take a scenario or a plan as an object, or as a path."""
+"""The public functions take a scenario or a plan as an object, as a path, or as a dict of data frames."""
 
 import os
 
-from simchain._atomic import StrPath
+from simchain.files.loading import Tables
 from simchain._errors import InputError
 from simchain.files.plans import load_plan
 from simchain.files.scenarios import load_scenario
@@ -10,17 +10,20 @@ from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.tabular.options import ReadOptions
 
+ScenarioSource = Scenario | Tables
+PlanSource = Plan | Tables
 
-def as_scenario(source: Scenario | StrPath, options: ReadOptions) -> Scenario:
+
+def as_scenario(source: ScenarioSource, options: ReadOptions) -> Scenario:
     return source if isinstance(source, Scenario) else load_scenario(source, **options.keywords())
 
 
-def as_plan(source: Plan | StrPath, options: ReadOptions) -> Plan:
+def as_plan(source: PlanSource, options: ReadOptions) -> Plan:
     return source if isinstance(source, Plan) else load_plan(source, **options.keywords())
 
 
-def name_of(source: Plan | Scenario | StrPath, otherwise: str) -> str:
-    return otherwise if isinstance(source, Plan | Scenario) else os.fspath(source)
+def name_of(source: PlanSource | ScenarioSource, otherwise: str) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
 
 
 def moved(plan: Plan, scenario: Scenario, name: str) -> Plan:

@@ -14,7 +14,7 @@ from simchain.files.vocabulary import ALL_TABLES
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
 from simchain.tabular.decoding import read_bytes
-from simchain.tabular.opening import Book
+from simchain.files.loading import open_book
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import check_tables_writable, write_tables
 
@@ -32,7 +32,7 @@ def check_export(path: StrPath, inputs: Iterable[object]) -> None:
 def _is_someones_scenario(path: Path) -> bool:
     """Whether it has a scenario's tables, and is not an earlier export."""
     try:
-        book = Book(path, ReadOptions(), None if path.is_dir() else read_bytes(path), ALL_TABLES)
+        book = open_book(path, None if path.is_dir() else read_bytes(path), ReadOptions())
     except InputError:
         return False
     return "lanes" in book and "suppliers" in book and "levels" not in book and "shipments" not in book
@@ -40,7 +40,7 @@ def _is_someones_scenario(path: Path) -> bool:
 
 def export_plan(plan: Plan, results: Mapping[str, pd.DataFrame], path: StrPath) -> None:
     """Write the decisions, the `results` and the scenario to a folder of CSV files, or to an .xlsx workbook."""
-    if clashes := ALL_TABLES.keys() & results.keys():
+    if clashes := ALL_TABLES.roles.keys() & results.keys():
         raise ValueError(f"a result cannot be named like a table of the plan: {sorted(clashes)}")
     write_tables({**_decisions(plan), **results, **scenario_frames(plan.scenario)}, path, replaces=ALL_TABLES)
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from simchain._errors import InputError, KeyPath
-from simchain.files.assembly import Assembly
-from simchain.files.facts import Fact, Shape
+from simchain.files.entries.builder import DocumentBuilder
+from simchain.files.entries.layouts import Fact, Shape
 from simchain.files.scenario_tables import read_scenario_tables, read_table
 from simchain.model.documents.plan import FORMAT, VERSION
 from simchain.model.plan import Plan
@@ -30,8 +30,8 @@ def read_plan_tables(book: Book) -> Plan:
     known = {"supplier": scenario.suppliers.names, "retailer": dict.fromkeys(p.retailer for p in scenario.points.names)}
     tables = {role: read_table(book, role, _SHAPES[role], known) for role in roles}
     embedded = scenario.to_dict()
-    assembly = Assembly(book.source)
-    assembly.set_calendar(dict(embedded), (entry for _, entries in tables.values() for entry in entries.values()))
+    builder = DocumentBuilder(book.source)
+    builder.set_calendar(dict(embedded), (entry for _, entries in tables.values() for entry in entries.values()))
 
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "scenario": embedded}
     document["policy"] = FIXED if "shipments" in roles else ORDER_UP_TO
@@ -39,7 +39,7 @@ def read_plan_tables(book: Book) -> Plan:
         main = _SHAPES[role].keys[0]
         if main not in table.keys:
             table.lacks(main, "add it, or export the plan again")
-        document[_SECTIONS[main]], assembly.places[_SECTIONS[main],] = {}, Fact(None, table, -1, None)
+        document[_SECTIONS[main]], builder.places[_SECTIONS[main],] = {}, Fact(None, table, -1, None)
         for (*supplier, retailer, product), entry in entries.items():
             if bool(product) != scenario.points.have_products:
                 entry.origin.note("has a product, but the scenario has none" if product else "has no product; name it")
@@ -49,9 +49,9 @@ def read_plan_tables(book: Book) -> Plan:
                 section: Any = document
                 for length, name in enumerate(path[:-1], start=1):
                     section = section.setdefault(name, {})
-                    assembly.places.setdefault(path[:length], entry.origin)
-                section[path[-1]] = assembly.value(path, key, entry, gaps=0 if supplier else None)
-    return assembly.build(Plan.from_dict, document)
+                    builder.places.setdefault(path[:length], entry.origin)
+                section[path[-1]] = builder.value(path, key, entry, gaps=0 if supplier else None)
+    return builder.build(Plan.from_dict, document)
 
 
 def _decision_tables(book: Book) -> list[str]:

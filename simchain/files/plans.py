@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from simchain._atomic import StrPath
-from simchain.files.loading import load
+from simchain.files.loading import Tables, load
 from simchain.model.plan import Plan
 from simchain.tabular.options import ReadOptions
 
@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from simchain.tabular.opening import Book
 
 
-def load_plan(path: StrPath, **reading: str | None) -> Plan:
-    """Read a plan from its JSON file, or from the folder or workbook that it was exported to.
+def load_plan(path: Tables, **reading: str | None) -> Plan:
+    """Read a plan from its JSON file, or from the folder or workbook that it was exported to, or those tables in a dict.
 
     Takes the keywords of `load_scenario`. Raises InputError.
     """

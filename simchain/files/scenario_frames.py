@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from simchain.files.values import SERIES_KEYS, write_value
+from simchain.files.entries.key_cells import SERIES_KEYS, write_value
 from simchain.model.documents.scenario import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
 from simchain.model.scenario import Scenario
 

@@ -5,14 +5,15 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from simchain._errors import KeyPath, show, suggest
-from simchain.files.assembly import Assembly
-from simchain.files.facts import Entry, Fact, Known, Names, Shape, read_entries
-from simchain.files.values import read_values
-from simchain.files.vocabulary import match, pick
+from simchain.files.entries.builder import DocumentBuilder
+from simchain.files.entries.layouts import Entry, Fact, Known, Names, Shape, read_entries
+from simchain.files.entries.key_cells import read_values
+from simchain.files.vocabulary import pick
+from simchain.tabular.headings import match
 from simchain.model.documents.scenario import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
 from simchain.model.scenario import Scenario
 from simchain.tabular.cells import Cell, as_text
-from simchain.tabular.decoding import warn
+from simchain.tabular.sources import warn
 from simchain.tabular.opening import Book
 from simchain.tabular.table import Table
 
@@ -46,10 +47,10 @@ def read_table(book: Book, role: str, shape: Shape, known: Known) -> tuple[Table
 def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None = None) -> Scenario:
     """With `complete`, the tables may leave out demand and periods, and it makes the scenario from what they hold."""
     for role in ("suppliers", "demand" if "retailers" not in book else "retailers", "lanes"):
-        book.require(role)
+        book.require(role, "`simchain init` writes a template")
     book.source.finish()
-    assembly = Assembly(book.source)
-    document = _read_settings(book, assembly) if "settings" in book else {}
+    builder = DocumentBuilder(book.source)
+    document = _read_settings(book, builder) if "settings" in book else {}
 
     known: dict[str, Collection[str]] = {}
     tables: dict[str, Table] = {}
@@ -63,19 +64,19 @@ def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None 
             if role in ("suppliers", "retailers", "demand"):
                 known.setdefault(shape.labels[0], {names[0]: None for names in entries[role]})
     _require_columns(tables, () if complete else ("mean", "sd"))
-    assembly.set_calendar(document, (entry for table in entries.values() for entry in table.values()))
+    builder.set_calendar(document, (entry for table in entries.values() for entry in table.values()))
     if "periods" not in document and complete is None:
         warn(book.source.path, "no table has periods, so there is one; set periods under settings for more")
         document["periods"] = 1
 
     for role in ("products", "suppliers"):
         if entries[role]:
-            document[role] = {name: assembly.fill({}, (role, name), e) for (name,), e in entries[role].items()}
-    document["retailers"] = _retailers(assembly, entries)
+            document[role] = {name: builder.fill({}, (role, name), e) for (name,), e in entries[role].items()}
+    document["retailers"] = _retailers(builder, entries)
     if not any("products" in table for table in document["retailers"].values()) and document.pop("products", None):
         tables["products"].warn("ignored, since neither retailers nor demand has a product column")
-    document["lanes"] = _lanes(assembly, entries["lanes"], document["retailers"])
-    return assembly.build(complete or Scenario.from_dict, document)
+    document["lanes"] = _lanes(builder, entries["lanes"], document["retailers"])
+    return builder.build(complete or Scenario.from_dict, document)
 
 
 def _check_time_units(table: Table, period_unit: object) -> None:
@@ -122,7 +123,7 @@ def _setting_cells(table: Table) -> list[tuple[str, Cell, int, int]]:
     return header + [(name, table.columns[values][row], row, values) for row, name in enumerate(names)]
 
 
-def _read_settings(book: Book, assembly: Assembly) -> dict[str, Any]:
+def _read_settings(book: Book, builder: DocumentBuilder) -> dict[str, Any]:
     table = book.open("settings", pick("key", "value", *SETTING_KEYS))
     settings: dict[str, Any] = {}
     for title, cell, row, column in _setting_cells(table):
@@ -135,41 +136,41 @@ def _read_settings(book: Book, assembly: Assembly) -> dict[str, Any]:
             table.note_cell(faults[0], cell, row, column)
         rule = table.source.options.duplicates
         if key in settings and rule not in ("first", "last"):
-            table.note_duplicate(key, assembly.places[key,].row, row)
+            table.note_duplicate(key, builder.places[key,].row, row)
         elif value is not None and (key not in settings or rule == "last"):
-            settings[key], assembly.places[key,] = value, Fact(value, table, row, column)
+            settings[key], builder.places[key,] = value, Fact(value, table, row, column)
     return settings
 
 
-def _retailers(assembly: Assembly, entries: dict[str, Entries]) -> dict[str, Any]:
+def _retailers(builder: DocumentBuilder, entries: dict[str, Entries]) -> dict[str, Any]:
     retailers: dict[str, Any] = {}
     with_products = any(product for role in _POINT_TABLES for _, product in entries[role])
     for role in _POINT_TABLES:
         for (retailer, product), entry in entries[role].items():
             path: KeyPath = ("retailers", retailer)
-            assembly.places.setdefault(path, entry.origin)
+            builder.places.setdefault(path, entry.origin)
             table = retailers.setdefault(retailer, {})
             if product:
                 table, path = table.setdefault("products", {}).setdefault(product, {}), (*path, "products", product)
-            assembly.fill(table, path, entry)
+            builder.fill(table, path, entry)
     for retailer, table in retailers.items():
         if with_products and "products" not in table:
-            assembly.places["retailers", retailer].note(f"{show(retailer)} has no product; give it a row with one")
+            builder.places["retailers", retailer].note(f"{show(retailer)} has no product; give it a row with one")
     return retailers
 
 
-def _lanes(assembly: Assembly, entries: Entries, retailers: dict[str, Any]) -> dict[str, Any]:
+def _lanes(builder: DocumentBuilder, entries: Entries, retailers: dict[str, Any]) -> dict[str, Any]:
     lanes: dict[str, dict[str, Any]] = {}
     for (supplier, retailer, product), entry in entries.items():
         if not entry.stated:
             entry.origin.table.warn(f"{supplier} to {retailer} has no cost, so it is no lane")
             continue
         path: KeyPath = ("lanes", supplier, retailer)
-        assembly.places.setdefault(path, entry.origin)
+        builder.places.setdefault(path, entry.origin)
         lane = lanes.setdefault(supplier, {}).setdefault(retailer, {})
         if product:
             lane, path = lane.setdefault("products", {}).setdefault(product, {}), (*path, "products", product)
-        assembly.fill(lane, path, entry)
+        builder.fill(lane, path, entry)
     for supplier, table in lanes.items():
         for retailer, lane in table.items():
             if "products" in lane and "cost" in lane:  # A row without a product serves all that have none.
@@ -178,5 +179,5 @@ def _lanes(assembly: Assembly, entries: Entries, retailers: dict[str, Any]) -> d
                 ]
             if list(lane) == ["cost"]:
                 table[retailer] = lane["cost"]
-                assembly.move(("lanes", supplier, retailer, "cost"), ("lanes", supplier, retailer))
+                builder.move(("lanes", supplier, retailer, "cost"), ("lanes", supplier, retailer))
     return lanes

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import tomli_w
 
 from simchain._atomic import StrPath, write_text
-from simchain._errors import InputError
-from simchain.files.loading import load
-from simchain.files.vocabulary import ALL_TABLES, SCENARIO_TABLES, match
+from simchain._errors import InputError, some
+from simchain.files.loading import Tables, load
+from simchain.files.vocabulary import ALL_TABLES, SCENARIO_TABLES
+from simchain.tabular.headings import match
 from simchain.model.plan import editable_json
 from simchain.model.scenario import Scenario
-from simchain.tabular.decoding import TABLE_ENDINGS, is_folder, table_files
+from simchain.tabular.formats import is_folder, may_hold_table, table_files, table_name
+from simchain.tabular.sources import warn
 from simchain.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -23,8 +25,8 @@ if TYPE_CHECKING:
 _FORMS = "end the path in .toml, .json or .xlsx, or give a folder's name for CSV files"
 
 
-def load_scenario(path: StrPath, **reading: str | None) -> Scenario:
-    """Read a scenario from a TOML or JSON file, a folder of CSV files, or an .xlsx workbook.
+def load_scenario(path: Tables, **reading: str | None) -> Scenario:
+    """Read a scenario from a TOML or JSON file, a folder of tables, a workbook, or a dict of data frames by table.
 
     Keywords settle what a file leaves ambiguous: `encoding` (such as "cp1252"), `separator` ("comma", "semicolon",
     "tab", "pipe"), `decimal` ("point", "comma"), `date_order` ("dmy", "mdy", "ymd") and `duplicates` ("first",
@@ -36,8 +38,8 @@ def load_scenario(path: StrPath, **reading: str | None) -> Scenario:
 def _from_tables(book: "Book") -> Scenario:
     from simchain.files.scenario_tables import read_scenario_tables
 
-    if "levels" not in book and "shipments" not in book and "lanes" in book:
-        book.warn_of_others()
+    if "levels" not in book and "shipments" not in book and "lanes" in book and (others := book.others()):
+        warn(book.source.path, f"ignored {some(others)}: not the name of a scenario table")
     return read_scenario_tables(book)
 
 
@@ -70,7 +72,7 @@ def holds_scenario(path: StrPath) -> bool:
     """True of any file, and of a folder with a table that a scenario saved there would replace or be read with."""
     if not is_folder(path):
         return os.path.lexists(path)
-    return bool(match([file.stem for file in table_files(Path(path))], SCENARIO_TABLES))
+    return bool(match([table_name(file) for file in table_files(Path(path))], SCENARIO_TABLES.roles))
 
 
 def overwrites(output: StrPath, source: StrPath) -> bool:
@@ -79,7 +81,7 @@ def overwrites(output: StrPath, source: StrPath) -> bool:
     if os.path.lexists(target) and os.path.lexists(origin) and target.samefile(origin):
         return True
     return any(
-        file.parent == folder and file.suffix.lower() in TABLE_ENDINGS and match([file.stem], ALL_TABLES)
+        file.parent == folder and may_hold_table(file) and match([table_name(file)], ALL_TABLES.roles)
         for file, folder in ((target, origin), (origin, target))
     )
 

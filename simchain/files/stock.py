@@ -1,6 +1,7 @@
 """Today's stock, for dispatch."""
 
 import numpy as np
+import pandas as pd
 
 from simchain._atomic import StrPath
 from simchain._errors import show, some, suggest
@@ -10,6 +11,7 @@ from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.model.network import Point
 from simchain.model.scenario import Scenario
 from simchain.tabular.cells import as_text, tidy
+from simchain.tabular.numbers import MISSING
 from simchain.tabular.opening import open_table
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.table import Table
@@ -17,10 +19,10 @@ from simchain.tabular.table import Table
 _AMOUNTS = ("on_hand", "backlog", "in_transit")
 
 
-def read_stock(path: StrPath, scenario: Scenario, reading: ReadOptions | None = None) -> tuple[Floats, Floats]:
+def read_stock(source: StrPath | pd.DataFrame, scenario: Scenario, reading: ReadOptions | None = None) -> tuple[Floats, Floats]:
     """Per stock point, in the order of `scenario.points.names`: stock net of backlog, and all that is in transit."""
     labels = ("retailer", "product") if scenario.points.have_products else ("retailer",)
-    table = open_table(path, reading, pick(*labels, *_AMOUNTS))
+    table = open_table(source, reading, pick(*labels, *_AMOUNTS))
     found = table.find()
     for role in (*labels, "on_hand"):
         if role not in found:
@@ -42,10 +44,10 @@ def read_stock(path: StrPath, scenario: Scenario, reading: ReadOptions | None = 
 def _amounts(table: Table, column: int | None, role: str, backorders: bool) -> Floats:
     if column is None:
         return np.zeros(len(table))
-    values = table.numbers(column)
+    values = table.numbers(column, MISSING if role == "on_hand" else ())
     for row, value in enumerate(values.tolist()):
-        if role == "on_hand" and not as_text(table.columns[column][row]):
-            table.note("is blank; give the stock, or 0 for none", row, column)
+        if role == "on_hand" and (text := as_text(table.columns[column][row])).casefold() in ("", *MISSING):
+            table.note(f"is {show(text) if text else 'blank'}; give the stock, or 0 for none", row, column)
         elif abs(value) > LARGEST_NUMBER or (value < 0 and role != "on_hand"):
             table.note(f"{value:g} is not valid; use a number from 0 to 1e15", row, column)
         elif not backorders and (value < 0 or (role == "backlog" and value > 0)):

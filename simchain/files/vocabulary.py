@@ -1,46 +1,9 @@
-"""What people call tables and columns. Earlier words are better matches than later ones."""
+"""What people call the tables and columns of scenarios, plans and stock lists.
 
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+Earlier words are better matches than later ones. A history's headings are in `history/meanings.py`.
+"""
 
-Vocabulary = Mapping[str, Sequence[str]]
-
-_FILLERS = {"id", "name", "code", "no", "nr", "nbr", "num", "number", "key", "list", "table", "data", "sheet"}
-
-
-def words_of(title: str) -> list[str]:
-    """The words of a heading in lower case, without accents or a unit in brackets."""
-    text = re.sub(r"(?<=\S)\s*(\(.*\)|\[.*\])", " ", unicodedata.normalize("NFKD", title[:200]))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[\u0300-\u036f]", "", text))
-    return re.findall(r"[^\W_]+", text.casefold())
-
-
-def spelling(title: str) -> str:
-    """One form for "Holding cost ($/unit)", "holdingCosts" and "HOLDING_COST", or for "Store" and "Store No."."""
-    words = words_of(title)
-    if "per" in words[1:] and words[-1] in ("unit", "period", "item"):
-        words = words[: words.index("per", 1)]
-    while len(words) > 1 and words[-1] in _FILLERS:
-        words.pop()
-    word = "".join(words)
-    return word.removesuffix("s") if len(word) > 2 else word
-
-
-def _vocabulary(**synonyms: str) -> dict[str, tuple[str, ...]]:
-    return {role: tuple(spelling(word) for word in (role, *others.split())) for role, others in synonyms.items()}
-
-
-def match(titles: Sequence[str], vocabulary: Vocabulary) -> dict[str, int]:
-    """For each role, the position of the title that names it best. No title serves twice."""
-    positions: dict[str, int] = {}
-    for position, title in enumerate(titles):
-        positions.setdefault(spelling(title), position)
-    found = {role: positions.pop(words[0]) for role, words in vocabulary.items() if words[0] in positions}
-    for role, words in vocabulary.items():
-        if role not in found and (word := next((word for word in words if word in positions), None)):
-            found[role] = positions.pop(word)
-    return found
+from simchain.tabular.headings import TableNames, vocabulary
 
 
 def pick(*roles: str) -> dict[str, tuple[str, ...]]:
@@ -48,21 +11,16 @@ def pick(*roles: str) -> dict[str, tuple[str, ...]]:
     return {role: COLUMNS[role] for role in roles}
 
 
-COLUMNS = _vocabulary(
+COLUMNS = vocabulary(
     supplier="plant factory origin source from vendor production manufacturer mill ship_from supply_point "
-    "lieferant fournisseur proveedor warehouse dc depot distribution_center distribution_centre",
+    "lieferant fournisseur proveedor fornecedor warehouse dc depot distribution_center distribution_centre",
     retailer="store shop outlet branch destination dest to ship_to customer client market stock_point storeid "
-    "filiale magasin tienda loja location site warehouse dc depot distribution_center distribution_centre",
-    product="sku item article material brand productid itemid upc ean artikel produkt produit producto produto",
+    "filiale magasin tienda loja sucursal filial boutique standort location site warehouse dc depot distribution_center distribution_centre",
+    product="sku item article material brand productid itemid upc ean artikel produkt produit producto produto "
+    "artikelnummer articulo artigo stock_code part matnr",
     period="date week_starting week_start week_ending week_end week_commencing week_of order_date sales_date "
     "transaction_date invoice_date period_start datetime timestamp datum fecha data ds "
     "day week wk month year_month year_week time time_period t periode periodo",
-    year="yr jahr",
-    month="monat",
-    week="wk week_of_year",
-    day="day_of_month",
-    sales="quantity qty units units_sold quantity_sold qty_sold unit_sales sales_units sales_qty sales_quantity demand "
-    "sold volume menge quantite cantidad quantidade",
     measure="statistic stat metric parameter variable field key type",
     key="setting parameter option name",
     value="val",
@@ -93,7 +51,8 @@ COLUMNS = _vocabulary(
     share="fraction",
     quantity="qty shipment units",
     on_hand="stock stock_on_hand on_hand_stock on_hand_qty qty_on_hand quantity_on_hand in_stock inventory net_stock "
-    "current_stock end_stock closing_stock soh initial_inventory quantity qty units",
+    "current_stock end_stock closing_stock soh initial_inventory quantity qty units end_inventory ending_inventory "
+    "closing_inventory unrestricted bestand lagerbestand existencias inventario estoque menge quantite cantidad quantidade",
     backlog="backorders backordered owed",
     in_transit="on_order pipeline transit incoming inbound open_orders in_transit_qty qty_in_transit on_order_qty "
     "qty_on_order stock_in_transit",
@@ -104,10 +63,8 @@ COLUMNS = _vocabulary(
     period_unit="time_unit unit",
     joint_service_level="joint_service",
 )
-# Counts come before money: a file may well hold both.
-COLUMNS["sales"] = (*COLUMNS["sales"][1:], *_vocabulary(sales="weekly_sales daily_sales monthly_sales")["sales"])
 
-SCENARIO_TABLES = _vocabulary(
+_SCENARIO_TABLES = vocabulary(
     suppliers="plants factories factory sources origins vendors supply capacity capacities warehouses depots dcs",
     retailers="stores shops outlets branches customers destinations markets locations warehouses depots dcs",
     demand="forecast demand_forecast",
@@ -117,6 +74,6 @@ SCENARIO_TABLES = _vocabulary(
     products="",
     samples="",
 )
-ALL_TABLES = SCENARIO_TABLES | _vocabulary(levels="order_up_to", sourcing="", shipments="")
-
-KNOWN_COLUMNS = frozenset(word for words in COLUMNS.values() for word in words)
+_NEEDED = ("lanes", "demand", "suppliers", "retailers", "settings")
+SCENARIO_TABLES = TableNames(_SCENARIO_TABLES, _NEEDED)
+ALL_TABLES = TableNames(_SCENARIO_TABLES | vocabulary(levels="order_up_to", sourcing="", shipments=""), _NEEDED)

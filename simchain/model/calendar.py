@@ -1,4 +1,4 @@
-"""Days, weeks and months as numbered periods."""
+"""Days, weeks, months and quarters as numbered periods."""
 
 import datetime
 from dataclasses import dataclass
@@ -12,8 +12,9 @@ from simchain.model.arrays import Ints
 Dates = NDArray[np.datetime64]
 """Whole days."""
 
-PERIOD_UNITS = ("day", "week", "month")
-ADJECTIVE = {"day": "daily", "week": "weekly", "month": "monthly"}
+PERIOD_UNITS = ("day", "week", "month", "quarter")
+ADJECTIVE = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
+MONTHS_IN = {"month": 1, "quarter": 3}
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,9 @@ class Calendar:
 
     def first_days(self, periods: Ints) -> Dates:
         start = np.datetime64(self.start, "D")
-        if self.unit != "month":
+        if self.unit not in MONTHS_IN:
             return start + periods * np.timedelta64(7 if self.unit == "week" else 1, "D")
-        months = start.astype("datetime64[M]") + periods.astype("timedelta64[M]")
+        months = start.astype("datetime64[M]") + (periods * MONTHS_IN[self.unit]).astype("timedelta64[M]")
         last_days = (months + 1).astype("datetime64[D]") - 1
         return np.asarray(np.minimum(months.astype("datetime64[D]") + (self.start.day - 1), last_days))
 
@@ -40,16 +41,24 @@ class Calendar:
     def periods_of(self, days: Dates) -> Ints:
         """The period that holds each day; negative before `start`."""
         start = np.datetime64(self.start, "D")
-        if self.unit != "month":
+        if self.unit not in MONTHS_IN:
             return (days - start).astype(np.int64) // (7 if self.unit == "week" else 1)
         months = (days.astype("datetime64[M]") - start.astype("datetime64[M]")).astype(np.int64)
-        return np.asarray(months - (days < self.first_days(months)))
+        periods = months // MONTHS_IN[self.unit]
+        return np.asarray(periods - (days < self.first_days(periods)))
 
     def period_of(self, day: datetime.date) -> int:
         return int(self.periods_of(np.array([day], dtype="datetime64[D]"))[0])
 
     def from_period(self, period: int) -> "Calendar":
         return Calendar(self.first_day(period), self.unit)
+
+
+def start_of(day: datetime.date, unit: str) -> datetime.date:
+    """The first day of the month or quarter that is reported under `day`: its end, or a day in its first month."""
+    months_before = MONTHS_IN[unit] - 1 if day.day >= 28 else 0
+    year, month = divmod(day.year * 12 + day.month - 1 - months_before, 12)
+    return datetime.date(year, month + 1, 1)
 
 
 def is_finer(unit: str, than: str) -> bool:
@@ -60,7 +69,7 @@ def detect_calendar(days: Dates, owners: Ints, otherwise: str = "day") -> Calend
     """The calendar that dated rows keep, starting with the period of the first.
 
     The unit shows in the steps between each owner's dates, so stores may report on different weekdays. `otherwise`
-    is the unit if no owner has two dates. Raises InputError for a regular step that is no day, week or month.
+    is the unit if no owner has two dates. Raises InputError for a regular step that is no day, week, month or quarter.
     """
     first: datetime.date = days.min().item()
     offsets = (days - days.min()).astype(np.int64)
@@ -70,8 +79,8 @@ def detect_calendar(days: Dates, owners: Ints, otherwise: str = "day") -> Calend
     steps = np.diff(offset)[same_owner]
     month_steps = np.diff((days.min() + offset).astype("datetime64[M]").astype(np.int64))[same_owner]
     unit = _unit_of(steps, month_steps) if len(steps) else otherwise
-    if unit == "month":
-        return Calendar(first.replace(day=1), unit)
+    if unit in MONTHS_IN:
+        return Calendar(start_of(first, unit), unit)
     if unit == "week":
         usual_weekday = int(np.bincount(offset % 7).argmax())
         return Calendar(Calendar(first, "day").first_day((usual_weekday + 3) % 7 - 3), unit)
@@ -82,12 +91,14 @@ def _unit_of(steps: Ints, month_steps: Ints) -> str:
     shortest, usual = int(steps.min()), int(np.bincount(steps).argmax())
     if month_steps.all() and shortest >= 21 and month_steps.min() == 1 and not (len(steps) > 2 and (steps == 28).all()):
         return "month"
+    if len(steps) > 1 and shortest >= 85 and month_steps.min() == 3 and not (month_steps % 3).any():
+        return "quarter"
     # A holiday may move a weekly report by a day or two.
     if (steps % 7 == 0).mean() >= 0.75 and shortest <= 7 and (steps < 4).mean() < 0.02:
         return "week"
     if shortest >= 10 and len(steps) > 2 and (abs(steps - usual) <= 3).mean() >= 0.8:
         raise InputError(
-            f"the dates are about {usual} days apart, which is no day, week or month; "
-            "give a daily, weekly or monthly history, or number the periods 1, 2, 3 in place of the dates"
+            f"the dates are about {usual} days apart, which is no day, week, month or quarter; "
+            "give a history in one of those, or number the periods 1, 2, 3 in place of the dates"
         )
     return "week" if (steps % 7 == 0).all() else "day"

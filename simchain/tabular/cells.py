@@ -3,14 +3,46 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Sequence
 
 Cell = str | int | float | datetime.date
 """What a file holds in a cell. A blank cell is the empty string."""
 
 TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?|summe|gesamt|totaal|totale", re.IGNORECASE)
-ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#N/A", "#DIV/0!")
+ERROR = re.compile(
+    r"#[¡¿]?(REF|VALUE|NUM|NULL|DIV/0|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR"
+    r"|BEZUG|WERT|ZAHL|VALEUR|NOMBRE|NUL|VALOR|NÚM|NULO)!|#¿?(NAME|NOM|NOMBRE|NOME)\?|#N/[AD]|#NV|#GETTING_DATA|Err:5\d\d"
+)
+"""What a spreadsheet shows for a formula that fails, in five languages."""
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _EDGES = " \t\r\n\x00\u200b\ufeff\u3000\xa0\u202f"
+
+
+class _Marked:
+    """A cell that says more than its value, and so never equals a plain one."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and (str(self), vars(self)) == (str(other), vars(other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((type(self), str(self)))
+
+
+class Unsaved(_Marked, str):
+    """A formula that no spreadsheet program has worked out yet."""
+
+
+class Percent(_Marked, float):
+    """A fraction that a spreadsheet shows as a percentage."""
+
+
+class Merged(_Marked, str):
+    """A number from a merged cell. As a name it holds for each cell; as an amount it could also be their sum."""
+
+    cells = ""  # such as "B2:B3"
 
 
 def tidy(text: str) -> str:
@@ -24,9 +56,18 @@ def is_filled(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(cell.strip(_EDGES))
 
 
+def are_filled(cells: Sequence[Cell]) -> list[bool]:
+    """`is_filled` for a great many cells, most of which show it without being stripped."""
+    return [not isinstance(cell, str) or "!" <= cell < "\x7f" or is_filled(cell) for cell in cells]
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and (isinstance(cell, Unsaved) or ERROR.fullmatch(cell.strip()) is not None)
+
+
 def _is_reserved(text: str) -> bool:
     """Whether the reader could take it for something other than a name."""
-    return text in ERRORS or TOTAL.fullmatch(text) is not None
+    return bool(ERROR.fullmatch(text) or TOTAL.fullmatch(text))
 
 
 def _is_active(text: str) -> bool:

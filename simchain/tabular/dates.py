@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -38,11 +39,20 @@ _MONTHS = {
     for length in (3, 4, len(name))
     if name[:length] != "jui"
 }
-_NOISE = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|m|[年月日년월일]")
+_NOISE = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|m|[年月日년월일]"
+    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|(lun|mar|mercre|jeu|vendre|same)di|dimanche|er"
+    r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|segunda|terca|quarta|quinta|sexta|feira")
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?$")
 _MONTH_AND_TWO_DIGITS = re.compile(r"[a-z]+\W*\d\d|\d\d\W*[a-z]+")
-_NUMBERED = re.compile(r"(?:period|per|p|t|week|wk|w|kw|month|m|day|d)?[ _.#-]*(\d{1,8})(?:[.,]0+)?")
-_WEEK = re.compile(r"(?P<year>\d{4})[-/ ]*(?:w|wk|week) ?(?P<week>\d\d?)|(?:w|wk|kw|week) ?(\d\d?)[-/ ,]+(\d{4})")
+_NUMBERED = re.compile(r"(?:period|per|p|t|week|wk|w|kw|month|m|day|d|quarter|qtr|q|woche|semaine|semana|sem|s)?[ _.#-]*(\d{1,8})(?:[.,]0+)?")
+_WEEK = re.compile(r"(?P<year>\d{4})[-/ ]*(?:w|wk|week|kw|s) ?(?P<week>\d\d?)|(?:w|wk|kw|week|s|semaine|semana) ?(\d\d?)[-/ ,]+(\d{4})")
+_QUARTER = (
+    re.compile(r"(?P<year>\d{4})[-/ ._]*(?:q|qtr|quarter|quartal|t|trim|trimestre)[ .]*0?(?P<part>[1-4])"),
+    re.compile(r"(?:q|qtr|quarter|quartal|t|trim|trimestre)[ .]*(?P<part>[1-4])[-/ ,._']+(?P<year>\d\d|\d{4})"),
+    re.compile(r"(?P<part>[1-4])(?:st|nd|rd|th|er|e|o|\.)? ?(?:q|qtr|quart[a-z]*|t|trim[a-z]*)[-/ ,']*(?P<year>\d\d|\d{4})"),
+)
+_REGULAR, _IRREGULAR = 0.75, 0.25
+"""The share of the periods in their span that dates must fill to look like a series, and to look like none."""
 
 
 def _plain(cell: Cell) -> str:
@@ -98,6 +108,8 @@ def _read_text(text: str, weeks: bool) -> int | _Readings:
         return _year_and(int(digits[:4]), int(digits[4:]), weeks) if len(digits) == 6 else int(digits)
     if week := _WEEK.fullmatch(text):
         return _certain(week_start(int(week["year"] or week[4]), int(week["week"] or week[3])))
+    if quarter := next(filter(None, (form.fullmatch(text) for form in _QUARTER)), None):
+        return _certain(make_date(_year(quarter["year"]), 3 * int(quarter["part"]) - 2, 1))
     tokens = [token for token in re.findall(r"\d+|[^\W\d_]+", text) if not _NOISE.fullmatch(token)]
     numbers = [token for token in tokens if token.isdecimal()]
     names = [token for token in tokens if not token.isdecimal()]
@@ -206,6 +218,30 @@ def _likely_orders(cells: list[_Readings]) -> list[str]:
         if spans.pop("ymd") >= min(spans.values()):
             orders.remove("ymd")
     return orders
+
+
+def regular_order(cells: Sequence[Cell], monthly: bool = False) -> str | None:
+    """Of the orders that fit all of some ambiguous dates, the only one in which they are evenly spaced.
+
+    1/1 to 1/12 of two years are 24 months, or twelve days of each January. `monthly` says that they are months.
+    """
+    found = [each for each in (_read(cell, False) for cell in cells) if isinstance(each, dict) and each]
+    orders = _likely_orders(found)
+    dates = {order: sorted({each[order] for each in found if order in each}) for order in orders}
+    if len({tuple(each) for each in dates.values()}) < 2 or min(map(len, dates.values())) < 3:
+        return None
+    shares = {order: _filled_share(each, monthly) for order, each in dates.items()}
+    regular = [order for order, share in shares.items() if share >= _IRREGULAR]
+    return regular[0] if len(regular) == 1 and shares[regular[0]] >= _REGULAR else None
+
+
+def _filled_share(dates: list[datetime.date], monthly: bool) -> float:
+    same_day = len({date.day for date in dates}) == 1
+    if monthly and not same_day:
+        return 0.0
+    times = [date.year * 12 + date.month if same_day else date.toordinal() for date in dates]
+    step = math.gcd(*(time - times[0] for time in times))
+    return len(times) / ((times[-1] - times[0]) / step + 1)
 
 
 def read_labels(

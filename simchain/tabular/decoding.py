@@ -7,10 +7,10 @@ import warnings
 from pathlib import Path
 
 from simchain._atomic import StrPath
-from simchain._errors import InputError, InputWarning, show
+from simchain._errors import InputError, show
+from simchain.tabular.sources import warn
 
 MOST_BYTES = 300_000_000
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,11 +18,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as a plain .xlsx",
-    b"\x1f\x8b": "a compressed file; unpack it first",
-    b"%PDF-": "a PDF file; export the data as CSV or .xlsx",
-}
 
 # Each code page comes with a pattern for the letters and signs, beyond ASCII, that sensible text in it has.
 _LATIN = "\xc0-\xd6\xd8-\xf6\xf8-\u017e"
@@ -42,26 +37,6 @@ _EVERYDAY_PART = {"gbk": "gb2312", "cp949": "iso2022_kr", "cp932": "shift_jis"}
 _FENCED = re.compile(r"\A(\s*)```\w*[ \t]*(?=[\r\n])(.*)```\s*\Z", re.DOTALL)
 
 
-def warn(source: object, message: str) -> None:
-    """Tell the owner of a file what was decided about it."""
-    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
-
-
-def is_folder(path: StrPath) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112 - Path.is_dir raises where a name is too long or access is denied
-
-
-def table_files(folder: Path) -> list[Path]:
-    """The files in a folder that may hold a table, less hidden files and the locks of open workbooks."""
-    try:
-        files = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}); check the path", source=folder) from None
-    return [
-        file for file in files if file.suffix.lower() in TABLE_ENDINGS and file.name[0] not in ".~" and file.is_file()
-    ]
-
-
 def read_bytes(path: StrPath) -> bytes:
     """The contents of a file that is neither empty nor past the size limit."""
     file = Path(path)
@@ -79,14 +54,9 @@ def read_bytes(path: StrPath) -> bytes:
         raise InputError(f"is past the size limit of {MOST_BYTES // 10**6} MB; split it, or sum it first", source=path)
     if not data:
         raise InputError("is empty; save or export it again", source=path)
-    for signature, kind in _FOREIGN.items():
-        if data.startswith(signature):
-            raise InputError(f"is {kind}", source=path)
+    if data.startswith(b"%PDF-"):
+        raise InputError("is a PDF file; export the data as CSV or .xlsx", source=path)
     return data
-
-
-def is_workbook(data: bytes, path: Path) -> bool:
-    return data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx"
 
 
 def decode(data: bytes, encoding: str | None, source: object) -> str:

@@ -7,23 +7,22 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from simchain._errors import InputError
-from simchain.files.vocabulary import KNOWN_COLUMNS, spelling
-from simchain.tabular.cells import Cell
+from simchain.tabular.cells import Cell, Merged, are_filled, as_text
+from simchain.tabular.numbers import is_number
 
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 16_384
 MOST_CELLS = 50_000_000
 
-_SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
 _ROWS_AT_ONCE = 500
-_END = "\uffff"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +37,7 @@ class Column:
 
     def take(self, rows: NDArray[Any]) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
-        return Column([self.values[code] for code in used.tolist()], codes.astype(np.int32))
+        return Column(list(map(self.values.__getitem__, used.tolist())), codes.astype(np.int32))
 
     def under(self, heading: Cell) -> "Column":
         """With one more row on top."""
@@ -46,12 +45,25 @@ class Column:
         code = self.values.index(heading) if known else len(self.values)
         return Column(self.values if known else [*self.values, heading], np.concatenate([[code], self.codes]))
 
+    @cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        return self.spread(are_filled(self.values), bool)
+
     def where(self, test: Callable[[Cell], object]) -> NDArray[np.bool_]:
         return self.spread([bool(test(value)) for value in self.values], bool)
 
-    def spread(self, results: Sequence[object], kind: type) -> NDArray[Any]:
+    def spread(self, results: Sequence[object] | NDArray[Any], kind: type) -> NDArray[Any]:
         """From one result per distinct value to one per row."""
         return np.asarray(np.array(results, dtype=kind)[self.codes])
+
+
+class Merge(NamedTuple):
+    """Merged cells, by their first and last row and column from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +74,12 @@ class Grid:
     first_row: int = 1  # what the first row is called: a frame counts from 0 below its headings
 
     @classmethod
-    def of(cls, rows: Iterable[Sequence[Cell]], separator: str | None = None) -> "Grid":
+    def of(cls, rows: Iterable[Sequence[Cell]], separator: str | None = None, merges: Sequence[Merge] = ()) -> "Grid":
         """Raises InputError as soon as the rows pass a limit."""
         numbering: list[dict[Cell, int]] = []
         parts: list[list[NDArray[Any]]] = []
         widths: list[int] = []
-        remaining = iter(rows)
+        remaining = _spread(rows, merges) if merges else iter(rows)
         while block := list(itertools.islice(remaining, _ROWS_AT_ONCE)):
             done = len(widths)
             widths.extend(map(len, block))
@@ -91,43 +103,27 @@ def check_size(rows: int, columns: int) -> None:
             raise InputError(f"is past the limit of {most:,} {what} in a table; delete what is not needed, or split it")
 
 
-def csv_grid(text: str, separator: str | None) -> Grid:
-    declared = re.match(r'"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE)
-    if declared:
-        text = text[declared.end() :]
-    mark = _SEPARATORS[separator] if separator else declared[1] if declared else _find_separator(text[:200_000])
-    if text.count("\n") > MOST_ROWS:
-        check_size(MOST_ROWS + 1, 1)
-    lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
-    return Grid.of(_records(lines, mark), mark)
+def letters(column: int) -> str:
+    """What a spreadsheet calls the column at a position from 0."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    """An unclosed quote swallows the rest of the file without complaint, so an end marker has to get through."""
-    count = 0
-    try:
-        for record in csv.reader(itertools.chain(lines, [_END]), delimiter=separator, skipinitialspace=True):
-            if record == [_END]:
-                return
-            if record and record[-1].endswith(_END):
-                break
-            count += 1
-            yield record
-    except csv.Error:
-        pass
-    raise InputError(f'row {count + 1}: a quote (") is never closed, or a cell is far too long; correct that row')
-
-
-def _find_separator(sample: str) -> str:
-    """The one that gives rows of equal length, and headings that mean something."""
-    lines = [line[:100_000] for line in sample.splitlines() if line.strip()][:100]
-
-    def merit(separator: str) -> int:
-        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
-        rows = [row for row in rows if len(row) > 1]
-        if not rows:
-            return -1 if separator != "," else 0
-        known = max(sum(spelling(cell) in KNOWN_COLUMNS for cell in row[:30]) for row in rows[:30])
-        return max(Counter(map(len, rows)).values()) + 2 * known
-
-    return max(_SEPARATORS.values(), key=merit)
+def _spread(rows: Iterable[Sequence[Cell]], merges: Sequence[Merge]) -> Iterator[Sequence[Cell]]:
+    """A merged name holds for each of its rows. Text merged sideways is a title or a heading, and stays where it is."""
+    starting: dict[int, list[Merge]] = {}
+    for merge in merges:
+        starting.setdefault(merge.top, []).append(merge)
+    active: list[tuple[Merge, Cell]] = []
+    for number, row in enumerate(rows):
+        active = [(merge, value) for merge, value in active if merge.bottom >= number]
+        active += [(merge, row[merge.left]) for merge in starting.get(number, ()) if merge.left < len(row)]
+        cells = list(row)
+        for merge, value in active:
+            last = merge.left
+            if is_number(value):
+                value, last = Merged(as_text(value)), min(merge.right, MOST_COLUMNS - 1)
+                value.cells = f"{letters(merge.left)}{merge.top + 1}:{letters(merge.right)}{merge.bottom + 1}"
+            cells += [""] * (last + 1 - len(cells))
+            first = merge.left + (number == merge.top)
+            cells[first : last + 1] = [value] * (last + 1 - first)
+        yield cells

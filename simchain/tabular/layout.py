@@ -1,5 +1,6 @@
 """Where a table lies in its grid: under which header, and without which titles, blank rows and totals."""
 
+import itertools
 import math
 import re
 from collections.abc import Collection
@@ -10,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simchain._errors import show
-from simchain.files.vocabulary import spelling
-from simchain.tabular.cells import TOTAL, as_text, is_filled, tidy
-from simchain.tabular.dates import is_date
+from simchain.tabular.headings import spelling
+from simchain.tabular.cells import TOTAL, Cell, as_text, tidy
+from simchain.tabular.dates import is_date, is_period, month_number
 from simchain.tabular.grids import Column, Grid
 from simchain.tabular.numbers import is_number, readings
 
 _HEADER_WITHIN = 50
+_YEAR = re.compile(r"(19|20|21)\d\d")
 _UNIT = re.compile(r"\(\D*\)|\[\D*\]")
 
 
@@ -25,6 +27,7 @@ class Body:
     """Positions in the grid, from 0."""
 
     header: int
+    headings: list[Cell]  # of all the grid's columns
     rows: NDArray[Any]
     columns: list[int]
     merit: int  # how well the header is understood
@@ -34,10 +37,10 @@ class Body:
 
 def find_body(grid: Grid, words: Collection[str], names: Collection[str]) -> Body:
     """The header is the first row that holds the most of `words` (spelled column names) and `names` (case-folded)."""
-    filled = np.array([column.where(is_filled) for column in grid.columns]).T
+    filled = np.array([column.filled for column in grid.columns]).T
     rows = np.flatnonzero(filled.any(axis=1)) if grid.columns else np.empty(0, int)
     if not len(rows):
-        return Body(0, rows, [], 0, [], [])
+        return Body(0, [], rows, [], 0, [], [])
     top = {row: [as_text(column[row]) for column in grid.columns] for row in rows[:_HEADER_WITHIN].tolist()}
     header, merit = _find_header(top, words, names)
     remarks = [
@@ -45,20 +48,22 @@ def find_body(grid: Grid, words: Collection[str], names: Collection[str]) -> Bod
         for row, texts in top.items()
         if row < header and (filled[row] >= filled[header]).all() and any(map(is_number, texts))
     ]
+    headings, header = _headings(grid, header, words)
+    headed = np.array([bool(as_text(heading)) for heading in headings])
     rows = rows[rows > header]
     repeats_header = np.logical_and.reduce([column.codes[rows] == column.codes[header] for column in grid.columns])
     rows = rows[~repeats_header] if filled[header].sum() > 1 else rows
     if len(rows) > 1 and _is_units(top.get(int(rows[0]), []), int(filled[rows[1]].argmax())):
-        remarks.append(f"skipped row {rows[0] + 1}, as a row of units")
+        remarks.append(f"skipped row {rows[0] + grid.first_row}, as a row of units")
         rows = rows[1:]
     if len(rows) > 1 and (label := _total_label(grid.columns, rows, filled)):
-        remarks.append(f"skipped row {rows[-1] + 1}, {show(label)}, as a row of totals")
+        remarks.append(f"skipped row {rows[-1] + grid.first_row}, {label}, as a row of totals")
         rows = rows[:-1]
 
-    beyond = filled[rows, np.flatnonzero(filled[header])[-1] + 1 :].any(axis=1)
+    beyond = filled[rows, np.flatnonzero(headed)[-1] + 1 :].any(axis=1)
     overlong = beyond & (grid.widths[rows] > grid.widths[header]) & (grid.separator is not None)
-    columns = np.flatnonzero(filled[header] | filled[rows].any(axis=0)).tolist()
-    return Body(header, rows, columns, merit, np.flatnonzero(overlong)[:20].tolist(), remarks)
+    columns = np.flatnonzero(headed | filled[rows].any(axis=0)).tolist()
+    return Body(header, headings, rows, columns, merit, np.flatnonzero(overlong)[:20].tolist(), remarks)
 
 
 def _find_header(top: dict[int, list[str]], words: Collection[str], names: Collection[str]) -> tuple[int, int]:
@@ -74,6 +79,52 @@ def _find_header(top: dict[int, list[str]], words: Collection[str], names: Colle
     return header, merits[header]
 
 
+def _headings(grid: Grid, header: int, words: Collection[str]) -> tuple[list[Cell], int]:
+    """The headings, which may take the row below or above the `header` too, and the last row that they take."""
+
+    def cells(row: int) -> list[Cell]:
+        inside = 0 <= row < len(grid.widths)
+        return [column[row] if inside and as_text(column[row]) else "" for column in grid.columns]
+
+    own = cells(header)
+    if _continues(own, cells(header + 1)):
+        return _stacked(own, cells(header + 1), words), header + 1
+    stacked = _stacked(cells(header - 1), own, words)
+    return (stacked if any(low not in ("", both) for low, both in zip(own, stacked, strict=True)) else own), header
+
+
+def _continues(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Whether `lower` holds no data, but labels that divide a heading of `upper` or stand where it has none."""
+    first = next(position for position, cell in enumerate(upper) if cell != "")
+    labels = {position: cell for position, cell in enumerate(lower) if cell not in ("", upper[position])}
+    if len(labels) < 2 or min(labels) <= first or lower[first] not in ("", upper[first]):
+        return False
+    texts = [as_text(cell) for cell in labels.values() if is_number(cell)]
+    counting = all(map(str.isdecimal, texts)) and all(int(b) in (int(a) + 1, 1) for a, b in itertools.pairwise(texts))
+    divides = any(upper[position] == "" for position in labels)
+    return (not texts or (len(texts) > 1 and counting and divides)) and (divides or lower[first] == upper[first])
+
+
+def _stacked(upper: list[Cell], lower: list[Cell], words: Collection[str]) -> list[Cell]:
+    """One heading from two. An upper one spans the blanks after it, and counts where the lower one is not enough."""
+    spans = list(itertools.accumulate(map(as_text, upper), lambda before, text: text or before))
+    above: dict[str, set[str]] = {}
+    for span, cell in zip(spans, lower, strict=True):
+        above.setdefault(as_text(cell), set()).add(span)
+    headings: list[Cell] = []
+    for top, span, cell in zip(upper, spans, lower, strict=True):
+        text = as_text(cell)
+        if not text or text == span:
+            headings.append(cell if text else top)
+        elif _YEAR.fullmatch(span) and (month_number(cell) or is_period(cell)) and is_date(f"{text} {span}"):
+            headings.append(f"{text} {span}")
+        elif len(above[text]) > 1 or (top != "" and spelling(text) != spelling(f"{span} {text}") in words):
+            headings.append(f"{span} {text}".strip())
+        else:
+            headings.append(cell)
+    return headings
+
+
 def _is_units(texts: list[str], first: int) -> bool:
     """Words only, and either all in brackets or with nothing in the `first` column of the data."""
     units = list(filter(None, texts))
@@ -83,19 +134,24 @@ def _is_units(texts: list[str], first: int) -> bool:
 
 
 def _total_label(columns: list[Column], rows: NDArray[Any], filled: NDArray[np.bool_]) -> str | None:
-    """The last row's label, if it says "Total" and is no ordinary row of something with that name."""
+    """The last row's label, if it says "Total" and is no ordinary row of that name, or if it has none but adds up."""
     last, above = int(rows[-1]), rows[:-1]
+    first = int(filled[above[0]].argmax())
+    if len(above) > 1 and not filled[last, first] and filled[above, first].all():
+        others = [column for column, has in zip(columns, filled[last], strict=True) if has]
+        if all(readings(c[last])[0] == 0 or _adds_up(c, above, last, 1e-6) for c in others):
+            return "which has no name" if any(readings(column[last])[0] for column in others) else None
     labels = [column for column in columns if TOTAL.fullmatch(tidy(str(column[last])))]
     if not labels or (labels[0].codes[above] == labels[0].codes[last]).any():
         return None
     has_gap = (filled[above].all(axis=0) & ~filled[last]).any()
-    return as_text(labels[0][last]) if has_gap or any(_adds_up(column, above, last) for column in columns) else None
+    return show(as_text(labels[0][last])) if has_gap or any(_adds_up(column, above, last) for column in columns) else None
 
 
-def _adds_up(column: Column, above: NDArray[Any], last: int) -> bool:
+def _adds_up(column: Column, above: NDArray[Any], last: int, tolerance: float = 0.01) -> bool:
     for mark, total in enumerate(readings(column[last])):
         if total:
             numbers = np.array([readings(value)[mark] or 0.0 for value in column.values])
-            if math.isclose(numbers[column.codes[above]].sum(), total, rel_tol=0.01):
+            if math.isclose(numbers[column.codes[above]].sum(), total, rel_tol=tolerance):
                 return True
     return False

@@ -3,9 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from simchain.tabular.cells import Cell, tidy
 
@@ -57,6 +60,28 @@ def readings(cell: Cell) -> Readings:
     if exponent or dress.power:  # Neither an exponent nor a percentage comes with a thousands mark.
         return (None, comma) if "," in digits else (point, None)
     return point, None if dress.takes_point else comma
+
+
+def plain_numbers(cells: Sequence[Cell], point: bool) -> NDArray[np.float64] | None:
+    """All at once, if every cell is blank or a number as a program writes it, and none could be read two ways.
+
+    `point` says that a point is known to be the decimal mark.
+    """
+    kinds = set(map(type, cells))
+    texts = cells if kinds == {str} else [cell for cell in cells if type(cell) is str]
+    if not kinds <= {str, int, float}:
+        return None
+    joined = "\n".join(texts).encode(errors="replace")  # type: ignore[arg-type]
+    if joined.translate(None, b"0123456789.-\n") or joined.count(b"\n") != max(len(texts) - 1, 0):
+        return None
+    if not point and b"." in joined and not re.search(rb"\d\.(\d\d?|\d{4,})(\n|$)", joined):
+        return None
+    try:
+        numbers = np.array([cell if cell != "" else "nan" for cell in cells] if "" in cells else cells, dtype=object)
+        numbers = numbers.astype(float)
+    except (ValueError, OverflowError):
+        return None
+    return None if (abs(numbers) >= 1e300).any() else numbers
 
 
 def _simplified(cell: str) -> str:

@@ -1,28 +1,30 @@
-"""Opening the tables in a CSV file, a workbook or a folder."""
+"""Opening the one table of a file or a data frame, and the named tables of a folder, a workbook or a dict."""
 
-from collections.abc import Callable, Collection, Iterator
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError, Problem, show, some, suggest
-from simchain.files.vocabulary import Vocabulary, match, spelling, words_of
-from simchain.tabular.decoding import decode, is_workbook, read_bytes, table_files, warn
-from simchain.tabular.frames import frame_grid
-from simchain.tabular.grids import Grid, csv_grid
+from simchain.tabular.decoding import read_bytes
+from simchain.tabular.formats import USUAL_ENDINGS, Sheet, sheets_of, table_files, table_name
+from simchain.tabular.formats.frames import frame_grid
+from simchain.tabular.grids import Grid
+from simchain.tabular.headings import TableNames, Vocabulary, spelling
 from simchain.tabular.options import ReadOptions
-from simchain.tabular.table import Source, Table
-from simchain.tabular.workbooks import Workbook
+from simchain.tabular.sources import Source, warn
+from simchain.tabular.table import Table
 
 _NOTES = {"note", "readme", "help", "about", "instruction"}
 
 
 @contextmanager
-def _blaming(path: Path, label: str = "") -> Iterator[None]:
+def _blaming(path: StrPath, label: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -30,121 +32,140 @@ def _blaming(path: Path, label: str = "") -> Iterator[None]:
         raise InputError(*problems, source=error.source or path) from None
 
 
-def _grids(path: Path, options: ReadOptions, data: bytes | None = None) -> dict[str, Callable[[], Grid]]:
-    """What reads each sheet of a file, by name. A CSV file has one sheet with no name."""
+def _sheets(path: Path, options: ReadOptions, expected: Vocabulary, data: bytes | None = None) -> list[Sheet]:
+    """The sheets of a file, with errors that name the file and the sheet."""
 
-    def sheet(name: str) -> Grid:
-        with _blaming(path, f"sheet {name}"):
-            return workbook.grid(name)
+    def read(sheet: Sheet) -> Grid:
+        with _blaming(path, sheet.name and f"sheet {sheet.name}"):
+            return sheet.read()
 
     with _blaming(path):
-        data = data or read_bytes(path)
-        if is_workbook(data, path):
-            workbook = Workbook(data)
-            return {name: partial(sheet, name) for name in workbook.names}
-        text, data = decode(data, options.encoding, path), None
-        if (text.lstrip()[:1] in ("{", "<") and text.rstrip()[-1:] in ("}", ">")) or path.suffix.lower() == ".toml":
-            raise InputError("is not a table; give a CSV file or an .xlsx workbook")
-        grid = csv_grid(text, options.separator)
-    return {"": lambda: grid}
+        found = sheets_of(data or read_bytes(path), path, options, set().union(*expected.values()))
+        if not found:
+            raise InputError("has no sheet with cells; save or export it again")
+    return [sheet._replace(read=partial(read, sheet)) for sheet in found]
 
 
 def _best_sheet(
     source: Source, path: Path, label: str, vocabulary: Vocabulary, names: Collection[str], wanted: str | None
 ) -> Table:
-    """The table in a file: on the sheet that is `wanted`, or else the one whose header is best understood."""
-    sheets = _grids(path, source.options)
-    if wanted is not None and "" not in sheets:
-        chosen = [name for name in sheets if name.strip().casefold() == wanted.strip().casefold()]
+    """The table in a file: on the sheet that is `wanted`, or else the visible one whose header is best understood."""
+    sheets = _sheets(path, source.options, vocabulary)
+    if wanted is not None and sheets[0].name:
+        chosen = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted.strip().casefold()]
         if not chosen:
-            raise InputError(f"has no sheet {show(wanted)}; {suggest(wanted, sheets)}", source=path)
-        sheets = {chosen[0]: sheets[chosen[0]]}
+            raise InputError(f"has no sheet {show(wanted)}; {suggest(wanted, (s.name for s in sheets))}", source=path)
+        sheets = [chosen[0]._replace(hidden=False)]
     tables = {
-        name: Table(source, ", ".join(filter(None, [label, name and f"sheet {name}"])), read(), vocabulary, names)
-        for name, read in sheets.items()
+        s: Table(source, ", ".join(filter(None, [label, s.name and f"sheet {s.name}"])), s.read(), vocabulary, names)
+        for s in sheets
     }
-    likely = {name: table for name, table in tables.items() if len(table) and len(table.columns) > 1} or tables
-    likely = {name: table for name, table in likely.items() if spelling(name) not in _NOTES} or likely
-    best = max(likely, key=lambda name: likely[name].body.merit)
-    rivals = [name for name in likely if name != best and likely[name].body.merit]
-    if any(likely[name].body.merit == likely[best].body.merit for name in likely if name != best):
+    filled = [sheet for sheet, table in tables.items() if len(table) and len(table.columns) > 1] or sheets
+    filled = [sheet for sheet in filled if spelling(sheet.name) not in _NOTES] or filled
+    likely = [sheet for sheet in filled if not sheet.hidden and tables[sheet].body.merit] or filled
+    best = max(likely, key=lambda sheet: tables[sheet].body.merit)
+    if any(tables[sheet].body.merit == tables[best].body.merit for sheet in likely if sheet is not best):
         remedy = "keep one" if label else "choose one with --sheet"
-        raise InputError(f"has tables on the sheets {some(map(show, likely))}; {remedy}", source=path)
-    if rivals:
-        warn(path, f"read the sheet {show(best)}, not {some(map(show, rivals))}")
-    return likely[best].accept()
+        raise InputError(f"has tables on the sheets {some(map(_sheet_name, likely))}; {remedy}", source=path)
+    rivals = [_sheet_name(sheet) for sheet in filled if sheet is not best and tables[sheet].body.merit]
+    if rivals or best.hidden:
+        warn(path, f"read the sheet {_sheet_name(best)}" + (f", not {some(rivals)}" if rivals else ""))
+    return tables[best].accept()
 
 
-def open_table(path: StrPath | pd.DataFrame, options: ReadOptions | None, vocabulary: Vocabulary) -> Table:
-    """The one table of a file, which must have rows."""
-    if isinstance(path, pd.DataFrame):
-        table = Table(Source("data frame", options or ReadOptions()), "", frame_grid(path), vocabulary).accept()
+def _sheet_name(sheet: Sheet) -> str:
+    return show(sheet.name) + " (hidden)" * sheet.hidden
+
+
+def _frame_table(source: Source, label: str, frame: object, vocabulary: Vocabulary, names: Collection[str]) -> Table:
+    with _blaming(source.path, label):
+        if not isinstance(frame, pd.DataFrame | pd.Series):
+            raise InputError(f"is of the type {type(frame).__name__}; give a pandas DataFrame")
+        grid = frame_grid(frame.to_frame(frame.name or "value") if isinstance(frame, pd.Series) else frame)
+    return Table(source, label, grid, vocabulary, names).accept()
+
+
+def open_table(given: StrPath | pd.DataFrame, options: ReadOptions | None, vocabulary: Vocabulary) -> Table:
+    """The one table of a file or a data frame, which must have rows."""
+    options = options or ReadOptions()
+    if isinstance(given, str | os.PathLike):
+        table = _best_sheet(Source(Path(given), options), Path(given), "", vocabulary, (), options.sheet)
     else:
-        source = Source(Path(path), options or ReadOptions())
-        table = _best_sheet(source, Path(path), "", vocabulary, (), source.options.sheet)
+        table = _frame_table(Source("data frame", options), "", given, vocabulary, ())
     if not len(table):
         table.fail("has no rows under its header; export it again with the data")
     return table
 
 
-@dataclass(frozen=True)
-class _Part:
-    name: str  # of the sheet, or of the file without its ending
+class _Part(NamedTuple):
+    name: str  # of the sheet or the frame, or of the file without its ending
     label: str
     open: Callable[[Vocabulary, Collection[str]], Table]
+    hidden: bool = False
+    is_spare: bool = False  # likely the original or a packed copy of a file with a usual ending
 
 
 class Book:
-    """The named tables of a folder or a workbook."""
+    """Named tables. A hidden sheet or a spare file serves only where nothing else does."""
 
-    def __init__(self, path: Path, options: ReadOptions, data: bytes | None, roles: Vocabulary) -> None:
-        self.source = Source(path, options)
-        self.is_folder = data is None
-        if self.is_folder:
-            self._parts = [_Part(file.stem, file.name, partial(self._open_file, file)) for file in table_files(path)]
-        else:
-            sheets = _grids(path, options, data).items()
-            self._parts = [_Part(n, f"sheet {n}", partial(self._open_sheet, n, read)) for n, read in sheets]
-        self._roles = {role: self._parts[at] for role, at in assign([p.name for p in self._parts], roles).items()}
+    def __init__(self, source: Source, parts: list[_Part], names: TableNames, addition: str) -> None:
+        self.source, self._parts, self._addition = source, parts, addition
 
-    def _open_file(self, file: Path, vocabulary: Vocabulary, names: Collection[str]) -> Table:
-        return _best_sheet(self.source, file, file.name, vocabulary, names, None)
+        def assign(chosen: list[_Part]) -> dict[str, _Part]:
+            return {role: chosen[at] for role, at in names.assign([part.name for part in chosen]).items()}
 
-    def _open_sheet(self, name: str, read: Callable[[], Grid], vocabulary: Vocabulary, names: Collection[str]) -> Table:
-        return Table(self.source, f"sheet {name}", read(), vocabulary, names).accept()
+        self._by_name = assign(parts)
+        preferred = assign([part for part in parts if not part.hidden and not part.is_spare])
+        self._roles = {role: part for role, part in self._by_name.items() if part not in preferred.values()} | preferred
+
+    @classmethod
+    def of_folder(cls, path: Path, options: ReadOptions, names: TableNames) -> "Book":
+        def part(file: Path) -> _Part:
+            read = partial(_best_sheet, source, file, file.name, wanted=None)
+            return _Part(table_name(file), file.name, read, is_spare=file.suffix.lower() not in USUAL_ENDINGS)
+
+        source = Source(path, options)
+        return cls(source, list(map(part, table_files(path))), names, "add {}.csv")
+
+    @classmethod
+    def of_file(cls, path: Path, data: bytes, options: ReadOptions, names: TableNames) -> "Book":
+        def read(sheet: Sheet, vocabulary: Vocabulary, known: Collection[str]) -> Table:
+            return Table(source, f"sheet {sheet.name}", sheet.read(), vocabulary, known).accept()
+
+        source, sheets = Source(path, options), _sheets(path, options, names.roles, data)
+        if not sheets[0].name:
+            raise InputError("is a single table; give the folder that holds all the tables", source=path)
+        parts = [_Part(sheet.name, f"sheet {sheet.name}", partial(read, sheet), sheet.hidden) for sheet in sheets]
+        return cls(source, parts, names, "add a sheet named {}")
+
+    @classmethod
+    def of_frames(cls, frames: Mapping[str, object], options: ReadOptions, names: TableNames) -> "Book":
+        source = Source("data frames", options)
+        parts = [_Part(str(n), str(n), partial(_frame_table, source, str(n), frame)) for n, frame in frames.items()]
+        return cls(source, parts, names, 'add one under the key "{}"')
 
     def __contains__(self, role: str) -> bool:
         return role in self._roles
 
     def open(self, role: str, vocabulary: Vocabulary, names: Collection[str] = ()) -> Table:
         part = self._roles[role]
-        twins = [other.label for other in self._parts if spelling(other.name) == spelling(part.name)]
+        alike = [other for other in self._parts if spelling(other.name) == spelling(part.name)]
+        twins = [other.label for other in alike if (other.hidden, other.is_spare) == (part.hidden, part.is_spare)]
         if len(twins) > 1:
             raise InputError(f"{' and '.join(twins)} are both the {role} table; keep one", source=self.source.path)
+        others = [other for other in self._parts if other in alike or other is self._by_name.get(role)]
+        rivals = [other.label + " (hidden)" * other.hidden for other in others if other is not part]
+        if rivals or part.hidden:
+            unread = f", not {some(rivals)}" if rivals else ""
+            warn(self.source.path, f"the {role} table is {part.label}{' (hidden)' * part.hidden}{unread}")
         return part.open(vocabulary, names)
 
-    def require(self, role: str) -> None:
+    def require(self, role: str, hint: str) -> None:
         if role not in self:
             found = f"only {some(part.label for part in self._parts)}" if self._parts else "nor any other"
-            remedy = f"add {role}.csv" if self.is_folder else f"add a sheet named {role}"
-            self.source.note("", f"has no {role} table, {found}; {remedy} (`simchain init` writes a template)")
+            self.source.note("", f"has no {role} table, {found}; {self._addition.format(role)} ({hint})")
 
-    def warn_of_others(self) -> None:
-        understood = _NOTES | {spelling(part.name) for part in self._roles.values()}
-        others = [part.label for part in self._parts if spelling(part.name) not in understood]
-        if others:
-            warn(self.source.path, f"ignored {some(others)}: not the name of a scenario table")
-
-
-def assign(names: list[str], roles: Vocabulary) -> dict[str, int]:
-    """Which name is which table. One that every scenario needs may also be a word in its name, as in "2 Demand"."""
-    found = match(names, roles)
-    for role in ("lanes", "demand", "suppliers", "retailers", "settings"):
-        holders = [
-            position
-            for position, name in enumerate(names)
-            if position not in found.values() and any(spelling(word) in roles[role] for word in words_of(name)[-1:])
-        ]
-        if role not in found and len(holders) == 1:
-            found[role] = holders[0]
-    return found
+    def others(self) -> list[str]:
+        """The labels of the parts that are neither one of the tables nor notes."""
+        understood = _NOTES | {spelling(part.name) for part in (*self._roles.values(), *self._by_name.values())}
+        return [part.label for part in self._parts if spelling(part.name) not in understood]

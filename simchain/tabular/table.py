@@ -11,59 +11,35 @@ from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
-from openpyxl.utils import get_column_letter
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError, Problem, show, some
-from simchain.files.vocabulary import Vocabulary, match, spelling
-from simchain.model.arrays import Floats
-from simchain.tabular.cells import ERRORS, Cell, as_text, tidy
-from simchain.tabular.dates import Period, month_number, read_labels, read_periods
-from simchain.tabular.decoding import warn
-from simchain.tabular.grids import Column, Grid
+from simchain.tabular.headings import Vocabulary, match, spelling
+from simchain.tabular.cells import Cell, Merged, Unsaved, as_text, is_error, tidy
+from simchain.tabular.dates import Period, month_number, read_labels, read_periods, regular_order
+from simchain.tabular.sources import MOST_PROBLEMS, Source, warn
+from simchain.tabular.grids import Column, Grid, letters
 from simchain.tabular.layout import find_body
-from simchain.tabular.numbers import MISSING, Readings, marks_shown, readings
+from simchain.tabular.numbers import MISSING, Readings, marks_shown, plain_numbers, readings
 from simchain.tabular.options import ReadOptions
-from simchain.tabular.workbooks import Unsaved
 
-_MOST_PROBLEMS = 200
 _CLUE_CELLS = 2000
-
-
-@dataclass(eq=False)
-class Source:
-    """A file or folder being read: its options, its tables, and all that is wrong with them."""
-
-    path: StrPath
-    options: ReadOptions
-    tables: list["Table"] = field(default_factory=list)
-    problems: dict[str, Problem] = field(default_factory=dict)
-    first_month: int | None = None
-
-    def note(self, place: str, message: str) -> None:
-        self.problems.setdefault(place + message, Problem(place, message))
-        if len(self.problems) >= _MOST_PROBLEMS:
-            self.finish()
-
-    def finish(self) -> None:
-        """Raise InputError if anything was noted."""
-        if self.problems:
-            raise InputError(*self.problems.values(), source=self.path)
 
 
 class Table:
     """The rows under a header. Rows and columns count from 0; `place` gives them as a spreadsheet shows them."""
 
     def __init__(self, source: Source, label: str, grid: Grid, vocabulary: Vocabulary, names: Collection[str] = ()):
-        """`vocabulary` and `names` (of suppliers and retailers) are what the header is expected to hold."""
+        """`vocabulary` and `names` (of things) are what the header is expected to hold."""
         self.source, self.label, self.separator = source, label, grid.separator
         self.body = body = find_body(grid, {word for words in vocabulary.values() for word in words}, names)
-        self.headings = [grid.columns[position][body.header] for position in body.columns]
+        self.headings = [body.headings[position] for position in body.columns]
+        self._first_row = grid.first_row
         self.titles = [re.sub(r"^Unnamed: \d+$", "", as_text(heading)) for heading in self.headings]
         self.columns = [grid.columns[position].take(body.rows) for position in body.columns]
         self._vocabulary = vocabulary
         self.found: dict[str, int] = {}  # the column of each role
-        self.keys: set[str] = set()  # the scenario keys that it has a column for
+        self.keys: set[str] = set()  # the keys that it gives values for
         self._used: set[int] = set()
         self._not_numbers: set[int] = set()
 
@@ -85,7 +61,7 @@ class Table:
     def skip(self, rows: NDArray[np.bool_], reason: str) -> None:
         """Leave some rows out from now on."""
         if rows.any() and not rows.all():
-            self.warn(f"skipped row {some(self.body.rows[rows] + 1)}, as {reason}")
+            self.warn(f"skipped row {some(self.body.rows[rows] + self._first_row)}, as {reason}")
             self.body = replace(self.body, rows=self.body.rows[~rows])
             self.columns = [column.take(~rows) for column in self.columns]
 
@@ -93,9 +69,10 @@ class Table:
         """Row -1 is the header. A column that the table lacks goes by name."""
         parts = [self.label] if self.label else []
         if row is not None:
-            parts.append(f"row {(self.body.header if row < 0 else self.body.rows[row]) + 1}")
+            number = (self.body.header if row < 0 else self.body.rows[row]) + self._first_row
+            parts.append(f"row {number}" if number >= 0 else "header")
         if isinstance(column, int):
-            column = self.titles[column][:40] or get_column_letter(self.body.columns[column] + 1)
+            column = self.titles[column][:40] or letters(self.body.columns[column])
         return ", ".join([*parts, f"column {column}"] if column else parts)
 
     def note(self, message: str, row: int | None = None, column: int | None = None) -> None:
@@ -103,7 +80,7 @@ class Table:
 
     def note_duplicate(self, what: str, first: int, row: int) -> None:
         remedy = "delete one, or give --duplicates first, last or sum"
-        self.note(f"is a duplicate of row {self.body.rows[first] + 1}: both give {what}; {remedy}", row)
+        self.note(f"is a duplicate of row {self.body.rows[first] + self._first_row}: both give {what}; {remedy}", row)
 
     def fail(self, message: str, row: int | None = None) -> NoReturn:
         raise InputError(*self.source.problems.values(), Problem(self.place(row), message), source=self.source.path)
@@ -155,7 +132,7 @@ class Table:
             if close := difflib.get_close_matches(spelling(self.titles[column]), roles, n=1, cutoff=0.8):
                 self.note(f"unknown column; did you mean {show(roles[close[0]])}?", -1, column)
             elif any(map(as_text, self.columns[column].values)):
-                ignored.append(show(self.titles[column] or get_column_letter(self.body.columns[column] + 1)))
+                ignored.append(show(self.titles[column] or letters(self.body.columns[column])))
         if ignored:
             self.warn(f"ignored the column{'s' * (len(ignored) > 1)} {some(ignored)}")
 
@@ -164,34 +141,51 @@ class Table:
             message = f"the formula {show(cell)} has no saved value; open the workbook and save it"
         self.note(message, row, column)
 
+    def fill_down(self, column: int, rows: NDArray[np.bool_]) -> None:
+        """Give a column's blank cells among `rows` the value above them."""
+        cells = self.columns[column]
+        above = np.maximum.accumulate(np.where(rows & ~cells.filled, 0, np.arange(len(self))))
+        self.columns[column] = cells.take(above)
+
     def note_values(self, column: int, faults: Mapping[int, str], codes: NDArray[Any] | None = None) -> None:
         """Note each row whose code is among `faults`: the column's own codes, unless others are given."""
         codes = self.columns[column].codes if codes is None else codes
-        for row in np.flatnonzero(np.isin(codes, list(faults)))[:_MOST_PROBLEMS].tolist() if faults else ():
+        for row in np.flatnonzero(np.isin(codes, list(faults)))[:MOST_PROBLEMS].tolist() if faults else ():
             self.note_cell(faults[int(codes[row])], self.columns[column][row], row, column)
 
     def names(self, column: int, required: bool = True) -> NDArray[Any]:
         """A column as text."""
+        return self.columns[column].spread(self.distinct_names(column, required), object)
+
+    def distinct_names(self, column: int, required: bool = True) -> list[str]:
+        """The text of each distinct value in a column, in the order of its `values`."""
         self._not_numbers.add(column)
         cells = self.columns[column]
         names = [as_text(value) for value in cells.values]
         faults = {}
         for code, (value, name) in enumerate(zip(cells.values, names, strict=True)):
-            if isinstance(value, Unsaved) or value in ERRORS:
+            if is_error(value):
                 faults[code] = f"{show(name)} is a spreadsheet error; mend the formula"
             elif required and not name:
-                faults[code] = "is blank; give every row its name, and do not merge cells"
+                faults[code] = "is blank; give every row its name"
         self.note_values(column, faults)
-        return cells.spread(names, object)
+        return names
 
     def periods_across(self, headings: Mapping[int, Cell]) -> list[Period | None]:
         """The period of each of some columns, from their headings."""
-        periods, faults = read_labels(list(headings.values()), self.source.options.date_order)
+        labels = list(headings.values())
+        periods, faults = read_labels(labels, self._date_order(labels))
         for position, column in enumerate(headings):
             if position in faults:
                 self.note(faults[position], -1, column)
         self._check_months(headings.values())
         return periods
+
+    def _date_order(self, cells: Sequence[Cell], monthly: bool = False) -> str | None:
+        if self.source.options.date_order is None and (order := regular_order(cells, monthly)):
+            self.warn(f"read the dates in the order {order}, in which they are evenly spaced; if not, give --date-order")
+            return order
+        return self.source.options.date_order
 
     def _check_months(self, labels: Iterable[Cell]) -> None:
         """Bare month names count from the first, so every table must start with the same one."""
@@ -205,8 +199,9 @@ class Table:
         """The period of each distinct value in a column, in the order of its `values`."""
         self._not_numbers.add(column)
         values = self.columns[column].values
-        weeks = re.search("week|wk", self.titles[column], re.IGNORECASE) is not None
-        periods, faults = (read_periods if required else read_labels)(values, self.source.options.date_order, weeks)
+        weeks = re.search(r"week|wk|woche|\bkw|semaine|semana", self.titles[column], re.IGNORECASE) is not None
+        order = self._date_order(values, spelling(self.titles[column]) in ("month", "monat", "moi", "me"))
+        periods, faults = (read_periods if required else read_labels)(values, order, weeks)
         if not required:
             self._check_months(values)
         else:
@@ -221,9 +216,12 @@ class Table:
             self.note(f"{message}; import the column again with the right order", None, column)
         return periods
 
-    def numbers(self, column: int, blanks: Collection[str] = ()) -> Floats:
+    def numbers(self, column: int, blanks: Collection[str] = ()) -> NDArray[np.float64]:
         """A column as numbers: NaN where a cell is blank, faulty, or one of the words in `blanks`."""
         cells = self.columns[column]
+        mark = self.source.options.decimal
+        if mark != "comma" and (plain := plain_numbers(cells.values, mark == "point")) is not None:
+            return cells.spread(plain, float)
         numbers, faults = self.read_numbers(cells.values, blanks)
         self.note_values(column, faults)
         return cells.spread(numbers, float)
@@ -238,7 +236,11 @@ class Table:
         found = [readings(cell) for cell in cells]
         mark = self.source.options.decimal or self._decimal_mark(cells, found, rates)
         numbers = [comma if mark == "comma" else point if mark or point == comma else None for point, comma in found]
-        faults = {}
+        faults = {
+            position: f"is part of the merged cells {cell.cells}; unmerge them, and give each its own number"
+            for position, cell in enumerate(cells)
+            if isinstance(cell, Merged)
+        }
         for position in [position for position, number in enumerate(numbers) if number is None]:
             cell, (point, comma) = cells[position], found[position]
             if point is not None and comma is not None:
@@ -249,7 +251,7 @@ class Table:
                 if mark:
                     faults[position] = f"{show(cell)} does not fit the decimal {mark} in use here; write it with one"
             elif (text := as_text(cell)) and text.casefold() not in blanks:
-                hint = "give the number, or leave the cell blank" if text.casefold() in MISSING else "use one like 12.5"
+                hint = "give the number" if text.casefold() in MISSING else "use one like 12.5"
                 faults[position] = f"{show(text)} is not a number; {hint}"
         return numbers, faults
 

@@ -18,10 +18,10 @@ from openpyxl.utils import get_column_letter
 
 from simchain._atomic import StrPath, check_writable, replacing
 from simchain._errors import InputError, show
-from simchain.files.vocabulary import ALL_TABLES, match, spelling
+from simchain.tabular.headings import TableNames, match, spelling
 from simchain.tabular.cells import guarded
-from simchain.tabular.decoding import is_folder, table_files, warn
-from simchain.tabular.opening import assign
+from simchain.tabular.formats import is_folder, table_files, table_name
+from simchain.tabular.sources import warn
 
 _MOST_SHEET_ROWS = 1_048_575
 _MOST_CELL_CHARACTERS = 32_767
@@ -46,7 +46,7 @@ def write_csv(frame: pd.DataFrame, path: StrPath) -> None:
         _write_csv(frame, draft)
 
 
-def write_tables(tables: Mapping[str, pd.DataFrame], path: StrPath, replaces: Collection[str] = ()) -> None:
+def write_tables(tables: Mapping[str, pd.DataFrame], path: StrPath, replaces: TableNames | None = None) -> None:
     """Write a workbook with a sheet per table, or a folder with a CSV file per table.
 
     In a folder, other files stay. The exception is one that would be read in place of, or along with, the new
@@ -57,7 +57,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: StrPath, replaces: Co
     if _is_workbook(target):
         _write_workbook(tables, target)
         return
-    stale = _stale_files(target, tables, replaces) if target.is_dir() else []
+    stale = _stale_files(target, tables, replaces or TableNames({})) if target.is_dir() else []
     with ExitStack() as drafts:  # No file is replaced until all are drafted.
         for name, frame in tables.items():
             _write_csv(frame, drafts.enter_context(replacing(target / f"{name}.csv")))
@@ -67,15 +67,15 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: StrPath, replaces: Co
             warn(file, f"does not belong with the new tables, and is now {kept.name}")
 
 
-def _stale_files(folder: Path, written: Collection[str], replaces: Collection[str]) -> list[Path]:
-    unwritten = {role: words for role, words in ALL_TABLES.items() if role in replaces and role not in written}
-    files = table_files(folder)
-    serving = [files[at] for role, at in assign([file.stem for file in files], ALL_TABLES).items() if role in replaces]
+def _stale_files(folder: Path, written: Collection[str], replaces: TableNames) -> list[Path]:
+    unwritten = {role: words for role, words in replaces.roles.items() if role not in written}
+    files = {file: table_name(file) for file in table_files(folder)}
+    serving = [list(files)[at] for at in replaces.assign(list(files.values())).values()]
     return [
         file
-        for file in files
-        if not any((own := folder / f"{name}.csv").exists() and own.samefile(file) for name in written)
-        and (file in serving or spelling(file.stem) in map(spelling, written) or match([file.stem], unwritten))
+        for file, name in files.items()
+        if not any((own := folder / f"{table}.csv").exists() and own.samefile(file) for table in written)
+        and (file in serving or spelling(name) in map(spelling, written) or match([name], unwritten))
     ]
 
 

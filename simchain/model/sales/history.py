@@ -20,3 +20,4 @@ class History:
     has_retailers: bool = True
     summary: str = ""  # one line on what was read: the columns, the series, the dates and the total
     drivers: pd.DataFrame = field(default_factory=pd.DataFrame)  # as `rows`, a float column per driver asked for
+    listing: bool = False  # each row was counted as one unit, so a period without a row had no sales

@@ -6,20 +6,22 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from simchain._errors import InputError, KeyPath, show, some
-from simchain.files.facts import Entry, Fact
-from simchain.files.values import FAULTY, SERIES_KEYS, UNLIMITED
-from simchain.model.calendar import PERIOD_UNITS, Calendar
+from simchain.files.entries.layouts import Entry, Fact
+from simchain.files.entries.key_cells import FAULTY, SERIES_KEYS, UNLIMITED
+from simchain.model.calendar import MONTHS_IN, PERIOD_UNITS, Calendar, start_of
 from simchain.model.documents.checking import LARGEST_NUMBER, MOST_PERIODS
 from simchain.model.documents.scenario import MOST_LANE_PERIODS
 from simchain.tabular.dates import Period
-from simchain.tabular.decoding import warn
-from simchain.tabular.table import Source
+from simchain.tabular.sources import warn
+from simchain.tabular.sources import Source
 
 _Model = TypeVar("_Model")
 
 
 def _unit_of(dates: list[datetime.date]) -> str | None:
     step = min(((later - earlier).days for earlier, later in itertools.pairwise(dates)), default=0)
+    if 89 <= step <= 92:
+        return "quarter"
     return "month" if 28 <= step <= 31 and not _four_weekly(dates) else {1: "day", 7: "week"}.get(step)
 
 
@@ -27,7 +29,7 @@ def _four_weekly(dates: list[datetime.date]) -> bool:
     return len({(date.year, date.month) for date in dates}) < len(dates)
 
 
-class Assembly:
+class DocumentBuilder:
     """Turns entries into document values, and remembers the cell that each came from."""
 
     def __init__(self, source: Source) -> None:
@@ -67,11 +69,11 @@ class Assembly:
         unit = settings.get("period_unit") or _unit_of(dates)
         if unit not in PERIOD_UNITS:
             if unit is None and len(dates) > 1:
-                warn(self.source.path, "the dates are not a day, a week or a month apart, so each counts as a period")
+                warn(self.source.path, "the dates are not a day, a week, a month or a quarter apart, so each counts as a period")
             return list(range(1, len(dates) + 1))
         settings["period_unit"] = unit
-        within_months = unit == "month" and len({date.day for date in dates}) > 1
-        if settings.setdefault("start", str(dates[0].replace(day=1) if within_months else dates[0])) is FAULTY:
+        within_months = unit in MONTHS_IN and len({date.day for date in dates}) > 1
+        if settings.setdefault("start", str(start_of(dates[0], unit) if within_months else dates[0])) is FAULTY:
             self.source.finish()
         calendar = Calendar(datetime.date.fromisoformat(settings["start"]), unit)
         return [calendar.period_of(date) + 1 for date in dates]

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import show, some, suggest
-from simchain.files.values import read_values
-from simchain.files.vocabulary import Vocabulary, match, pick
+from simchain.files.entries.key_cells import read_values
+from simchain.files.vocabulary import pick
+from simchain.tabular.headings import Vocabulary, match
 from simchain.tabular.cells import TOTAL, Cell, as_text
 from simchain.tabular.dates import Period, is_period, month_number
 from simchain.tabular.numbers import MISSING, is_number
@@ -159,10 +160,19 @@ def _find_labels(table: Table, roles: list[str], found: dict[str, int], known: K
             found[role] = next((column for column in holders if column in table.unused()), holders[0])
         elif len(roles) == 1 and free[:1] == [0] and (not table.titles[0] or not table.mostly(0, is_number)):
             found[role] = next((column for column in table.unused()[:1] if column < 2), 0)
+        elif names and len(roles) > 1 and (strangers := _matrix_headings(table, free)):
+            remedy = f"head its columns with names such as {some(map(show, known[role]), 3)}"
+            table.fail(f"looks like a matrix, but its names {some(strangers)} match no {role}; {remedy}", -1)
         else:
             table.lacks(role, f"head the column of their names {role}")
         table.use(found[role])
         table.found[role] = found[role]
+
+
+def _matrix_headings(table: Table, free: list[int]) -> list[str]:
+    """The headings of a table that has one column of names, and only numbers under unknown headings beside it."""
+    is_matrix = len(free) == len(table.columns) - 1 and all(table.mostly(column, is_number) for column in free)
+    return [show(table.titles[column]) for column in free] if is_matrix else []
 
 
 def _holds_names(table: Table, column: int, names: set[str]) -> bool:

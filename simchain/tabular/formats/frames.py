@@ -15,6 +15,7 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     index = frame.index
     levels = [index.get_level_values(level) for level in range(index.nlevels)]
     labels = [level for level in levels if level.name is not None or level.dtype.kind not in "iu"]
+    labels = [level for level in labels if level.name is None or level.name not in frame.columns]
     check_size(len(frame), len(labels) + frame.shape[1])
     columns = [_column(as_cell(level.name), level) for level in labels]
     columns += [_column(heading, frame.iloc[:, at]) for at, heading in enumerate(_headings(frame.columns))]

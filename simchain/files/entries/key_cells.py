@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from simchain._errors import show
-from simchain.files.vocabulary import words_of
-from simchain.tabular.cells import Cell, as_text
+from simchain.model.calendar import PERIOD_UNITS
+from simchain.tabular.headings import words_of
+from simchain.tabular.cells import Cell, Percent, as_text
 from simchain.tabular.dates import read_periods
 from simchain.tabular.table import Table
 
@@ -30,7 +31,7 @@ _WORDS = {
     "review_period": {"auto": "auto"},
     "shortage": {"lost": "lost", "lostsales": "lost"}
     | dict.fromkeys(("backorder", "backorders", "backlog"), "backorder"),
-    "period_unit": {word: unit for unit in ("day", "week", "month") for word in (unit, f"{unit}s", f"{unit}ly")}
+    "period_unit": {word: unit for unit in PERIOD_UNITS for word in (unit, f"{unit}s", f"{unit}ly")}
     | {"daily": "day"},
     "distribution": {law: law for law in ("normal", "gamma", "lognormal", "poisson", "empirical")}
     | {"negativebinomial": "negative-binomial", "gaussian": "normal"},
@@ -82,11 +83,16 @@ def _from_percent(table: Table, key: str, numbers: list[float | None], pieces: l
     if key not in (*_TARGET_KEYS, "outage_probability", "share", "correlation", "autocorrelation"):
         table.warn(f"{key} is an amount per unit, not a percentage, whatever its heading says")
         return numbers
-    if any(number is not None and abs(number) > 1 for number in numbers):
-        return [n if n is None or "%" in str(p) else round(n / 100, 15) for n, p in zip(numbers, pieces, strict=True)]
-    if key not in _TARGET_KEYS and not all("%" in str(piece) for piece in pieces):
-        table.warn(f"read {key} as fractions, so that 0.5 is 50%; if it means half a percent, write 0.5%")
-    return numbers
+    bare = [not isinstance(piece, Percent) and "%" not in str(piece) for piece in pieces]
+    sizes = [abs(number) for number, is_bare in zip(numbers, bare, strict=True) if is_bare and number]
+    if max(sizes, default=0) <= 1:
+        if key not in _TARGET_KEYS and sizes:
+            table.warn(f"read {key} as fractions, so that 0.5 is 50%; if it means half a percent, write 0.5%")
+        return numbers
+    least = 1 if key in _TARGET_KEYS else 0  # Nobody aims at less than one percent.
+    if min(sizes) < least:
+        table.warn(f"took the {key} {min(sizes):g} for {100 * min(sizes):g}%, though others in its column are percentages")
+    return [round(n / 100, 15) if b and n and abs(n) >= least else n for n, b in zip(numbers, bare, strict=True)]
 
 
 def _constant(value: Any) -> tuple[list[Cell], _Builder]:
@@ -98,6 +104,8 @@ def _plan(table: Table, key: str, cell: Cell) -> tuple[list[Cell], _Builder]:
     text = as_text(cell)
     if not text:
         return _constant(None)
+    if key == "capacity" and cell == math.inf:
+        return _constant(UNLIMITED)
     if key == "start":
         (date,), faults = read_periods([cell], table.source.options.date_order)
         if faults or isinstance(date, int):

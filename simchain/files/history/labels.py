@@ -1,0 +1,187 @@
+"""Whose sales they are: the columns that name the retailers and the products."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from simchain._errors import show, some
+from simchain.files.history.meanings import STEP, columns_of, meaning_in
+from simchain.tabular.cells import TOTAL, as_text, tidy
+from simchain.tabular.numbers import is_number
+from simchain.tabular.table import Table
+
+Codes = NDArray[Any]
+"""For each row, a number from 0 that is the same where some of its cells are."""
+
+_ALL_BUT_STRAYS = 0.98
+"""A table with a row per series and period may still repeat a few."""
+_DENSE = 0.3
+"""The share of its periods in which a series has a row, if a column truly names series."""
+_REGULAR_VISITS, _REGULAR_SHARE = 12, 0.1
+"""A customer is a place to stock for if it typically buys in this many periods, or in this share of all."""
+_MOST_BLANK_CUSTOMERS = 0.1
+_MOST_TRIED = 6
+
+
+class Names(NamedTuple):
+    """Row `i` has the name `names[codes[i]]`."""
+
+    names: list[str]
+    codes: Codes
+
+
+def combined(first: Codes, *others: Codes) -> Codes:
+    for codes in others:
+        first = pd.factorize(first.astype(np.int64) * (int(codes.max()) + 1) + codes)[0]
+    return first
+
+
+def keys_of(table: Table, periods: Codes, columns: Iterable[int]) -> Codes:
+    return combined(periods, *(table.columns[column].codes for column in columns))
+
+
+def repeats(keys: Codes) -> bool:
+    """Whether rows share their series and period, as in a list of transactions."""
+    return bool(keys.max() + 1 < _ALL_BUT_STRAYS * len(keys))
+
+
+def choose_labels(table: Table, named: dict[str, int], periods: Codes, wide: bool, has_quantity: bool) -> dict[str, int]:
+    """The columns of "retailer" and "product", as far as there are any. They are in use from now on."""
+    found = dict(named)
+    has_quantity = has_quantity or bool(columns_of(table, "count", "sales", "in_stock", "out_of_stock"))
+    # Without a quantity by name, a column of numbers headed "Market" or "Outlet" holds that shop's sales.
+    by_shop = not has_quantity and not repeats(periods)
+
+    def candidates(*kinds: str) -> list[int]:
+        return [c for c in columns_of(table, *kinds) if not (by_shop and _varies_as_number(table, c))]
+
+    if "product" not in found and (products := candidates("product")):
+        found["product"] = _product(table, products)
+    if "retailer" not in found:
+        places = candidates("site") or _depot_or_customer(table, candidates("depot"), candidates("customer"), periods)
+        if places := places or ([] if found else candidates("series")):
+            found["retailer"] = places[0]
+    table.use(*found.values())
+    if columns_of(table, "area", "group", "series", "identifier", "unknown", "customer", "document", "site", "depot"):
+        found |= _by_contents(table, found, periods, wide, has_quantity)
+    table.use(*found.values())
+    return found
+
+
+def _varies_as_number(table: Table, column: int) -> bool:
+    return len(table.columns[column].values) > 1 and table.mostly(column, is_number)
+
+
+def _product(table: Table, columns: list[int]) -> int:
+    """A till leaves the SKU blank for what has none, and still gives the item's name."""
+    chosen = next((column for column in columns if table.columns[column].filled.all()), columns[0])
+    if chosen != columns[0] and len(table.columns[chosen].values) < len(table.columns[columns[0]].values) - 1:
+        return columns[0]
+    if chosen != columns[0]:
+        taken, gappy = show(table.titles[chosen]), show(table.titles[columns[0]])
+        table.warn(f"took the products from {taken}, since {gappy} has blanks")
+    return chosen
+
+
+def _depot_or_customer(table: Table, depots: list[int], customers: list[int], periods: Codes) -> list[int]:
+    regulars = [column for column in customers if _are_regulars(table, column, periods)]
+    if depots and regulars and len(table.columns[regulars[0]].values) > 1:
+        depot, customer = show(table.titles[depots[0]]), show(table.titles[regulars[0]])
+        table.warn(f"took {customer} for the retailers; to plan for {depot} instead, give --retailer-column {depot}")
+        return regulars
+    return depots or regulars
+
+
+def _are_regulars(table: Table, column: int, periods: Codes) -> bool:
+    cells, count = table.columns[column], int(periods.max()) + 1
+    visits = float(np.median(np.bincount(np.unique(cells.codes.astype(np.int64) * count + periods) // count)))
+    often = visits >= _REGULAR_VISITS or visits >= max(_REGULAR_SHARE * count, min(2, count))
+    return often and bool((~cells.filled).mean() <= _MOST_BLANK_CUSTOMERS)
+
+
+def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool, has_quantity: bool) -> dict[str, int]:
+    """Where rows repeat their period, the further columns that leave each series one row for it."""
+    keys = keys_of(table, periods, found.values())
+    if not repeats(keys):
+        return {}
+
+    def usable(*kinds: str) -> list[int]:
+        columns = [c for c in columns_of(table, *kinds) if 1 < len(table.columns[c].values) <= len(table) / (2 - wide)]
+        return [column for column in columns if _may_be_names(table, column, has_quantity)][:_MOST_TRIED]
+
+    def completes(*columns: int) -> bool:
+        if repeats(keys_of(table, keys, columns)) or not all(table.columns[c].filled.all() for c in columns):
+            return False
+        series = keys_of(table, np.zeros_like(periods), [*found.values(), *columns]).max() + 1
+        return bool(len(table) >= _DENSE * series * (periods.max() + 1) and (wide or len(table) >= 2 * series))
+
+    unnamed = ("series", "identifier", "unknown", *(("document",) if wide else ()))
+    retailers = [] if "retailer" in found else usable("area", *unnamed)
+    products = [] if "product" in found else usable("group", *(unnamed if wide else unnamed[:2]))
+    groups = [column for column in products if meaning_in(table, column).kind == "group"]
+    choices = [{"retailer": column} for column in retailers] + [{"product": column} for column in products]
+    choices += [{"retailer": a, "product": b} for a, b in itertools.product(retailers, products) if a != b]
+    chosen = next((choice for choice in choices if completes(*choice.values())), {})
+    for role, column in chosen.items():
+        if meaning_in(table, column).kind not in ("area", "group") and (found or not wide):
+            title = show(table.titles[column])
+            table.warn(f"took {title} for the {role}s, since it tells the rows apart; if not, give --{role}-column")
+    if chosen:
+        return chosen
+
+    if "retailer" not in found and (places := usable("area", "unknown") + columns_of(table, "customer")):
+        titles = some((show(table.titles[column]) for column in places), 4)
+        table.warn(f"read as one retailer; if one of {titles} names the places to stock, give --retailer-column")
+    elif parting := [c for c in usable("site", "depot", "area", "group", *unnamed) if completes(c)]:
+        title = show(table.titles[parting[0]])
+        table.warn(f"summed the rows that differ only in {title}; to keep them apart, give it as --product-column")
+    lines = [column for column in groups if meaning_in(table, column).rank < STEP and table.columns[column].filled.all()]
+    return {"product": lines[0]} if lines else {}
+
+
+def _may_be_names(table: Table, column: int, has_quantity: bool) -> bool:
+    if not table.mostly(column, is_number):
+        return True
+    is_code = has_quantity or meaning_in(table, column).kind != "unknown"
+    return is_code and table.mostly(column, lambda cell: as_text(cell).isdecimal())
+
+
+def read_names(table: Table, found: dict[str, int], periods: Codes) -> dict[str, Names]:
+    """The names in each role's column. Spellings that differ only in letter case are one name."""
+    labels = {}
+    for role, column in found.items():
+        cells, title = table.columns[column], show(table.titles[column])
+        if blanks := np.flatnonzero(~cells.filled).tolist():
+            others = f", as are {len(blanks) - 1:,} more rows" if len(blanks) > 1 else ""
+            remedy = f"give every row its {role}, or leave the column out with --ignore-column {title}"
+            table.note(f"is blank{others}; {remedy}", blanks[0], column)
+        if totals := [name for name in cells.values if TOTAL.fullmatch(tidy(str(name)))]:
+            table.warn(f"took {show(totals[0])} as a {role}; if its rows are sums of the others, delete them")
+        codes, names = pd.factorize(np.array(table.distinct_names(column, required=False), dtype=object))
+        labels[role] = Names(names.tolist(), codes[cells.codes])
+    for role in labels:
+        others_codes = [label.codes for other, label in labels.items() if other != role]
+        labels[role] = _in_one_case(table, role, labels[role], [periods, *others_codes])
+    return labels
+
+
+def _in_one_case(table: Table, role: str, label: Names, others: list[Codes]) -> Names:
+    """The most common spelling stands for the others, unless they have rows side by side where no others have."""
+    groups, folded = pd.factorize(np.array([name.casefold() for name in label.names], dtype=object))
+    if len(folded) == len(label.names):
+        return label
+    apart, together = combined(label.codes, *others), combined(groups[label.codes], *others)
+    names = [""] * len(folded)
+    for code in np.argsort(-np.bincount(label.codes), kind="stable")[::-1].tolist():
+        names[groups[code]] = label.names[code]
+    pairs = [(name, names[group]) for name, group in zip(label.names, groups, strict=True) if name != names[group]]
+    if together.max() < apart.max() and not repeats(apart):
+        both = some(f"{show(name)} and {show(usual)}" for name, usual in pairs)
+        table.warn(f"kept {both} apart, since they have rows for the same periods; if they are one, spell them alike")
+        return label
+    table.warn(f"took the {role} {some(f'{show(name)} as {show(usual)}' for name, usual in pairs)}: only the case differs")
+    return Names(names, groups[label.codes])

@@ -1,0 +1,147 @@
+"""How much was sold: the column of units, told from money, identifiers and parts of the date."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from simchain._errors import show, some
+from simchain.files.history.labels import Codes, combined, keys_of, repeats
+from simchain.files.history.meanings import LOOSE, columns_of, meaning_in
+from simchain.files.history.times import Times
+from simchain.model.arrays import Floats
+from simchain.model.documents.checking import LARGEST_NUMBER
+from simchain.tabular.cells import TOTAL, as_text
+from simchain.tabular.headings import spelling
+from simchain.tabular.numbers import MISSING, is_number, readings
+from simchain.tabular.table import Table
+
+_SAMPLE = 2000
+_ENOUGH_TO_JUDGE = 8
+"""With fewer rows than this, a pattern in a column's numbers is as likely chance."""
+_VOID = re.compile(r"(?i)cancell?ed|void(ed)?|storn(o|iert)|annul[eé]e?|(anul|cancel)ad[oa]")
+
+
+def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> list[int]:
+    """One column of units, or one for each retailer. None at all if each row stands for one unit."""
+    numeric = [column for column in table.unused() if table.titles[column] and table.mostly(column, is_number)]
+    headed = [c for c in columns_of(table, "count", "sales") if c in numeric or _has_digits(table, c)]
+    plain = [c for c in table.unused() if spelling(table.titles[c]) in ("quantity", "qty")]
+    headed = headed if set(plain) <= set(headed) else plain + headed
+    if len(headed) == 1 and numeric in ([], headed):
+        return headed
+
+    listing = repeats(keys_of(table, times.codes, labels.values()))
+    kinds = {column: meaning_in(table, column).kind for column in numeric}
+    unnamed = ("unknown", "site", "depot", "area", "product", "group")
+    unknown = [c for c in numeric if kinds[c] in unnamed and not _counts_rows_or_time(table, c, times, listing)]
+    unknown = [c for c in unknown if kinds[c] == "unknown" or not (listing or labels)]
+    may_be_across = "retailer" not in labels and not listing
+    if headed:
+        return _best_headed(table, headed, unknown, may_be_across)
+
+    vague = [c for c in numeric if kinds[c] == "vague"]
+    vague = [c for c in vague if spelling(table.titles[c]) == "value" or not looks_like_money(table, c)]
+    pool = unknown + [column for column in vague if not TOTAL.fullmatch(table.titles[column])] or vague
+    if len(pool) == 1:
+        table.warn(f"took {show(table.titles[pool[0]])} as the quantity; if it is not units, give --quantity-column")
+        return pool
+    if len(pool) > 1 and may_be_across:
+        return sorted(pool)
+    money = [show(table.titles[column]) for column in numeric if kinds[column] in ("money", "vague")]
+    if not pool and money:
+        remedy = f"export the units too, or give --quantity-column {money[0]} to plan in money"
+        table.fail(f"has no column of units, only of money ({some(money)}); {remedy}", -1)
+    if pool or not listing or not ("product" in labels or columns_of(table, "document")):
+        table.lacks("quantity", "name it with --quantity-column")
+    table.warn("has no quantity column, so each row counts as one unit; if there is one, give --quantity-column")
+    return []
+
+
+def _has_digits(table: Table, column: int) -> bool:
+    return table.mostly(column, lambda cell: re.match(r"\W*\d", as_text(cell)))
+
+
+def _best_headed(table: Table, headed: list[int], unknown: list[int], may_be_across: bool) -> list[int]:
+    best = meaning_in(table, headed[0])
+    rivals = [column for column in headed if meaning_in(table, column) == best]
+    if best.rank >= LOOSE and may_be_across and len(rivals) > 1:
+        return rivals
+    if any(not np.array_equal(_sample(table, c), _sample(table, headed[0]), equal_nan=True) for c in rivals[1:]):
+        titles = list(dict.fromkeys(show(table.titles[column]) for column in rivals))
+        if len(titles) > 1:
+            table.fail(f"the quantity may be {' or '.join(titles)}; choose with --quantity-column {titles[0]}", -1)
+    if best.kind == "sales" and (units := [c for c in unknown if _is_priced(table, c, headed[0])]):
+        title, sales = show(table.titles[units[0]]), show(table.titles[headed[0]])
+        table.warn(f"took {title} as the quantity, since {sales} is that times a price; if not, give --quantity-column")
+        return units[:1]
+    return headed[:1]
+
+
+def _sample(table: Table, column: int) -> Floats:
+    """The first rows as numbers, for judging what they are: NaN for any other cell, and a point where in doubt."""
+    cells = table.columns[column].take(np.arange(min(len(table), _SAMPLE)))
+    return cells.spread([comma if point is None else point for point, comma in map(readings, cells.values)], float)
+
+
+def looks_like_money(table: Table, column: int) -> bool:
+    """By a currency sign, or by cents."""
+    if table.mostly(column, lambda cell: re.search(r"[$€£¥₹]|[A-Z]{3}", as_text(cell)) and is_number(cell)):
+        return True
+    values = _sample(table, column)
+    cents = np.round(values[~np.isnan(values)] * 100, 4)
+    return len(cents) >= _ENOUGH_TO_JUDGE and bool((cents % 1 == 0).all() and (cents % 10 != 0).mean() > 0.3)
+
+
+def _is_priced(table: Table, units: int, sales: int) -> bool:
+    """Whether `sales` are `units` times a few prices."""
+    count, money = _sample(table, units), _sample(table, sales)
+    sold = (count > 0) & (money > 0)
+    prices = np.unique(np.round(money[sold] / count[sold], 2))
+    varied = len(np.unique(money[sold]))
+    return bool(sold.sum() >= _ENOUGH_TO_JUDGE and 2 * len(prices) <= varied and (count[sold] % 1 == 0).all())
+
+
+def _counts_rows_or_time(table: Table, column: int, times: Times, listing: bool) -> bool:
+    """Whether it numbers the transactions, or repeats a part of the date, whatever it is called."""
+    values = _sample(table, column)
+    if len(values) < _ENOUGH_TO_JUDGE:
+        return False
+    if listing and (np.diff(values) >= 0).all() and len(np.unique(values)) >= max(len(values) / 10, _ENOUGH_TO_JUDGE):
+        return True
+    if times.key != "date":
+        return False
+    days = pd.DatetimeIndex(times.periods[times.codes[: len(values)]])
+    parts = [days.year, days.dayofweek, days.dayofweek + 1, days.isocalendar()["week"], days.month, days.quarter]
+    return any(np.array_equal(values, part) and (values.max() > 1 or values.min() == 0) for part in parts)
+
+
+def read_quantities(table: Table, columns: Sequence[int]) -> Floats:
+    """The cells of `columns`, row by row."""
+    values = np.column_stack([table.numbers(column, MISSING) for column in columns])
+    for row, position in np.argwhere(abs(values) > LARGEST_NUMBER)[:20].tolist():
+        table.note(f"{values[row, position]:g} is too large; use a number up to 1e15", row, columns[position])
+    negative = values < 0
+    if negative.sum() >= _ENOUGH_TO_JUDGE and not (values > 0).any():
+        table.warn("every quantity is negative, as goods issued are in a stock ledger, so the signs were dropped")
+        return abs(values).ravel()
+    if negative.sum() >= _ENOUGH_TO_JUDGE and negative.sum() > (values > 0).sum():
+        table.warn("most quantities are negative, and count as returns; of a stock ledger, export only the issues")
+    return values.ravel()
+
+
+def warn_of_mixtures(table: Table, series: list[Codes]) -> None:
+    """Of rows that are added up though they may not belong together: cancelled ones, or those in another unit."""
+    for column in table.unused():
+        cells, title = table.columns[column], table.titles[column]
+        if len(cells.values) > 50 or table.mostly(column, is_number):
+            continue
+        if void := [value for value in cells.values if _VOID.fullmatch(as_text(value))]:
+            count = cells.where(void.__contains__).sum()
+            table.warn(f"counted the rows with {show(void[0])} under {show(title)} ({count:,}); if unsold, delete them")
+        if len(cells.values) > 1 and (meaning_in(table, column).kind == "unit" or spelling(title) == "unit"):
+            owners = combined(np.zeros(len(table), dtype=int), *series)[cells.filled]
+            if len(np.unique(combined(owners, cells.codes[cells.filled]))) > len(np.unique(owners)):
+                units = some(map(show, filter(None, cells.values)))
+                table.warn(f"added up quantities in different units ({units} under {show(title)}); convert them to one")

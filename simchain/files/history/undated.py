@@ -1,0 +1,69 @@
+"""The rows of a history that have no date: further lines of an order, totals, and remarks."""
+
+import re
+
+import numpy as np
+
+from simchain.files.history.meanings import columns_of
+from simchain.model.arrays import Bools
+from simchain.tabular.cells import as_text
+from simchain.tabular.numbers import MISSING, is_number, readings
+from simchain.tabular.table import Table
+
+_TOTAL = re.compile(r"(?i)^(grand |sub-?)?total\b|totals?:?$|^(zwischen|gesamt)?summe\b|^gesamt|ergebnis$|^result$")
+_PLACES = ("site", "depot", "customer", "area")
+_STRAY_SHARE = 0.02
+"""Up to this share of a long export may lack a date, and be left out with a warning."""
+
+
+def settle_undated(table: Table, dates: int) -> None:
+    """Complete or skip the rows without a date whose purpose is plain. Any other is left to be refused."""
+    _complete_order_lines(table, dates)
+    undated = table.columns[dates].where(lambda c: (t := as_text(c)).casefold() in ("", *MISSING) or _TOTAL.search(t))
+    if not undated.any() or undated.all():
+        return
+    columns = [cells.take(undated) for cells in table.columns]
+    labelled = sum(cells.where(lambda cell: _TOTAL.search(as_text(cell))) for cells in columns)
+    filled, numeric = sum(cells.filled for cells in columns), sum(cells.where(is_number) for cells in columns)
+    skipped = np.zeros_like(undated)
+    skipped[undated] = np.logical_or(labelled, (filled == 1) & (numeric == 0))
+    skipped |= _sums(table, undated)
+    if undated.sum() > skipped.sum() and 0 < (undated & ~skipped).mean() <= _STRAY_SHARE and len(table) >= 1000:
+        table.skip(undated, f"{undated.sum():,} of {len(table):,} rows have no date; their quantities are not counted")
+    else:
+        table.skip(skipped, "a total or a remark with no date")
+
+
+def _complete_order_lines(table: Table, dates: int) -> None:
+    """Shops write an order's date and place on its first line only, and repeat its number or leave that out too."""
+    orders, products = columns_of(table, "document"), columns_of(table, "product")
+    heads = [column for column in (dates, *columns_of(table, *_PLACES)) if not table.columns[column].filled.all()]
+    if not (orders and products and heads):
+        return
+    further = np.zeros(len(table), dtype=bool)
+    for cells in (table.columns[column] for column in orders):
+        repeats = np.diff(cells.codes, prepend=-1) == 0
+        # What repeats must be the order's number, and not a fact that most orders share.
+        if len(cells.values) > 1 and len(cells.values) >= (cells.filled & ~repeats).sum():
+            further |= np.where(cells.filled, repeats, ~table.columns[dates].filled)
+    further &= np.logical_or.reduce([table.columns[column].filled for column in products])
+    for column in heads:
+        table.fill_down(column, further)
+
+
+def _sums(table: Table, undated: Bools) -> Bools:
+    """The undated rows that add up the rows above them: all, those since the last total, or those that share a cell."""
+    found, rows = np.zeros_like(undated), np.flatnonzero(undated)
+    measures = [c for c in columns_of(table, "count", "sales", "vague", "unknown") if table.mostly(c, is_number)][:1]
+    labels = [table.columns[column] for column in columns_of(table, *_PLACES, "product", "unit")]
+    for cells in (table.columns[column] for column in measures):
+        for mark in (0, 1):
+            values = cells.spread([readings(value)[mark] or 0.0 for value in cells.values], float)
+            dated = np.where(undated, 0.0, values)
+            running, starts = dated.cumsum(), np.concatenate([[0], rows[:-1]])
+            block = np.isclose(running[rows] - running[starts] + dated[starts], values[rows]) & (rows - starts > 1)
+            found[rows] |= block | (np.isclose(running[rows], values[rows]) & (rows > 1))
+            for label in labels:
+                totals = np.bincount(label.codes, dated)[label.codes[rows]]
+                found[rows] |= np.isclose(totals, values[rows]) & (np.bincount(label.codes)[label.codes[rows]] > 2)
+    return found
