@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError
-from simchain.files.arguments import as_plan, as_scenario, moved, name_of
+from simchain.files.arguments import PlanSource, ScenarioSource, as_plan, as_scenario, moved, name_of
 from simchain.files.scenarios import overwrites
 from simchain.model.plan import Plan
-from simchain.model.scenario import Scenario
 from simchain.optimization.settings import Classic, Settings
 from simchain.simulation.simulator import Progress, silent
 from simchain.simulation.workers import open_workers
@@ -16,11 +15,14 @@ from simchain.tabular.options import ReadOptions
 from simchain.validation.replaying import TOLERANCE, check_settings, replay_path, replay_plan
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from simchain.model.sales.history import History
     from simchain.validation.result import Replay
 
 
 def optimize(
-    scenario: Scenario | StrPath,
+    scenario: ScenarioSource,
     *,
     method: str = "hia",
     policy: str = "order-up-to",
@@ -47,13 +49,13 @@ def optimize(
 
 
 def replay(
-    plan: Plan | StrPath,
+    plan: PlanSource,
     *,
     replications: int | None = None,
     seed: int = 0,
     tolerance: float = TOLERANCE,
-    scenario: Scenario | StrPath | None = None,
-    demand: StrPath | None = None,
+    scenario: ScenarioSource | None = None,
+    demand: "StrPath | pd.DataFrame | History | None" = None,
     absent: str = "auto",
     trace: StrPath | None = None,
     report: StrPath | None = None,
@@ -61,22 +63,22 @@ def replay(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = silent,
-    **reading: str | None,
+    **reading: Any,
 ) -> "Replay":
     """Play a plan on fresh demand, and judge its service against the targets.
 
     Without `replications`, it runs until the verdict is decided. `scenario` replaces the one in the plan. `demand` is a
-    file with one demand path, or a dated history, to replay instead; `absent` ("auto", "missing" or "zero") says what a
-    period without a row in it means. `trace` (CSV), `report` (HTML) and `export` (a folder or .xlsx) are files to
-    write. Further keywords say how to read files: those of `load_scenario`, `sheet`, and `retailer_column`,
-    `product_column`, `date_column` and `quantity_column`.
+    file or data frame with one demand path, or a dated history, to replay instead; `absent` ("auto", "missing" or
+    "zero") says what a period without a row in it means. `trace` (CSV), `report` (HTML) and `export` (a folder or
+    .xlsx) are files to write. Further keywords say how to read files: those of `load_scenario`, `sheet`,
+    `retailer_column`, `product_column`, `date_column`, `quantity_column` and `ignore_column`.
     """
     check_settings(replications, seed, tolerance)
     if demand is not None and replications not in (None, 1):
         raise InputError("a demand file is replayed once; leave out either --demand or --replications")
     columns = {key: reading.pop(key) for key in list(reading) if key.endswith("_column")}
     options = ReadOptions(**reading)
-    sources = {"plan": plan, "scenario": scenario, "demand": demand}
+    sources = {"plan": plan, "scenario": scenario, "demand": _source_of(demand)}
     _check_outputs(list(sources.values()), trace, report, export)
 
     played = as_plan(plan, options)
@@ -87,9 +89,11 @@ def replay(
             result = replay_plan(played, pool, replications, seed, tolerance, progress)
     else:
         from simchain.files.history import read_history
+        from simchain.model.sales.history import History
         from simchain.validation.alignment import align_demand
 
-        path = align_demand(read_history(demand, options, **columns), played.scenario, absent=absent)
+        history = demand if isinstance(demand, History) else read_history(demand, options, **columns)
+        path = align_demand(history, played.scenario, absent=absent)
         result = replay_path(played, path.demand, tuple(path.notes), seed)
 
     named = {key: os.fspath(value) for key, value in sources.items() if isinstance(value, str | os.PathLike)}
@@ -99,6 +103,15 @@ def replay(
         result, trace, report, export, {key: value for key, value in given.items() if value not in (None, ())}
     )
     return result
+
+
+def _source_of(demand: object) -> object:
+    """The command reads a history itself, to say what it read before anything else."""
+    if demand is None:
+        return None
+    from simchain.model.sales.history import History
+
+    return demand.source if isinstance(demand, History) else demand
 
 
 def _check_outputs(inputs: list[object], trace: StrPath | None, report: StrPath | None, export: StrPath | None) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from simchain.report.text import printable
 from simchain.tabular.options import CHOICES, ReadOptions
 
 _HELP = {
@@ -23,6 +24,11 @@ absent_option = click.option(
     default="auto",
     help="What a period without a row in the history is.  [default: as the file suggests]",
 )
+
+
+def say_what_was_read(summary: str, as_json: bool) -> None:
+    """Print a history's summary at once, so that it stands before any error. Beside JSON, it goes to standard error."""
+    click.secho(printable(summary), bold=True, err=as_json)
 
 
 def column_options(command: Callable[..., Any]) -> Callable[..., Any]:

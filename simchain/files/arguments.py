@@ -2,8 +2,8 @@
 
 import os
 
-from simchain.files.loading import Tables
 from simchain._errors import InputError
+from simchain.files.loading import Tables
 from simchain.files.plans import load_plan
 from simchain.files.scenarios import load_scenario
 from simchain.model.plan import Plan

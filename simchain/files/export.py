@@ -8,13 +8,13 @@ import pandas as pd
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError
+from simchain.files.loading import open_book
 from simchain.files.scenario_frames import scenario_frames
 from simchain.files.scenarios import overwrites
 from simchain.files.vocabulary import ALL_TABLES
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
 from simchain.tabular.decoding import read_bytes
-from simchain.files.loading import open_book
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import check_tables_writable, write_tables
 

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from simchain._atomic import StrPath
 from simchain.files.loading import Tables, load
 from simchain.model.plan import Plan
 from simchain.tabular.options import ReadOptions
@@ -12,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def load_plan(path: Tables, **reading: str | None) -> Plan:
-    """Read a plan from its JSON file, or from the folder or workbook that it was exported to, or those tables in a dict.
+    """Read a plan from its JSON file, or from the tables of an export: a folder, a workbook, or a dict of frames.
 
     Takes the keywords of `load_scenario`. Raises InputError.
     """

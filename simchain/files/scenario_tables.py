@@ -6,15 +6,15 @@ from typing import Any
 
 from simchain._errors import KeyPath, show, suggest
 from simchain.files.entries.builder import DocumentBuilder
-from simchain.files.entries.layouts import Entry, Fact, Known, Names, Shape, read_entries
 from simchain.files.entries.key_cells import read_values
+from simchain.files.entries.layouts import Entry, Fact, Known, Names, Shape, read_entries
 from simchain.files.vocabulary import pick
-from simchain.tabular.headings import match
 from simchain.model.documents.scenario import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
 from simchain.model.scenario import Scenario
 from simchain.tabular.cells import Cell, as_text
-from simchain.tabular.sources import warn
+from simchain.tabular.headings import match
 from simchain.tabular.opening import Book
+from simchain.tabular.sources import warn
 from simchain.tabular.table import Table
 
 _POINT = ("retailer", "product")

@@ -12,12 +12,12 @@ from simchain._atomic import StrPath, write_text
 from simchain._errors import InputError, some
 from simchain.files.loading import Tables, load
 from simchain.files.vocabulary import ALL_TABLES, SCENARIO_TABLES
-from simchain.tabular.headings import match
 from simchain.model.plan import editable_json
 from simchain.model.scenario import Scenario
 from simchain.tabular.formats import is_folder, may_hold_table, table_files, table_name
-from simchain.tabular.sources import warn
+from simchain.tabular.headings import match
 from simchain.tabular.options import ReadOptions
+from simchain.tabular.sources import warn
 
 if TYPE_CHECKING:
     from simchain.tabular.opening import Book

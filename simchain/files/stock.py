@@ -19,7 +19,9 @@ from simchain.tabular.table import Table
 _AMOUNTS = ("on_hand", "backlog", "in_transit")
 
 
-def read_stock(source: StrPath | pd.DataFrame, scenario: Scenario, reading: ReadOptions | None = None) -> tuple[Floats, Floats]:
+def read_stock(
+    source: StrPath | pd.DataFrame, scenario: Scenario, reading: ReadOptions | None = None
+) -> tuple[Floats, Floats]:
     """Per stock point, in the order of `scenario.points.names`: stock net of backlog, and all that is in transit."""
     labels = ("retailer", "product") if scenario.points.have_products else ("retailer",)
     table = open_table(source, reading, pick(*labels, *_AMOUNTS))

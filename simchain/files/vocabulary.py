@@ -15,7 +15,8 @@ COLUMNS = vocabulary(
     supplier="plant factory origin source from vendor production manufacturer mill ship_from supply_point "
     "lieferant fournisseur proveedor fornecedor warehouse dc depot distribution_center distribution_centre",
     retailer="store shop outlet branch destination dest to ship_to customer client market stock_point storeid "
-    "filiale magasin tienda loja sucursal filial boutique standort location site warehouse dc depot distribution_center distribution_centre",
+    "filiale magasin tienda loja sucursal filial boutique standort location "
+    "site warehouse dc depot distribution_center distribution_centre",
     product="sku item article material brand productid itemid upc ean artikel produkt produit producto produto "
     "artikelnummer articulo artigo stock_code part matnr",
     period="date week_starting week_start week_ending week_end week_commencing week_of order_date sales_date "
@@ -52,7 +53,8 @@ COLUMNS = vocabulary(
     quantity="qty shipment units",
     on_hand="stock stock_on_hand on_hand_stock on_hand_qty qty_on_hand quantity_on_hand in_stock inventory net_stock "
     "current_stock end_stock closing_stock soh initial_inventory quantity qty units end_inventory ending_inventory "
-    "closing_inventory unrestricted bestand lagerbestand existencias inventario estoque menge quantite cantidad quantidade",
+    "closing_inventory unrestricted bestand lagerbestand existencias inventario estoque "
+    "menge quantite cantidad quantidade",
     backlog="backorders backordered owed",
     in_transit="on_order pipeline transit incoming inbound open_orders in_transit_qty qty_in_transit on_order_qty "
     "qty_on_order stock_in_transit",

@@ -9,7 +9,8 @@ import pandas as pd
 
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError, show, some, suggest
-from simchain.files.arguments import as_plan
+from simchain._notebook import Shown
+from simchain.files.arguments import PlanSource, as_plan
 from simchain.files.stock import read_stock
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
@@ -24,7 +25,7 @@ from simchain.whatif.changes import with_outage
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dispatch:
+class Dispatch(Shown):
     """The result of `simchain.dispatch`. Tables have a `product` column where the scenario has products."""
 
     period: int
@@ -49,19 +50,19 @@ class Dispatch:
 
 
 def dispatch(
-    plan: Plan | StrPath,
+    plan: PlanSource,
     *,
     period: int,
-    stock: StrPath | None = None,
+    stock: StrPath | pd.DataFrame | None = None,
     unavailable: str | Iterable[str] = (),
     output: StrPath | None = None,
     **reading: str | None,
 ) -> Dispatch:
     """The shipments to make in `period` (from 1), given the `stock` at its start.
 
-    `stock` is a table with retailer, product (if any), on_hand, and perhaps in_transit and backlog. A plan with the
-    fixed policy needs none. The suppliers named in `unavailable` ship nothing today. `output` is a CSV file to write
-    the shipments to. Further keywords say how to read files: those of `load_scenario`, and `sheet`.
+    `stock` is a file or frame of retailer, product (if any), on_hand, and perhaps in_transit and backlog. A plan with
+    the fixed policy needs none. The suppliers named in `unavailable` ship nothing today. `output` is a CSV file to
+    write the shipments to. Further keywords say how to read files: those of `load_scenario`, and `sheet`.
     """
     options = ReadOptions(**reading)
     if output is not None:

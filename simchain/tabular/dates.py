@@ -39,17 +39,24 @@ _MONTHS = {
     for length in (3, 4, len(name))
     if name[:length] != "jui"
 }
-_NOISE = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|m|[年月日년월일]"
+_NOISE = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|m|[年月日년월일]"
     r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|(lun|mar|mercre|jeu|vendre|same)di|dimanche|er"
-    r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|segunda|terca|quarta|quinta|sexta|feira")
+    r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|segunda|terca|quarta|quinta|sexta|feira"
+)
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?$")
 _MONTH_AND_TWO_DIGITS = re.compile(r"[a-z]+\W*\d\d|\d\d\W*[a-z]+")
-_NUMBERED = re.compile(r"(?:period|per|p|t|week|wk|w|kw|month|m|day|d|quarter|qtr|q|woche|semaine|semana|sem|s)?[ _.#-]*(\d{1,8})(?:[.,]0+)?")
-_WEEK = re.compile(r"(?P<year>\d{4})[-/ ]*(?:w|wk|week|kw|s) ?(?P<week>\d\d?)|(?:w|wk|kw|week|s|semaine|semana) ?(\d\d?)[-/ ,]+(\d{4})")
+_NUMBERED = re.compile(
+    r"(?:period|per|p|t|week|wk|w|kw|month|m|day|d|quarter|qtr|q|woche|semaine|semana|sem|s)?[ _.#-]*(\d{1,8})(?:[.,]0+)?"
+)
+_WEEK = re.compile(
+    r"(?P<year>\d{4})[-/ ]*(?:w|wk|week|kw|s) ?(?P<week>\d\d?)|(?:w|wk|kw|week|s|semaine|semana) ?(\d\d?)[-/ ,]+(\d{4})"
+)
+_Q = r"(?:q|qtr|quart[a-z]*|t|trim[a-z]*)"
 _QUARTER = (
-    re.compile(r"(?P<year>\d{4})[-/ ._]*(?:q|qtr|quarter|quartal|t|trim|trimestre)[ .]*0?(?P<part>[1-4])"),
-    re.compile(r"(?:q|qtr|quarter|quartal|t|trim|trimestre)[ .]*(?P<part>[1-4])[-/ ,._']+(?P<year>\d\d|\d{4})"),
-    re.compile(r"(?P<part>[1-4])(?:st|nd|rd|th|er|e|o|\.)? ?(?:q|qtr|quart[a-z]*|t|trim[a-z]*)[-/ ,']*(?P<year>\d\d|\d{4})"),
+    re.compile(rf"(?P<year>\d{{4}})[-/ ._]*{_Q}[ .]*0?(?P<part>[1-4])"),
+    re.compile(rf"{_Q}[ .]*(?P<part>[1-4])[-/ ,._']+(?P<year>(\d\d){{1,2}})"),
+    re.compile(rf"(?P<part>[1-4])(?:st|nd|rd|th|er|[eo.])? ?{_Q}[-/ ,']*(?P<year>(\d\d){{1,2}})"),
 )
 _REGULAR, _IRREGULAR = 0.75, 0.25
 """The share of the periods in their span that dates must fill to look like a series, and to look like none."""

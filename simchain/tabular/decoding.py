@@ -1,9 +1,7 @@
 """From a path to bytes, and from bytes to text, whatever program saved them."""
 
 import codecs
-import os
 import re
-import warnings
 from pathlib import Path
 
 from simchain._atomic import StrPath

@@ -1,10 +1,7 @@
 """A CSV file or a sheet as a grid of cells, held by column with each distinct value once."""
 
-import csv
-import io
 import itertools
-import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simchain._errors import show
-from simchain.tabular.headings import spelling
 from simchain.tabular.cells import TOTAL, Cell, as_text, tidy
 from simchain.tabular.dates import is_date, is_period, month_number
 from simchain.tabular.grids import Column, Grid
+from simchain.tabular.headings import spelling
 from simchain.tabular.numbers import is_number, readings
 
 _HEADER_WITHIN = 50
@@ -107,7 +107,9 @@ def _continues(upper: list[Cell], lower: list[Cell]) -> bool:
 
 def _stacked(upper: list[Cell], lower: list[Cell], words: Collection[str]) -> list[Cell]:
     """One heading from two. An upper one spans the blanks after it, and counts where the lower one is not enough."""
-    spans = list(itertools.accumulate(map(as_text, upper), lambda before, text: text or before))
+    spans: list[str] = []
+    for top in upper:
+        spans.append(as_text(top) or (spans[-1] if spans else ""))
     above: dict[str, set[str]] = {}
     for span, cell in zip(spans, lower, strict=True):
         above.setdefault(as_text(cell), set()).add(span)
@@ -145,7 +147,9 @@ def _total_label(columns: list[Column], rows: NDArray[Any], filled: NDArray[np.b
     if not labels or (labels[0].codes[above] == labels[0].codes[last]).any():
         return None
     has_gap = (filled[above].all(axis=0) & ~filled[last]).any()
-    return show(as_text(labels[0][last])) if has_gap or any(_adds_up(column, above, last) for column in columns) else None
+    return (
+        show(as_text(labels[0][last])) if has_gap or any(_adds_up(column, above, last) for column in columns) else None
+    )
 
 
 def _adds_up(column: Column, above: NDArray[Any], last: int, tolerance: float = 0.01) -> bool:

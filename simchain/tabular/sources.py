@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from simchain._atomic import StrPath
-from simchain._errors import InputError, InputWarning, Problem
+from simchain._errors import MOST_PROBLEMS, InputError, InputWarning, Problem
 from simchain.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
     from simchain.tabular.table import Table
-
-MOST_PROBLEMS = 200
 
 
 def warn(source: object, message: str) -> None:

@@ -5,23 +5,21 @@ import difflib
 import itertools
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simchain._atomic import StrPath
-from simchain._errors import InputError, Problem, show, some
-from simchain.tabular.headings import Vocabulary, match, spelling
+from simchain._errors import MOST_PROBLEMS, InputError, Problem, show, some
 from simchain.tabular.cells import Cell, Merged, Unsaved, as_text, is_error, tidy
 from simchain.tabular.dates import Period, month_number, read_labels, read_periods, regular_order
-from simchain.tabular.sources import MOST_PROBLEMS, Source, warn
 from simchain.tabular.grids import Column, Grid, letters
+from simchain.tabular.headings import Vocabulary, match, spelling
 from simchain.tabular.layout import find_body
 from simchain.tabular.numbers import MISSING, Readings, marks_shown, plain_numbers, readings
-from simchain.tabular.options import ReadOptions
+from simchain.tabular.sources import Source, warn
 
 _CLUE_CELLS = 2000
 
@@ -183,7 +181,9 @@ class Table:
 
     def _date_order(self, cells: Sequence[Cell], monthly: bool = False) -> str | None:
         if self.source.options.date_order is None and (order := regular_order(cells, monthly)):
-            self.warn(f"read the dates in the order {order}, in which they are evenly spaced; if not, give --date-order")
+            self.warn(
+                f"read the dates in the order {order}, in which they are evenly spaced; if not, give --date-order"
+            )
             return order
         return self.source.options.date_order
 

@@ -18,9 +18,9 @@ from openpyxl.utils import get_column_letter
 
 from simchain._atomic import StrPath, check_writable, replacing
 from simchain._errors import InputError, show
-from simchain.tabular.headings import TableNames, match, spelling
 from simchain.tabular.cells import guarded
 from simchain.tabular.formats import is_folder, table_files, table_name
+from simchain.tabular.headings import TableNames, match, spelling
 from simchain.tabular.sources import warn
 
 _MOST_SHEET_ROWS = 1_048_575

@@ -30,6 +30,7 @@ def align_demand(history: History, scenario: Scenario, *, absent: str = "auto") 
     """
     try:
         rows, notes = rows_for(scenario, history)
+        absent = "zero" if absent == "auto" and history.listing else absent
         if "date" in rows:
             sales = _by_date(rows, scenario, absent)
         else:

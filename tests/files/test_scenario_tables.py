@@ -4,9 +4,8 @@ import pytest
 
 from simchain import InputError, Scenario, load_scenario
 from simchain._errors import InputWarning
+from simchain.files.loading import open_book
 from simchain.files.scenario_tables import read_scenario_tables
-from simchain.files.vocabulary import SCENARIO_TABLES
-from simchain.tabular.opening import Book
 from simchain.tabular.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error::simchain._errors.InputWarning")
@@ -195,5 +194,5 @@ def test_a_network_without_demand_can_be_completed(folder):
             table.update(mean=1, sd=0)
         return Scenario.from_dict({"periods": 5} | document)
 
-    book = Book(folder(demand=None), ReadOptions(), None, SCENARIO_TABLES)
+    book = open_book(folder(demand=None), None, ReadOptions())
     assert read_scenario_tables(book, complete).demand.mean.shape == (5, 2)

@@ -5,13 +5,13 @@ import pytest
 
 from simchain import InputError
 from simchain.files.history import read_history
-from simchain.tabular import workbooks
+from simchain.tabular.formats import xlsx
 
 
 @pytest.fixture(autouse=True, params=["small", "large"])
 def either_reader(request, monkeypatch):
     if request.param == "large":
-        monkeypatch.setattr(workbooks, "LARGE_BYTES", 0)
+        monkeypatch.setattr(xlsx, "LARGE_BYTES", 0)
 
 
 @pytest.fixture

@@ -118,7 +118,7 @@ WEEKLY = history(date=["2030-01-04", "2030-01-11", "2030-01-18"], quantity=1)
         (WEEKLY, scenario(2, start="2030-01-04", period_unit="day"), "weekly, and cannot be split into the days"),
         (WEEKLY, scenario(2, start="2031-01-03", period_unit="week"), "2030-01-04 to 2030-01-18.*2031-01-16"),
         (history(period=[7, 8], quantity=1), scenario(2), "periods 7 to 8"),
-        (history(retailer="leeds", period=[1], quantity=1), scenario(1, ["Leeds"]), "did you mean 'Leeds'"),
+        (history(retailer="Leed", period=[1], quantity=1), scenario(1, ["Leeds"]), "did you mean 'Leeds'"),
         (history(has_retailers=False, period=[1], quantity=1), scenario(1, "AB"), "no retailer column"),
         (history(period=[1], quantity=1), scenario(1, products=["tea", "jam"]), "no product column"),
         (history(period=[1], quantity=GAP), scenario(1), "no quantities"),

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from simchain.cli import common
-from simchain.cli.reading import absent_option, column_options, reading_options
+from simchain.cli.reading import absent_option, column_options, reading_options, say_what_was_read
 from simchain.tabular.options import ReadOptions
 
 
@@ -38,6 +38,12 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
     """
     from simchain.api.planning import replay
 
+    if options["demand"] is not None:
+        from simchain.files.history import read_history
+
+        columns = {key: value for key, value in options.items() if key.endswith("_column")}
+        options["demand"] = read_history(options["demand"], reading, **columns)
+        say_what_was_read(options["demand"].summary, as_json)
     with common.progress_bar() as progress:
         result = replay(plan, progress=progress, **options, **vars(reading))
     for warning in result.warnings:

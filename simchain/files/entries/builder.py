@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from simchain._errors import InputError, KeyPath, show, some
-from simchain.files.entries.layouts import Entry, Fact
 from simchain.files.entries.key_cells import FAULTY, SERIES_KEYS, UNLIMITED
+from simchain.files.entries.layouts import Entry, Fact
 from simchain.model.calendar import MONTHS_IN, PERIOD_UNITS, Calendar, start_of
 from simchain.model.documents.checking import LARGEST_NUMBER, MOST_PERIODS
 from simchain.model.documents.scenario import MOST_LANE_PERIODS
 from simchain.tabular.dates import Period
-from simchain.tabular.sources import warn
-from simchain.tabular.sources import Source
+from simchain.tabular.sources import Source, warn
 
 _Model = TypeVar("_Model")
 
@@ -69,7 +68,10 @@ class DocumentBuilder:
         unit = settings.get("period_unit") or _unit_of(dates)
         if unit not in PERIOD_UNITS:
             if unit is None and len(dates) > 1:
-                warn(self.source.path, "the dates are not a day, a week, a month or a quarter apart, so each counts as a period")
+                warn(
+                    self.source.path,
+                    "the dates are not a day, a week, a month or a quarter apart, so each counts as a period",
+                )
             return list(range(1, len(dates) + 1))
         settings["period_unit"] = unit
         within_months = unit in MONTHS_IN and len({date.day for date in dates}) > 1

@@ -7,9 +7,9 @@ from typing import Any
 
 from simchain._errors import show
 from simchain.model.calendar import PERIOD_UNITS
-from simchain.tabular.headings import words_of
 from simchain.tabular.cells import Cell, Percent, as_text
 from simchain.tabular.dates import read_periods
+from simchain.tabular.headings import words_of
 from simchain.tabular.table import Table
 
 UNLIMITED = "unlimited"
@@ -31,8 +31,7 @@ _WORDS = {
     "review_period": {"auto": "auto"},
     "shortage": {"lost": "lost", "lostsales": "lost"}
     | dict.fromkeys(("backorder", "backorders", "backlog"), "backorder"),
-    "period_unit": {word: unit for unit in PERIOD_UNITS for word in (unit, f"{unit}s", f"{unit}ly")}
-    | {"daily": "day"},
+    "period_unit": {word: unit for unit in PERIOD_UNITS for word in (unit, f"{unit}s", f"{unit}ly")} | {"daily": "day"},
     "distribution": {law: law for law in ("normal", "gamma", "lognormal", "poisson", "empirical")}
     | {"negativebinomial": "negative-binomial", "gaussian": "normal"},
 }
@@ -91,7 +90,9 @@ def _from_percent(table: Table, key: str, numbers: list[float | None], pieces: l
         return numbers
     least = 1 if key in _TARGET_KEYS else 0  # Nobody aims at less than one percent.
     if min(sizes) < least:
-        table.warn(f"took the {key} {min(sizes):g} for {100 * min(sizes):g}%, though others in its column are percentages")
+        table.warn(
+            f"took the {key} {min(sizes):g} for {100 * min(sizes):g}%, though others in its column are percentages"
+        )
     return [round(n / 100, 15) if b and n and abs(n) >= least else n for n, b in zip(numbers, bare, strict=True)]
 
 

@@ -12,9 +12,9 @@ import pandas as pd
 from simchain._errors import show, some, suggest
 from simchain.files.entries.key_cells import read_values
 from simchain.files.vocabulary import pick
-from simchain.tabular.headings import Vocabulary, match
 from simchain.tabular.cells import TOTAL, Cell, as_text
 from simchain.tabular.dates import Period, is_period, month_number
+from simchain.tabular.headings import Vocabulary, match
 from simchain.tabular.numbers import MISSING, is_number
 from simchain.tabular.table import Table
 

@@ -48,7 +48,9 @@ def read_shares(table: Table, columns: Sequence[int]) -> Floats:
         if _is_percent(table.titles[column]) and (share > 1).any():
             share = share / 100
         for row in np.flatnonzero((share < 0) | (share > 1))[:3].tolist():
-            table.note(f"{share[row]:g} is no share of the period; use yes or no, or 0 to 1, or 0% to 100%", row, column)
+            table.note(
+                f"{share[row]:g} is no share of the period; use yes or no, or 0 to 1, or 0% to 100%", row, column
+            )
         shares.append(1 - share if meaning(table.titles[column]).kind == "out_of_stock" else share)
     return np.column_stack(shares).ravel()
 
@@ -56,7 +58,9 @@ def read_shares(table: Table, columns: Sequence[int]) -> Floats:
 def holds_shares(table: Table, column: int) -> bool:
     """Under "In stock" there may as well be units, which say nothing of the whole period."""
     most = 100 if _is_percent(table.titles[column]) else 1
-    cells = [_flag(cell) for cell in table.columns[column].values[:5000] if as_text(cell).casefold() not in ("", *MISSING)]
+    cells = [
+        _flag(cell) for cell in table.columns[column].values[:5000] if as_text(cell).casefold() not in ("", *MISSING)
+    ]
     numbers = [[number for number in readings(cell) if number is not None] for cell in cells]
     return any(numbers) and all(0 <= min(each) <= most for each in numbers if each)
 

@@ -49,7 +49,9 @@ def repeats(keys: Codes) -> bool:
     return bool(keys.max() + 1 < _ALL_BUT_STRAYS * len(keys))
 
 
-def choose_labels(table: Table, named: dict[str, int], periods: Codes, wide: bool, has_quantity: bool) -> dict[str, int]:
+def choose_labels(
+    table: Table, named: dict[str, int], periods: Codes, wide: bool, has_quantity: bool
+) -> dict[str, int]:
     """The columns of "retailer" and "product", as far as there are any. They are in use from now on."""
     found = dict(named)
     has_quantity = has_quantity or bool(columns_of(table, "count", "sales", "in_stock", "out_of_stock"))
@@ -69,7 +71,18 @@ def choose_labels(table: Table, named: dict[str, int], periods: Codes, wide: boo
     if columns_of(table, "area", "group", "series", "identifier", "unknown", "customer", "document", "site", "depot"):
         found |= _by_contents(table, found, periods, wide, has_quantity)
     table.use(*found.values())
+    if "retailer" not in found:
+        places = [column for column in columns_of(table, "area", "customer") if len(table.columns[column].values) > 1]
+        if repeats(keys_of(table, periods, found.values())):
+            places += [c for c in columns_of(table, "unknown") if _is_few_names(table, c)]
+        if places and (found or not wide):
+            titles = some((show(table.titles[column]) for column in places), 4)
+            table.warn(f"read as one retailer; if the places to stock are in {titles}, give --retailer-column")
     return found
+
+
+def _is_few_names(table: Table, column: int) -> bool:
+    return 1 < len(table.columns[column].values) <= len(table) / 2 and not table.mostly(column, is_number)
 
 
 def _varies_as_number(table: Table, column: int) -> bool:
@@ -133,13 +146,14 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
     if chosen:
         return chosen
 
-    if "retailer" not in found and (places := usable("area", "unknown") + columns_of(table, "customer")):
-        titles = some((show(table.titles[column]) for column in places), 4)
-        table.warn(f"read as one retailer; if one of {titles} names the places to stock, give --retailer-column")
-    elif parting := [c for c in usable("site", "depot", "area", "group", *unnamed) if completes(c)]:
+    if "retailer" in found and (
+        parting := [c for c in usable("site", "depot", "area", "group", *unnamed) if completes(c)]
+    ):
         title = show(table.titles[parting[0]])
         table.warn(f"summed the rows that differ only in {title}; to keep them apart, give it as --product-column")
-    lines = [column for column in groups if meaning_in(table, column).rank < STEP and table.columns[column].filled.all()]
+    lines = [
+        column for column in groups if meaning_in(table, column).rank < STEP and table.columns[column].filled.all()
+    ]
     return {"product": lines[0]} if lines else {}
 
 
@@ -183,5 +197,7 @@ def _in_one_case(table: Table, role: str, label: Names, others: list[Codes]) -> 
         both = some(f"{show(name)} and {show(usual)}" for name, usual in pairs)
         table.warn(f"kept {both} apart, since they have rows for the same periods; if they are one, spell them alike")
         return label
-    table.warn(f"took the {role} {some(f'{show(name)} as {show(usual)}' for name, usual in pairs)}: only the case differs")
+    table.warn(
+        f"took the {role} {some(f'{show(name)} as {show(usual)}' for name, usual in pairs)}: only the case differs"
+    )
     return Names(names, groups[label.codes])

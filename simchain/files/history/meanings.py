@@ -44,7 +44,11 @@ HEADINGS = {
     "history": (
         *COLUMNS["period"],
         *map(spelling, (*_MAIN, *known.CALENDAR["year"], "unique_id", "stock_code", "created_at", "y")),
-        *(spelling(a + b) for a in (*known.MAIN_DATE, "lineitem", "total") for b in ("date", "datum", "quantity", "qty")),
+        *(
+            spelling(a + b)
+            for a in (*known.MAIN_DATE, "lineitem", "total")
+            for b in ("date", "datum", "quantity", "qty")
+        ),
         *(spelling(f"{a}s_{b}") for a in ("sale", "unit") for b in ("date", "sold", "sales")),
         *(spelling(a + b) for a in ("quantity", "qty") for b in ("sold", "ordered")),
     )
@@ -139,7 +143,7 @@ def _remainder(words: tuple[str, ...]) -> Meaning:
     if set(words) & set(known.DATE):
         return Meaning("date")
     if core and all(word in _CALENDAR for word in core):
-        whole = {("week", "year"): "week", ("day", "month"): "day"}.get(tuple(core), "time")
+        whole = {"week year": "week", "day month": "day"}.get(" ".join(core), "time")
         return Meaning(_CALENDAR[core[0]] if len(core) == 1 else whole)
     if words[-1] in known.CALENDAR["time"]:
         return Meaning("time")
@@ -160,5 +164,7 @@ def meaning_in(table: Table, column: int) -> Meaning:
 def columns_of(table: Table, *kinds: str) -> list[int]:
     """The unused columns of some kinds that are not empty: kind by kind, and the best of each first."""
     meanings = {column: meaning_in(table, column) for column in table.unused()}
-    chosen = [column for column, found in meanings.items() if found.kind in kinds and table.columns[column].filled.any()]
+    chosen = [
+        column for column, found in meanings.items() if found.kind in kinds and table.columns[column].filled.any()
+    ]
     return sorted(chosen, key=lambda column: (kinds.index(meanings[column].kind), meanings[column].rank))

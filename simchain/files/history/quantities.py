@@ -113,8 +113,8 @@ def _counts_rows_or_time(table: Table, column: int, times: Times, listing: bool)
     if times.key != "date":
         return False
     days = pd.DatetimeIndex(times.periods[times.codes[: len(values)]])
-    parts = [days.year, days.dayofweek, days.dayofweek + 1, days.isocalendar()["week"], days.month, days.quarter]
-    return any(np.array_equal(values, part) and (values.max() > 1 or values.min() == 0) for part in parts)
+    parts = [days.year, days.day_of_week, days.day_of_week + 1, days.isocalendar()["week"], days.month, days.quarter]
+    return any(np.array_equal(values, np.asarray(part)) and (values.max() > 1 or values.min() == 0) for part in parts)
 
 
 def read_quantities(table: Table, columns: Sequence[int]) -> Floats:

@@ -134,7 +134,7 @@ def _lay_out(table: Table, given: dict[str, str | None] | dict[str, str], of_fla
         if table.uses(column):
             table.fail(f"{show(titles[role])} is named for --{role}-column and for another option; choose one", -1)
         table.use(column)
-    labels = {role: named[role] for role in ("retailer", "product") if role in named}
+    labels: dict[str, int] = {role: named[role] for role in ("retailer", "product") if role in named}
     headings = {} if "date" in named or "quantity" in named else period_headings(table, measure)
     if measure is not None and (not headings or all(table.headings[c] == label for c, label in headings.items())):
         _named(table, measure, "--quantity-column")
@@ -142,7 +142,10 @@ def _lay_out(table: Table, given: dict[str, str | None] | dict[str, str], of_fla
         layout, labels, rows = _periods_across(table, labels, headings)
     else:
         times = times_down(table, named.get("date"))
-        labels, rows = choose_labels(table, labels, times.codes, wide=False, has_quantity="quantity" in named), times.codes
+        labels, rows = (
+            choose_labels(table, labels, times.codes, wide=False, has_quantity="quantity" in named),
+            times.codes,
+        )
         if of_flags:
             values = choose_flags(table, "retailer" in labels)
         else:
@@ -177,7 +180,9 @@ def _periods_across(
     beside = [column for column in table.unused() if column > across[0]]
     stray = [c for c in beside if c < across[-1] and not TOTAL.fullmatch(table.titles[c])]
     if stray:
-        table.warn(f"ignored {some(show(table.titles[c]) for c in stray)} among the periods: not a date or a period number")
+        table.warn(
+            f"ignored {some(show(table.titles[c]) for c in stray)} among the periods: not a date or a period number"
+        )
     table.use(*(c for c in beside if meaning(table.titles[c]).kind not in ("site", "depot", "customer", "product")))
     rows = pd.factorize(times.codes[:: len(across)])[0]
     labels = choose_labels(table, named, rows, wide=True, has_quantity=True)
@@ -186,7 +191,7 @@ def _periods_across(
             labels["retailer"] = first[0]
         elif rows.max() + 1 < len(table):
             table.fail("has periods across, but no column that names its rows; add one headed retailer", -1)
-    return _Layout(times, across, origins={"quantities": f"{len(across):,} columns of periods"}), labels, rows
+    return _Layout(times, across, origins={"quantities": f"{len(across):,} columns"}), labels, rows
 
 
 def _history(table: Table, layout: _Layout, columns: dict[str, np.ndarray], total: str) -> History:

@@ -106,7 +106,7 @@ def times_across(table: Table, headings: dict[int, Cell]) -> Times:
     """For the cells under `headings`, row by row. A column of years completes bare months, weeks and quarters."""
     periods = table.periods_across(headings)
     codes = np.tile(np.arange(len(headings)), len(table))
-    origin = f"the headings of {len(headings):,} columns"
+    origin = "the headings"
     years = columns_of(table, "year")
     if not years or not isinstance(periods[0], int):
         return _times(table, periods, codes, origin)
@@ -114,7 +114,9 @@ def times_across(table: Table, headings: dict[int, Cell]) -> Times:
     table.use(years[0])
     first = as_text(next(iter(headings.values()))).casefold()
     part = "quarter" if first.startswith("q") else "week" if len(headings) > 12 or first.startswith(("w", "kw")) else ""
-    numbers = np.array([month_number(label) or period for label, period in zip(headings.values(), periods, strict=True)])
+    numbers = np.array(
+        [month_number(label) or period for label, period in zip(headings.values(), periods, strict=True)]
+    )
     parts = {"year": np.repeat(_counts(table, years[0]), len(headings)), part or "month": numbers[codes]}
     return _compose(table, parts, len(headings), f"{origin} and {show(table.titles[years[0]])}")
 
@@ -122,7 +124,9 @@ def times_across(table: Table, headings: dict[int, Cell]) -> Times:
 def times_down(table: Table, column: int | None) -> Times:
     """From the `column` that is named, else one of dates, else a year and its part, else one of period numbers."""
     if column is None:
-        column = min(filter(lambda c: _holds_dates(table, c), table.unused()), key=lambda c: _rank(table, c), default=None)
+        column = min(
+            filter(lambda c: _holds_dates(table, c), table.unused()), key=lambda c: _rank(table, c), default=None
+        )
     if column is None:
         parts = {part: found[0] for part in _PARTS if (found := columns_of(table, part))}
         if "year" in parts and parts.keys() & {"quarter", "month", "week"}:

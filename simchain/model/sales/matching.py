@@ -1,11 +1,22 @@
 """Matching a history's retailers and products with a scenario's."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 import pandas as pd
 
 from simchain._errors import InputError, show, some, suggest
 from simchain.model.sales.history import History
 from simchain.model.sales.periods import counted
 from simchain.model.scenario import Scenario
+
+
+def _in_other_case(names: Iterable[str], defined: set[str]) -> dict[str, str]:
+    """Of the names that are not defined, those that differ only in letter case from a single one that has no rows."""
+    names = set(names)
+    unmatched = Counter(name.casefold() for name in defined - names)
+    spelled = {name.casefold(): name for name in defined - names}
+    return {name: spelled[name.casefold()] for name in sorted(names - defined) if unmatched[name.casefold()] == 1}
 
 
 def rows_for(scenario: Scenario, history: History, keep_products: bool = False) -> tuple[pd.DataFrame, list[str]]:
@@ -28,6 +39,13 @@ def rows_for(scenario: Scenario, history: History, keep_products: bool = False) 
         if rows["product"].nunique() > 1:
             notes.append("The scenario has no products, so each retailer's products were summed.")
         rows = rows.drop(columns="product")
+
+    for role in ("retailer", "product"):
+        if role in rows:
+            defined = {name for point in points if (name := getattr(point, role)) is not None}
+            if respelled := _in_other_case(rows[role].unique(), defined):
+                notes.append(f"Taken as the scenario spells them: {some(respelled.values())}.")
+                rows = rows.assign(**{role: rows[role].replace(respelled)})
 
     keys = ["retailer", "product"] if scenario.points.have_products else ["retailer"]
     known = pd.MultiIndex.from_frame(rows[keys]).isin([point[: len(keys)] for point in points])

@@ -9,8 +9,8 @@ import importlib
 import io
 import os
 import zipfile
-from contextlib import suppress
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 

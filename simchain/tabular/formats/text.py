@@ -55,7 +55,7 @@ def _rectangle(data: bytes, separator: str, lines: int) -> Grid | None:
     if b"\x00" in data or not separator.isascii():
         return None
     try:
-        check_size(lines, len(next(csv.reader([data[:10**5].splitlines()[0].decode()], delimiter=separator))))
+        check_size(lines, len(next(csv.reader([data[: 10**5].splitlines()[0].decode()], delimiter=separator))))
         frame = pd.read_csv(
             io.BytesIO(data),
             sep=separator,
