@@ -47,7 +47,8 @@ _NOISE = re.compile(
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?$")
 _MONTH_AND_TWO_DIGITS = re.compile(r"[a-z]+\W*\d\d|\d\d\W*[a-z]+")
 _NUMBERED = re.compile(
-    r"(?:period|per|p|t|week|wk|w|kw|month|m|day|d|quarter|qtr|q|woche|semaine|semana|sem|s)?[ _.#-]*(\d{1,8})(?:[.,]0+)?"
+    r"(?:period|per|p|t|week|wk|w|kw|month|m|day|d|quarter|qtr|q|woche|semaine|semana|sem|s)?"
+    r"[ _.#-]*(\d{1,8})(?:[.,]0+)?"
 )
 _WEEK = re.compile(
     r"(?P<year>\d{4})[-/ ]*(?:w|wk|week|kw|s) ?(?P<week>\d\d?)|(?:w|wk|kw|week|s|semaine|semana) ?(\d\d?)[-/ ,]+(\d{4})"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from simchain._errors import InputError
 from simchain.tabular.cells import Cell, Merged, are_filled, as_text
-from simchain.tabular.numbers import is_number
+from simchain.tabular.numbers import is_number, plain_numbers
 
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 16_384
@@ -22,25 +22,42 @@ MOST_CELLS = 50_000_000
 _ROWS_AT_ONCE = 500
 
 
-@dataclass(frozen=True, eq=False)
 class Column:
     """Row `i` holds `values[codes[i]]`, so that whatever reads a value reads it once."""
 
-    values: Sequence[Cell]
-    codes: NDArray[Any]
+    def __init__(self, values: Sequence[Cell], codes: NDArray[Any]) -> None:
+        self.values, self.codes = values, codes
 
     def __getitem__(self, row: int) -> Cell:
         return self.values[int(self.codes[row])]
 
     def take(self, rows: NDArray[Any]) -> "Column":
+        """Some rows, with only their values, in the order in which they come."""
         codes, used = pd.factorize(self.codes[rows])
         return Column(list(map(self.values.__getitem__, used.tolist())), codes.astype(np.int32))
 
-    def under(self, heading: Cell) -> "Column":
-        """With one more row on top."""
-        known = heading in self.values
-        code = self.values.index(heading) if known else len(self.values)
-        return Column(self.values if known else [*self.values, heading], np.concatenate([[code], self.codes]))
+    def under(self, top: Sequence[Cell]) -> "Column":
+        """With more rows on top."""
+        new = dict.fromkeys(top, -1)
+        new |= {value: code for code, value in enumerate(self.values) if value in new}
+        added = [value for value, code in new.items() if code < 0]
+        new |= {value: code for code, value in enumerate(added, start=len(self.values))}
+        codes = np.concatenate([[new[value] for value in top], self.codes], dtype=np.int32)
+        return Column([*self.values, *added], codes)
+
+    def sample(self, count: int) -> list[Cell]:
+        """Up to `count` of the first values."""
+        return list(self.values[:count])
+
+    def numbers(self, point: bool) -> NDArray[np.float64] | None:
+        """Each row's number, if all are plain ones. `point` says that a point is known to be the decimal mark."""
+        plain = plain_numbers(self.values, point)
+        return None if plain is None else self.spread(plain, float)
+
+    @cached_property
+    def variety(self) -> int:
+        """How many distinct values there are."""
+        return len(self.values)
 
     @cached_property
     def filled(self) -> NDArray[np.bool_]:

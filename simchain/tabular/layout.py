@@ -51,8 +51,8 @@ def find_body(grid: Grid, words: Collection[str], names: Collection[str]) -> Bod
     headings, header = _headings(grid, header, words)
     headed = np.array([bool(as_text(heading)) for heading in headings])
     rows = rows[rows > header]
-    repeats_header = np.logical_and.reduce([column.codes[rows] == column.codes[header] for column in grid.columns])
-    rows = rows[~repeats_header] if filled[header].sum() > 1 else rows
+    if filled[header].sum() > 1:
+        rows = np.delete(rows, _repeats(grid.columns, rows, header))
     if len(rows) > 1 and _is_units(top.get(int(rows[0]), []), int(filled[rows[1]].argmax())):
         remarks.append(f"skipped row {rows[0] + grid.first_row}, as a row of units")
         rows = rows[1:]
@@ -60,10 +60,21 @@ def find_body(grid: Grid, words: Collection[str], names: Collection[str]) -> Bod
         remarks.append(f"skipped row {rows[-1] + grid.first_row}, {label}, as a row of totals")
         rows = rows[:-1]
 
-    beyond = filled[rows, np.flatnonzero(headed)[-1] + 1 :].any(axis=1)
+    in_body = np.zeros(len(filled), dtype=bool)
+    in_body[rows] = True
+    beyond = filled[:, np.flatnonzero(headed)[-1] + 1 :].any(axis=1)[rows]
     overlong = beyond & (grid.widths[rows] > grid.widths[header]) & (grid.separator is not None)
-    columns = np.flatnonzero(headed | filled[rows].any(axis=0)).tolist()
+    columns = np.flatnonzero(headed | (filled & in_body[:, None]).any(axis=0)).tolist()
     return Body(header, headings, rows, columns, merit, np.flatnonzero(overlong)[:20].tolist(), remarks)
+
+
+def _repeats(columns: list[Column], rows: NDArray[Any], header: int) -> NDArray[Any]:
+    """Where among `rows` the header comes again. Columns of text go first, and mostly leave no rows to look at."""
+    found = np.arange(len(rows))
+    for column in sorted(columns, key=lambda column: is_number(column[int(rows[0])])) if len(rows) else ():
+        if len(found):
+            found = found[column.codes[rows[found]] == column.codes[header]]
+    return found
 
 
 def _find_header(top: dict[int, list[str]], words: Collection[str], names: Collection[str]) -> tuple[int, int]:

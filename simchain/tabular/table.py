@@ -18,7 +18,7 @@ from simchain.tabular.dates import Period, month_number, read_labels, read_perio
 from simchain.tabular.grids import Column, Grid, letters
 from simchain.tabular.headings import Vocabulary, match, spelling
 from simchain.tabular.layout import find_body
-from simchain.tabular.numbers import MISSING, Readings, marks_shown, plain_numbers, readings
+from simchain.tabular.numbers import MISSING, Readings, marks_shown, readings
 from simchain.tabular.sources import Source, warn
 
 _CLUE_CELLS = 2000
@@ -108,7 +108,7 @@ class Table:
 
     def mostly(self, column: int, test: Callable[[Cell], object]) -> bool:
         """Whether most of a sample of the column's filled cells pass a test."""
-        sample = [value for value in self.columns[column].values[:50] if as_text(value)]
+        sample = [value for value in self.columns[column].sample(50) if as_text(value)]
         return sum(bool(test(value)) for value in sample) > len(sample) / 2
 
     def unused(self) -> list[int]:
@@ -120,7 +120,7 @@ class Table:
     def _is_index(self, column: int) -> bool:
         if column or spelling(self.titles[0]) not in ("", "index", "row"):
             return False
-        return all(as_text(value).isdecimal() for value in self.columns[0].values)
+        return all(as_text(value).isdecimal() for value in self.columns[0].sample(_CLUE_CELLS))
 
     def dismiss_unused(self, absent: Iterable[str]) -> None:
         """Warn of the columns left over. One that nearly spells an `absent` role is a mistake."""
@@ -220,8 +220,8 @@ class Table:
         """A column as numbers: NaN where a cell is blank, faulty, or one of the words in `blanks`."""
         cells = self.columns[column]
         mark = self.source.options.decimal
-        if mark != "comma" and (plain := plain_numbers(cells.values, mark == "point")) is not None:
-            return cells.spread(plain, float)
+        if mark != "comma" and (plain := cells.numbers(mark == "point")) is not None:
+            return plain
         numbers, faults = self.read_numbers(cells.values, blanks)
         self.note_values(column, faults)
         return cells.spread(numbers, float)
@@ -279,4 +279,4 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         columns: list[Column] = [cells for column, cells in enumerate(self.columns) if column not in self._not_numbers]
-        return marks_shown(map(readings, itertools.chain(*(cells.values[:_CLUE_CELLS] for cells in columns))))
+        return marks_shown(map(readings, itertools.chain(*(cells.sample(_CLUE_CELLS) for cells in columns))))

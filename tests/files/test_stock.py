@@ -48,3 +48,8 @@ def test_duplicates_can_be_summed(stock):
 def test_faults(stock, text, message):
     with pytest.raises(InputError, match=message):
         stock(text, shortage="lost")
+
+
+def test_stock_that_is_not_known_is_not_told_to_be_left_blank(stock):
+    with pytest.raises(InputError, match=r"is 'n/a'; give the stock, or 0 for none$"):
+        stock("store,stock\nB1,n/a\nB2,5\n")

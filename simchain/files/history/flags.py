@@ -25,7 +25,7 @@ def _flag(cell: Cell) -> Cell:
 def read_driver(table: Table, column: int) -> Floats:
     """A column as numbers, with 1 for yes and 0 for no."""
     cells = table.columns[column]
-    if table.mostly(column, is_number) and len(cells.values) > len(_FLAGS):
+    if table.mostly(column, is_number) and cells.variety > len(_FLAGS):
         return table.numbers(column, MISSING)
     values = list(map(_flag, cells.values))
     numbers, faults = table.read_numbers(values, MISSING)
@@ -59,7 +59,7 @@ def holds_shares(table: Table, column: int) -> bool:
     """Under "In stock" there may as well be units, which say nothing of the whole period."""
     most = 100 if _is_percent(table.titles[column]) else 1
     cells = [
-        _flag(cell) for cell in table.columns[column].values[:5000] if as_text(cell).casefold() not in ("", *MISSING)
+        _flag(cell) for cell in table.columns[column].sample(2000) if as_text(cell).casefold() not in ("", *MISSING)
     ]
     numbers = [[number for number in readings(cell) if number is not None] for cell in cells]
     return any(numbers) and all(0 <= min(each) <= most for each in numbers if each)

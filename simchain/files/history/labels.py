@@ -19,12 +19,15 @@ Codes = NDArray[Any]
 
 _ALL_BUT_STRAYS = 0.98
 """A table with a row per series and period may still repeat a few."""
-_DENSE = 0.3
-"""The share of its periods in which a series has a row, if a column truly names series."""
+_DENSE, _DENSE_FOR_NUMBERS = 0.3, 0.8
+"""The share of its periods in which a series has a row, if a column truly names series. Numbers under an unknown
+heading may well be amounts, and have more to prove."""
 _REGULAR_VISITS, _REGULAR_SHARE = 12, 0.1
 """A customer is a place to stock for if it typically buys in this many periods, or in this share of all."""
 _MOST_BLANK_CUSTOMERS = 0.1
 _MOST_TRIED = 6
+_TABLE_PER_ROW = 4
+"""Up to this many possible keys per row, a table of them all is quicker than hashing."""
 
 
 class Names(NamedTuple):
@@ -36,7 +39,11 @@ class Names(NamedTuple):
 
 def combined(first: Codes, *others: Codes) -> Codes:
     for codes in others:
-        first = pd.factorize(first.astype(np.int64) * (int(codes.max()) + 1) + codes)[0]
+        first = first.astype(np.int64) * (int(codes.max()) + 1) + codes
+        if first.max() < _TABLE_PER_ROW * len(first):
+            first = (np.cumsum(np.bincount(first) > 0) - 1)[first]
+        else:
+            first = pd.factorize(first)[0]
     return first
 
 
@@ -72,7 +79,7 @@ def choose_labels(
         found |= _by_contents(table, found, periods, wide, has_quantity)
     table.use(*found.values())
     if "retailer" not in found:
-        places = [column for column in columns_of(table, "area", "customer") if len(table.columns[column].values) > 1]
+        places = [column for column in columns_of(table, "area", "customer") if table.columns[column].variety > 1]
         if repeats(keys_of(table, periods, found.values())):
             places += [c for c in columns_of(table, "unknown") if _is_few_names(table, c)]
         if places and (found or not wide):
@@ -82,17 +89,17 @@ def choose_labels(
 
 
 def _is_few_names(table: Table, column: int) -> bool:
-    return 1 < len(table.columns[column].values) <= len(table) / 2 and not table.mostly(column, is_number)
+    return 1 < table.columns[column].variety <= len(table) / 2 and not table.mostly(column, is_number)
 
 
 def _varies_as_number(table: Table, column: int) -> bool:
-    return len(table.columns[column].values) > 1 and table.mostly(column, is_number)
+    return table.columns[column].variety > 1 and table.mostly(column, is_number)
 
 
 def _product(table: Table, columns: list[int]) -> int:
     """A till leaves the SKU blank for what has none, and still gives the item's name."""
     chosen = next((column for column in columns if table.columns[column].filled.all()), columns[0])
-    if chosen != columns[0] and len(table.columns[chosen].values) < len(table.columns[columns[0]].values) - 1:
+    if chosen != columns[0] and table.columns[chosen].variety < table.columns[columns[0]].variety - 1:
         return columns[0]
     if chosen != columns[0]:
         taken, gappy = show(table.titles[chosen]), show(table.titles[columns[0]])
@@ -102,7 +109,7 @@ def _product(table: Table, columns: list[int]) -> int:
 
 def _depot_or_customer(table: Table, depots: list[int], customers: list[int], periods: Codes) -> list[int]:
     regulars = [column for column in customers if _are_regulars(table, column, periods)]
-    if depots and regulars and len(table.columns[regulars[0]].values) > 1:
+    if depots and regulars and table.columns[regulars[0]].variety > 1:
         depot, customer = show(table.titles[depots[0]]), show(table.titles[regulars[0]])
         table.warn(f"took {customer} for the retailers; to plan for {depot} instead, give --retailer-column {depot}")
         return regulars
@@ -123,14 +130,18 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
         return {}
 
     def usable(*kinds: str) -> list[int]:
-        columns = [c for c in columns_of(table, *kinds) if 1 < len(table.columns[c].values) <= len(table) / (2 - wide)]
+        columns = [c for c in columns_of(table, *kinds) if 1 < table.columns[c].variety <= len(table) / (2 - wide)]
         return [column for column in columns if _may_be_names(table, column, has_quantity)][:_MOST_TRIED]
+
+    def is_unknown(column: int) -> bool:
+        return meaning_in(table, column).kind == "unknown"
 
     def completes(*columns: int) -> bool:
         if repeats(keys_of(table, keys, columns)) or not all(table.columns[c].filled.all() for c in columns):
             return False
         series = keys_of(table, np.zeros_like(periods), [*found.values(), *columns]).max() + 1
-        return bool(len(table) >= _DENSE * series * (periods.max() + 1) and (wide or len(table) >= 2 * series))
+        dense = _DENSE_FOR_NUMBERS if any(is_unknown(c) and table.mostly(c, is_number) for c in columns) else _DENSE
+        return bool(len(table) >= dense * series * (periods.max() + 1) and (wide or len(table) >= 2 * series))
 
     unnamed = ("series", "identifier", "unknown", *(("document",) if wide else ()))
     retailers = [] if "retailer" in found else usable("area", *unnamed)
@@ -138,6 +149,7 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
     groups = [column for column in products if meaning_in(table, column).kind == "group"]
     choices = [{"retailer": column} for column in retailers] + [{"product": column} for column in products]
     choices += [{"retailer": a, "product": b} for a, b in itertools.product(retailers, products) if a != b]
+    choices.sort(key=lambda choice: sum(map(is_unknown, choice.values())))
     chosen = next((choice for choice in choices if completes(*choice.values())), {})
     for role, column in chosen.items():
         if meaning_in(table, column).kind not in ("area", "group") and (found or not wide):

@@ -130,8 +130,8 @@ def _measure(title: str, words: tuple[str, ...]) -> Meaning | None:
         if counts <= {"count", "cnt", "anzahl"} and said & {*known.CUSTOMER, *known.DOCUMENT, *known.SITE}:
             return Meaning("other")
         # What was sold comes first, and what was asked for comes before what was sent.
-        stages = (known.SOLD, (), known.ORDERED, known.SENT)
-        stage = next((place for place, stage in enumerate(stages) if said & set(stage)), 1)
+        stages = ((known.SENT, 3), (known.SOLD, 0), (known.ORDERED, 2))
+        stage = next((place for stage, place in stages if said & set(stage)), 1)
         return Meaning("count", loose + stage * STEP + _first(list(counts), known.COUNT))
     if said & set(known.SALES) and not said & {"value", "amount"}:
         return Meaning("sales", loose + (len(words) > 1) + ("gross" in said))

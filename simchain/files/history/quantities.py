@@ -135,12 +135,12 @@ def warn_of_mixtures(table: Table, series: list[Codes]) -> None:
     """Of rows that are added up though they may not belong together: cancelled ones, or those in another unit."""
     for column in table.unused():
         cells, title = table.columns[column], table.titles[column]
-        if len(cells.values) > 50 or table.mostly(column, is_number):
+        if table.mostly(column, is_number) or cells.variety > 50:
             continue
         if void := [value for value in cells.values if _VOID.fullmatch(as_text(value))]:
             count = cells.where(void.__contains__).sum()
             table.warn(f"counted the rows with {show(void[0])} under {show(title)} ({count:,}); if unsold, delete them")
-        if len(cells.values) > 1 and (meaning_in(table, column).kind == "unit" or spelling(title) == "unit"):
+        if cells.variety > 1 and (meaning_in(table, column).kind == "unit" or spelling(title) == "unit"):
             owners = combined(np.zeros(len(table), dtype=int), *series)[cells.filled]
             if len(np.unique(combined(owners, cells.codes[cells.filled]))) > len(np.unique(owners)):
                 units = some(map(show, filter(None, cells.values)))

@@ -40,7 +40,7 @@ def _column(heading: Cell, cells: "pd.Series | pd.Index") -> Column:
         cells = pd.Series(cells.to_numpy().astype(str).astype(float))
     codes, distinct = pd.factorize(cells)
     values = distinct.tolist() if distinct.dtype.kind in "iuf" else [as_cell(value) for value in distinct]
-    return Column(["", *values], codes + 1).under(heading)
+    return Column(["", *values], codes + 1).under([heading])
 
 
 def as_cell(value: object) -> Cell:

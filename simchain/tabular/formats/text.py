@@ -8,13 +8,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from simchain._errors import InputError
 from simchain.tabular.decoding import decode
 from simchain.tabular.formats import Sheet
-from simchain.tabular.grids import Column, Grid, check_size
+from simchain.tabular.formats.large_text import large_grid
+from simchain.tabular.grids import Grid, check_size
 from simchain.tabular.headings import spelling
 from simchain.tabular.options import ReadOptions
 
@@ -45,33 +43,9 @@ def _grid(text: str, separator: str) -> Grid:
     data = text.encode()
     lines = data.count(b"\n") + (not data.endswith(b"\n"))
     check_size(lines, 1)
-    if len(text) > LARGE_CHARACTERS and (grid := _rectangle(data, separator, lines)):
+    if len(text) > LARGE_CHARACTERS and (grid := large_grid(data, separator, lines)):
         return grid
     return Grid.of(_records(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline=""), separator), separator)
-
-
-def _rectangle(data: bytes, separator: str, lines: int) -> Grid | None:
-    """By pandas, if each line is a row and none is longer than the first. Any other file needs a closer look."""
-    if b"\x00" in data or not separator.isascii():
-        return None
-    try:
-        check_size(lines, len(next(csv.reader([data[: 10**5].splitlines()[0].decode()], delimiter=separator))))
-        frame = pd.read_csv(
-            io.BytesIO(data),
-            sep=separator,
-            header=None,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError, csv.Error):
-        return None
-    if len(frame) != lines:
-        return None
-    coded = (pd.factorize(cells.to_numpy()) for _, cells in frame.items())
-    columns = [Column(values.tolist(), codes.astype(np.int32)) for codes, values in coded]
-    return Grid(columns, np.full(lines, len(columns)), separator)
 
 
 def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

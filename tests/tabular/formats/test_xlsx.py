@@ -51,3 +51,18 @@ def test_a_far_corner_cell_is_refused(workbook):
     book.save(path)
     with pytest.raises(InputError, match="limit of 50,000,000 cells"):
         read_history(path)
+
+
+@pytest.mark.parametrize("name", [7, "Ashby"])
+def test_a_merged_name_holds_for_its_rows_and_a_merged_quantity_is_refused(workbook, name):
+    path = workbook([name, 1, 5], [None, 2, 6])
+    book = openpyxl.load_workbook(path)
+    book["Data"]["B1"] = "Sales"
+    for cells in ("B1:D1", "B3:B4"):
+        book["Data"].merge_cells(cells)
+    book.save(path)
+    assert read_history(path).rows.to_numpy().tolist() == [[str(name), 1, 5], [str(name), 2, 6]]
+    book["Data"].merge_cells("D3:D4")
+    book.save(path)
+    with pytest.raises(InputError, match="merged cells D3:D4"):
+        read_history(path)

@@ -20,11 +20,6 @@ def rows(path, options=None, **columns):
     return sorted(read_history(path, ReadOptions(**options or {}), **columns).rows.itertuples(index=False, name=None))
 
 
-def column_file(write, dates=None, quantities=None, separator="\t"):
-    cells = zip(dates or range(1, 99), quantities or [1] * 99, strict=False)
-    return write("h.csv", "\n".join(f"{a}{separator}{b}" for a, b in [("period", "quantity"), *cells]))
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -62,69 +57,6 @@ def test_ordinary_files_read_alike(write, content):
 def test_decisions_are_announced(write, content, warning):
     with pytest.warns(InputWarning, match=warning):
         assert rows(write("h.csv", content)) == ROWS
-
-
-@pytest.mark.parametrize(
-    ("cells", "numbers"),
-    [
-        (["1,200", "12.5"], [1200, 12.5]),
-        (["1,200", "12,5"], [1.2, 12.5]),
-        (["1.200", "1.234.567"], [1200, 1234567]),
-        ([" $1,200 ", " $-   "], [1200, 0]),
-        (["1\xa0234,5 €", "0,125"], [1234.5, 0.125]),
-        (["1'234.50", "12,34,567"], [1234.5, 1234567]),
-        (["(40)", "40-", "\u221240", "-$40", "+4e1"], [-40, -40, -40, -40, 40]),
-        (["95%", "\uff11\uff12", ".5"], [0.95, 12, 0.5]),
-    ],
-)
-def test_numbers(write, cells, numbers):
-    assert [row[2] for row in rows(column_file(write, quantities=cells))] == numbers
-
-
-@pytest.mark.parametrize(("cell", "point", "comma"), [("1,200", 1200, 1.2), ("1.200", 1.2, 1200)])
-def test_an_ambiguous_number_takes_the_option(write, cell, point, comma):
-    path = column_file(write, quantities=[950, cell], separator=";")
-    with pytest.raises(InputError, match=f"row 3, column quantity: '{cell}' is ambiguous.*--decimal"):
-        rows(path)
-    assert [rows(path, {"decimal": mark})[1][2] for mark in ("point", "comma")] == [point, comma]
-
-
-@pytest.mark.parametrize("cell", ["1,2,3", "1 2", "about 4", "inf", "1e999", "1e20", "--4", "(4", "-", "2,5", "4 5%%"])
-def test_what_is_not_a_number(write, cell):
-    with pytest.raises(InputError, match="row 4, column quantity"):
-        rows(column_file(write, quantities=[1.5, 2.5, cell]))
-
-
-@pytest.mark.parametrize(
-    "cell",
-    [
-        *("14/01/2030", "1/14/30", "14.1.2030", "2030/01/14", "20300114", "47497", "2030-W03", "2030年1月14日"),
-        *("14-Jan-2030", "January 14th, 2030", "Monday, 14 January 2030", "14. Januar 2030", "14JAN2030"),
-        *("2030-01-14T23:30:00-05:00", "1/14/2030 9:05 PM"),
-    ],
-)
-def test_dates(write, cell):
-    assert rows(column_file(write, [cell]))[0][1] == JAN_14
-
-
-@pytest.mark.parametrize("cell", ["2030-02", "02/2030", "Feb-30", "February 2030", "203002", "2030M02"])
-def test_months(write, cell):
-    assert rows(column_file(write, [cell]))[0][1] == datetime.datetime(2030, 2, 1)
-
-
-def test_an_ambiguous_date_takes_the_option(write):
-    path = column_file(write, ["01/01/2030", "01/02/2030"])
-    with pytest.raises(InputError, match=r"row 3.*01/02/2030.*--date-order"):
-        rows(path)
-    assert rows(path, {"date_order": "dmy"})[1][1] == datetime.datetime(2030, 2, 1)
-    assert rows(path, {"date_order": "mdy"})[1][1] == datetime.datetime(2030, 1, 2)
-
-
-def test_a_short_year_that_may_come_first_is_not_taken_for_the_day(write):
-    path = column_file(write, ["30-01-07", "30-01-14"])
-    with pytest.raises(InputError, match="--date-order ymd"):
-        rows(path)
-    assert [row[1] for row in rows(path, {"date_order": "ymd"})] == [JAN_7, JAN_14]
 
 
 @pytest.mark.parametrize(
