@@ -1,6 +1,7 @@
 """Whose sales they are: the columns that name the retailers and the products."""
 
 import itertools
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -78,6 +79,10 @@ def choose_labels(
     if columns_of(table, "area", "group", "series", "identifier", "unknown", "customer", "document", "site", "depot"):
         found |= _by_contents(table, found, periods, wide, has_quantity)
     table.use(*found.values())
+    for column in table.unused():
+        role = {"site": "retailer", "product": "product"}.get(meaning_in(table, column).kind)
+        if role and role not in found and not table.columns[column].filled.any():
+            table.warn(f"the column {show(table.titles[column])} is empty, so the rows are not told apart by {role}")
     if "retailer" not in found:
         places = [column for column in columns_of(table, "area", "customer") if table.columns[column].variety > 1]
         if repeats(keys_of(table, periods, found.values())):
@@ -177,7 +182,7 @@ def _may_be_names(table: Table, column: int, has_quantity: bool) -> bool:
 
 
 def read_names(table: Table, found: dict[str, int], periods: Codes) -> dict[str, Names]:
-    """The names in each role's column. Spellings that differ only in letter case are one name."""
+    """The names in each role's column. Spellings that barely differ, as in letter case, are one name."""
     labels = {}
     for role, column in found.items():
         cells, title = table.columns[column], show(table.titles[column])
@@ -191,18 +196,23 @@ def read_names(table: Table, found: dict[str, int], periods: Codes) -> dict[str,
         labels[role] = Names(names.tolist(), codes[cells.codes])
     for role in labels:
         others_codes = [label.codes for other, label in labels.items() if other != role]
-        labels[role] = _in_one_case(table, role, labels[role], [periods, *others_codes])
+        labels[role] = _in_one_spelling(table, role, labels[role], [periods, *others_codes])
     return labels
 
 
-def _in_one_case(table: Table, role: str, label: Names, others: list[Codes]) -> Names:
+def _folded(name: str) -> str:
+    """Without letter case, the width of letters, double spaces and a final full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".") or name
+
+
+def _in_one_spelling(table: Table, role: str, label: Names, others: list[Codes]) -> Names:
     """The most common spelling stands for the others, unless they have rows side by side where no others have."""
-    groups, folded = pd.factorize(np.array([name.casefold() for name in label.names], dtype=object))
+    groups, folded = pd.factorize(np.array(list(map(_folded, label.names)), dtype=object))
     if len(folded) == len(label.names):
         return label
     apart, together = combined(label.codes, *others), combined(groups[label.codes], *others)
     names = [""] * len(folded)
-    for code in np.argsort(-np.bincount(label.codes), kind="stable")[::-1].tolist():
+    for code in np.lexsort(([-len(name.encode()) for name in label.names], np.bincount(label.codes))).tolist():
         names[groups[code]] = label.names[code]
     pairs = [(name, names[group]) for name, group in zip(label.names, groups, strict=True) if name != names[group]]
     if together.max() < apart.max() and not repeats(apart):
@@ -210,6 +220,6 @@ def _in_one_case(table: Table, role: str, label: Names, others: list[Codes]) -> 
         table.warn(f"kept {both} apart, since they have rows for the same periods; if they are one, spell them alike")
         return label
     table.warn(
-        f"took the {role} {some(f'{show(name)} as {show(usual)}' for name, usual in pairs)}: only the case differs"
+        f"took the {role} {some(f'{show(name)} as {show(usual)}' for name, usual in pairs)}, which it barely differs from"
     )
     return Names(names, groups[label.codes])

@@ -29,7 +29,7 @@ class _Numbers(Column):
     def __init__(
         self, numbers: NDArray[Any], rows: NDArray[Any], texts: Mapping[int, Cell], read: Callable[[], Column]
     ) -> None:
-        """`numbers` and `texts` go by the file's rows: NaN is a blank, and infinity any other cell that is no number."""
+        """`numbers` and `texts` go by the file's rows: NaN is a blank, and infinity any other odd cell."""
         self._numbers, self._rows, self._texts, self._read = numbers, rows, texts, read
 
     @cached_property

@@ -37,7 +37,7 @@ def export(write, layout):
         "id=id,date=D,store_nbr=r,item_nbr=p,unit_sales=Q,onpromotion=flag",
         "Store=r,Dept=p,Date=D,Weekly_Sales=Q,IsHoliday=flag",
         "InvoiceNo=id,StockCode=p,Description=name,Quantity=Q,InvoiceDate=D,UnitPrice=price,CustomerID=who",
-        "Row ID=id,Ship Date=later,Order Date=D,Customer Name=who,Product ID=p,Product Name=name,Sales=money,Quantity=Q",
+        "Row ID=id,Ship Date=later,Order Date=D,Customer Name=who,Product ID=p,Sales=money,Quantity=Q",
         "ORDERNUMBER=id,QUANTITYORDERED=Q,PRICEEACH=price,SALES=money,ORDERDATE=D,MONTH_ID=month,PRODUCTCODE=P",
         "transaction_id=id,transaction_time=time,transaction_date=D,transaction_qty=Q,store_id=r,product_id=p",
         "Date=D,Time=time,Category=text,Item=P,Qty=Q,SKU=blank,Gross Sales=money,Location=R,Customer ID=blank,Count=n",
@@ -138,6 +138,13 @@ def test_doubtful_sums_are_announced(write, columns, cells, warning):
     lines = [f"{period},{cells[period % 2]}" for period in range(1, 9)]
     with pytest.warns(InputWarning, match=warning):
         assert read_history(write("h.csv", "\n".join([f"week,{columns}", *lines]))).rows.quantity.sum() == 20
+
+
+@pytest.mark.parametrize("other", ["MILL LANE", "Mill  Lane", "Mill Lane.", "\uff2dill Lane"])
+def test_a_stray_spelling_is_the_same_store(write, other):
+    with pytest.warns(InputWarning, match="as 'Mill Lane'"):
+        rows = read_history(write("h.csv", f"week,store,qty\n1,{other},1\n2,Mill Lane,2\n3,Mill Lane,2\n")).rows
+    assert set(rows.retailer) == {"Mill Lane"}
 
 
 def test_names_that_differ_in_case_and_sell_side_by_side_stay_apart(write):
