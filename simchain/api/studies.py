@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
+
+import pandas as pd
 
 from simchain._atomic import StrPath, check_writable
-from simchain.files.arguments import as_plan, as_scenario, moved, name_of
+from simchain.files.arguments import PlanSource, ScenarioSource, as_plan, as_scenario, moved, name_of
 from simchain.model.plan import Plan
-from simchain.model.scenario import Scenario
 from simchain.optimization.settings import Settings
 from simchain.simulation.simulator import Progress, silent
 from simchain.simulation.workers import open_workers
@@ -18,11 +19,11 @@ from simchain.whatif.comparing import Comparison, Names, run_comparison
 from simchain.whatif.stressing import Stress, run_stress
 from simchain.whatif.sweeping import Sweep, run_sweep, sweep_axes
 
-Plans = Plan | StrPath | Iterable[Plan | StrPath] | Mapping[str, Plan | StrPath]
+Plans = PlanSource | Iterable[PlanSource] | Mapping[str, PlanSource]
 
 
 def sweep(
-    scenario: Scenario | StrPath,
+    scenario: ScenarioSource,
     *,
     service: Numbers = (),
     capacity: Numbers = (),
@@ -56,7 +57,7 @@ def sweep(
 
 
 def stress(
-    plan: Plan | StrPath,
+    plan: PlanSource,
     *,
     demand: Numbers = (1.1, 1.2),
     sd: Numbers = (1.25, 1.5),
@@ -89,7 +90,7 @@ def stress(
 
 
 def compare(
-    scenario: Scenario | StrPath,
+    scenario: ScenarioSource,
     plans: Plans = (),
     *,
     method: Names = None,
@@ -109,9 +110,7 @@ def compare(
     `time_limit` is in seconds for each optimization. `report` is an HTML file to write. Further keywords are those of
     `load_scenario`.
     """
-    if not isinstance(plans, Mapping):
-        listed = [plans] if isinstance(plans, Plan | str | os.PathLike) else plans
-        plans = {name_of(plan, f"plan {number}"): plan for number, plan in enumerate(listed, 1)}
+    plans = _by_name(plans)
     options = _prepare(replications, seed, report, [scenario, *plans.values()], reading)
     settings, world = Settings(seed=seed, time_limit=time_limit), as_scenario(scenario, options)
     given = {str(name): moved(as_plan(plan, options), world, str(name)) for name, plan in plans.items()}
@@ -125,6 +124,14 @@ def compare(
         chosen = {"method": method, "policy": policy, "time_limit": time_limit, "replications": replications}
         write_comparison_report(result, report, files, chosen | {"seed": seed} | reading)
     return result
+
+
+def _by_name(plans: Plans) -> Mapping[str, PlanSource]:
+    if isinstance(plans, Mapping):
+        one_plans_tables = any(isinstance(value, pd.DataFrame) for value in plans.values())
+        return cast(Mapping[str, PlanSource], {"plan 1": plans} if one_plans_tables else plans)
+    listed = [plans] if isinstance(plans, Plan | str | os.PathLike) else plans
+    return {name_of(plan, f"plan {number}"): plan for number, plan in enumerate(listed, 1)}
 
 
 def _prepare(
