@@ -10,6 +10,8 @@ Vocabulary = Mapping[str, Sequence[str]]
 
 _LEADING_FILLERS = {"id", "code", "cod", "codigo", "nr", "nom", "nome", "nombre"}
 _FILLERS = _LEADING_FILLERS | {"name", "no", "nbr", "num", "number", "key", "list", "table", "data", "sheet"}
+_WHOLE = {"stockcode", "stockno", "stocknumber", "stockid"}
+"""Headings that would mean something else without their filler."""
 
 
 def words_of(title: str) -> list[str]:
@@ -24,7 +26,7 @@ def spelling(title: str) -> str:
     words = words_of(title)
     if "per" in words[1:] and words[-1] in ("unit", "period", "item"):
         words = words[: words.index("per", 1)]
-    while len(words) > 1 and words[-1] in _FILLERS:
+    while len(words) > 1 and words[-1] in _FILLERS and "".join(words) not in _WHOLE:
         words.pop()
     if len(words) > 1 and words[0] in _LEADING_FILLERS:
         words = words[2:] if len(words) > 2 and words[1] in ("de", "da", "do", "del", "du") else words[1:]

@@ -84,6 +84,21 @@ def plain_numbers(cells: Sequence[Cell], point: bool) -> NDArray[np.float64] | N
     return None if (abs(numbers) >= 1e300).any() else numbers
 
 
+def grouped_numbers(cells: Sequence[Cell], mark: str) -> NDArray[np.float64] | None:
+    """All at once, if every cell is blank or like 1.234,5 or $1,234.5 under the decimal `mark` ("point" or "comma")."""
+    if set(map(type, cells)) != {str}:
+        return None
+    decimal, thousands, signs = (".", ",", "€$£") if mark == "point" else (",", ".", "€")
+    joined = "\n".join(cells)  # type: ignore[arg-type]
+    number = rf"-?(?:[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+|\d+)(?:[{decimal}]\d+)?"
+    if not re.fullmatch(rf"(?:(?: *(?:[{signs}] ?{number}|{number}(?: ?[{signs}])?) *)?\n)*+", joined + "\n"):
+        return None
+    for sign in f" {thousands}{signs}":
+        joined = joined.replace(sign, "")
+    plain = joined.replace(decimal, ".").split("\n")
+    return plain_numbers(plain, point=True) if len(plain) == len(cells) else None
+
+
 def _simplified(cell: str) -> str:
     return unicodedata.normalize("NFKC", tidy(cell)).translate(_SIGNS).removeprefix("'")
 

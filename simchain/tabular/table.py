@@ -18,7 +18,7 @@ from simchain.tabular.dates import Period, month_number, read_labels, read_perio
 from simchain.tabular.grids import Column, Grid, letters
 from simchain.tabular.headings import Vocabulary, match, spelling
 from simchain.tabular.layout import find_body
-from simchain.tabular.numbers import MISSING, Readings, marks_shown, readings
+from simchain.tabular.numbers import MISSING, Readings, grouped_numbers, marks_shown, readings
 from simchain.tabular.sources import Source, warn
 
 _CLUE_CELLS = 2000
@@ -222,6 +222,10 @@ class Table:
         mark = self.source.options.decimal
         if mark != "comma" and (plain := cells.numbers(mark == "point")) is not None:
             return plain
+        if len(cells.values) > _CLUE_CELLS:
+            shown = {mark} if mark else marks_shown(map(readings, cells.sample(_CLUE_CELLS)))
+            if len(shown) == 1 and (grouped := grouped_numbers(cells.values, shown.pop())) is not None:
+                return cells.spread(grouped, float)
         numbers, faults = self.read_numbers(cells.values, blanks)
         self.note_values(column, faults)
         return cells.spread(numbers, float)

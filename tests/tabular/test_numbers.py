@@ -35,3 +35,11 @@ def test_an_ambiguous_number_takes_the_option(write, cell, point, comma):
 def test_what_is_not_a_number(write, cell):
     with pytest.raises(InputError, match="row 4, column quantity"):
         rows(column_file(write, quantities=[1.5, 2.5, cell]))
+
+
+@pytest.mark.parametrize(("form", "late"), [("{},5 €", "1.200"), ("${}.5", "$1,200"), ("{},5", "1 200")])
+def test_a_long_column_is_read_as_a_short_one(write, form, late):
+    cells = [form.format(number) for number in range(2500)]
+    assert [row[2] for row in rows(column_file(write, range(1, 3000), [*cells, late]))][-3:] == [2498.5, 2499.5, 1200]
+    with pytest.raises(InputError, match="row 2502"):
+        rows(column_file(write, range(1, 3000), [*cells, "1.2.3"]))

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from simchain._errors import show, some
-from simchain.files.history.meanings import STEP, columns_of, meaning_in
+from simchain.files.history.meanings import STEP, columns_of, meaning_in, terms
 from simchain.tabular.cells import TOTAL, as_text, tidy
 from simchain.tabular.numbers import is_number
 from simchain.tabular.table import Table
@@ -83,14 +83,19 @@ def choose_labels(
         role = {"site": "retailer", "product": "product"}.get(meaning_in(table, column).kind)
         if role and role not in found and not table.columns[column].filled.any():
             table.warn(f"the column {show(table.titles[column])} is empty, so the rows are not told apart by {role}")
-    if "retailer" not in found:
-        places = [column for column in columns_of(table, "area", "customer") if table.columns[column].variety > 1]
-        if repeats(keys_of(table, periods, found.values())):
-            places += [c for c in columns_of(table, "unknown") if _is_few_names(table, c)]
-        if places and (found or not wide):
-            titles = some((show(table.titles[column]) for column in places), 4)
-            table.warn(f"read as one retailer; if the places to stock are in {titles}, give --retailer-column")
+    if "retailer" not in found and (found or not wide):
+        _warn_of_one_retailer(table, repeats(keys_of(table, periods, found.values())), "product" in found)
     return found
+
+
+def _warn_of_one_retailer(table: Table, rows_repeat: bool, has_products: bool) -> None:
+    columns = [column for column in columns_of(table, "area", "customer") if table.columns[column].variety > 1]
+    if rows_repeat:
+        columns += [column for column in columns_of(table, "identifier", "unknown") if _is_few_names(table, column)]
+    if columns:
+        titles = some((show(table.titles[column]) for column in columns), 4)
+        options = "--retailer-column" + " or --product-column" * (not has_products)
+        table.warn(f"read as one retailer; to keep the rows apart by one of {titles}, give {options}")
 
 
 def _is_few_names(table: Table, column: int) -> bool:
@@ -102,7 +107,10 @@ def _varies_as_number(table: Table, column: int) -> bool:
 
 
 def _product(table: Table, columns: list[int]) -> int:
-    """A till leaves the SKU blank for what has none, and still gives the item's name."""
+    """A till leaves the SKU blank for what has none, and still gives the item's name. A shop has an SKU per size."""
+    skus = [c for c in columns if "sku" in terms(table.titles[c]) and table.columns[c].filled.all()]
+    if skus and table.columns[skus[0]].variety > table.columns[columns[0]].variety:
+        return skus[0]
     chosen = next((column for column in columns if table.columns[column].filled.all()), columns[0])
     if chosen != columns[0] and table.columns[chosen].variety < table.columns[columns[0]].variety - 1:
         return columns[0]
@@ -219,7 +227,5 @@ def _in_one_spelling(table: Table, role: str, label: Names, others: list[Codes])
         both = some(f"{show(name)} and {show(usual)}" for name, usual in pairs)
         table.warn(f"kept {both} apart, since they have rows for the same periods; if they are one, spell them alike")
         return label
-    table.warn(
-        f"took the {role} {some(f'{show(name)} as {show(usual)}' for name, usual in pairs)}, which it barely differs from"
-    )
+    table.warn(f"took the {role} {some(f'{show(name)} as {show(usual)}' for name, usual in pairs)}, its usual spelling")
     return Names(names, groups[label.codes])

@@ -53,7 +53,7 @@ def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> lis
     if not pool and money:
         remedy = f"export the units too, or give --quantity-column {money[0]} to plan in money"
         table.fail(f"has no column of units, only of money ({some(money)}); {remedy}", -1)
-    if pool or not listing or not ("product" in labels or columns_of(table, "document")):
+    if pool or not listing or not ("product" in labels or columns_of(table, "document", "price")):
         table.lacks("quantity", "name it with --quantity-column")
     table.warn("has no quantity column, so each row counts as one unit; if there is one, give --quantity-column")
     return []

@@ -7,6 +7,7 @@ import numpy as np
 from simchain.files.history.meanings import columns_of
 from simchain.model.arrays import Bools
 from simchain.tabular.cells import as_text
+from simchain.tabular.dates import is_period
 from simchain.tabular.numbers import MISSING, is_number, readings
 from simchain.tabular.table import Table
 
@@ -20,6 +21,7 @@ def settle_undated(table: Table, dates: int) -> None:
     """Complete or skip the rows without a date whose purpose is plain. Any other is left to be refused."""
     _complete_order_lines(table, dates)
     undated = table.columns[dates].where(lambda c: (t := as_text(c)).casefold() in ("", *MISSING) or _TOTAL.search(t))
+    undated |= _footer(table, dates)
     if not undated.any() or undated.all():
         return
     columns = [cells.take(undated) for cells in table.columns]
@@ -32,6 +34,16 @@ def settle_undated(table: Table, dates: int) -> None:
         table.skip(undated, f"{undated.sum():,} of {len(table):,} rows have no date; their quantities are not counted")
     else:
         table.skip(skipped, "a total or a remark with no date")
+
+
+def _footer(table: Table, dates: int) -> Bools:
+    """The last rows, as far as they hold only words in the column of dates: a source, or a count of rows."""
+    found = np.zeros(len(table), dtype=bool)
+    for row in range(len(table) - 1, 0, -1):
+        if sum(cells.filled[row] for cells in table.columns) > 1 or is_period(table.columns[dates][row]):
+            break
+        found[row] = True
+    return found
 
 
 def _complete_order_lines(table: Table, dates: int) -> None:

@@ -14,7 +14,7 @@ SHOP = _words(
 )
 SITE = (*SHOP, *_words("market markt location site standort niederlassung agence etablissement establecimiento local"))
 DEPOT = _words(
-    "warehouse dc depot plant werk center centre centro facility lager lagerort lgort sloc entrepot almacen bodega "
+    "warehouse dc depot plant werk center centre centro facility plnt lager lagerort lort lgort sloc entrepot almacen bodega "
     "armazem deposito ubicacion emplacement"
 )
 CUSTOMER = _words("customer client cliente kunde kunden debitor kunnr account buyer")
@@ -68,7 +68,7 @@ IDENTIFIER = _words(
 )
 NEUTRAL = _words(
     "line lineitem item product variant net gross total sum daily weekly monthly actual base entry uom storage ship to "
-    "party selling retail calendar iso transaction invoice kalender netto brutto"
+    "party pos selling retail calendar iso transaction invoice kalender netto brutto"
 )
 STOP = _words("of the in by de da do del du des d la le en der")
 
@@ -95,7 +95,7 @@ PHRASES = {
     "depot": "distribution_center distribution_centre",
     "customer": "ship_to sold_to ship_to_party sold_to_party",
     "series": "unique_id series time_series ts_id",
-    "product": "stock_code stock_item stock_keeping_unit",
+    "product": "stock_code stock_no stock_number stock_id stock_item stock_keeping_unit",
     "sales": "y target actual",
     "in_stock": "in_stock is_in_stock in_stock_flag in_stock_rate in_stock_share in_stock_pct was_in_stock available "
     "is_available availability on_shelf on_shelf_availability osa verfugbar verfugbarkeit auf_lager en_stock "

@@ -55,6 +55,8 @@ def export(write, layout):
         "Item=n,Material=P,Plant=r,Storage Location=blank,Movement Type=n,Posting Date=D,Qty in unit of entry=Q",
         "MATNR=p,WERKS=r,BUDAT=d,MENGE=Q,DMBTR=money",
         "DateKey=d,StoreKey=r,ProductKey=p,SalesAmount=money,SalesQuantity=Q",
+        "Fecha=D,Venta=Q,Stock=n,Precio=price",
+        "Day=D,Product title=text,Product variant SKU=P,POS location name=R,Net items sold=Q,Net sales=money",
         "item_id=P,timestamp=D,target=Q",
         "Date=D,Store=R,Sales (EUR)=money,Sales (units)=Q",
         "Date=D,Store=R,Sales=money,Szt=Q",
@@ -119,6 +121,11 @@ def test_further_lines_of_an_order_take_its_date_and_place(write):
         ("A", 7, 2),
         ("B", 8, 3),
     ]
+
+
+def test_a_footer_under_the_dates_is_a_remark(write):
+    with pytest.warns(InputWarning, match="skipped row 4"):
+        assert len(read_history(write("h.csv", "date,qty\n2030-01-07,1\n2030-01-08,2\nSource: till,\n")).rows) == 2
 
 
 def test_a_sale_without_a_date_is_not_taken_for_a_total(write):
