@@ -18,9 +18,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from simchain import Plan, Scenario, optimize, replay
+from simchain import Plan, Scenario, fit, optimize, replay
 from simchain.files.history import read_history
-from simchain.forecast.fitting import fit
 
 PUBLIC = {
     "Walmart": ("walmart_ddmmyyyy.csv", pd.date_range("2011-01-28", periods=7, freq="91D")),

@@ -11,12 +11,11 @@ from simchain._errors import InputError, InputWarning
 from simchain._version import __version__
 
 if TYPE_CHECKING:
+    from simchain.api.fitting import Fit, fit
     from simchain.api.planning import optimize, replay
     from simchain.api.studies import compare, stress, sweep
     from simchain.files.plans import load_plan
     from simchain.files.scenarios import load_scenario, save_scenario
-    from simchain.forecast.fitting import fit
-    from simchain.forecast.result import Fit
     from simchain.model.plan import Plan
     from simchain.model.scenario import Scenario
     from simchain.operations.dispatching import Dispatch, dispatch
@@ -50,11 +49,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.fitting": ("Fit", "fit"),
     "api.planning": ("optimize", "replay"),
     "files.plans": ("load_plan",),
     "files.scenarios": ("load_scenario", "save_scenario"),
-    "forecast.fitting": ("fit",),
-    "forecast.result": ("Fit",),
     "model.plan": ("Plan",),
     "model.scenario": ("Scenario",),
     "api.studies": ("compare", "stress", "sweep"),

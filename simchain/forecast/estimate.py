@@ -1,72 +1,25 @@
-"""From a table of sales to a demand law per series and future period."""
+"""From cleaned sales to a demand law per series and future period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
-from simchain.forecast import laws, rolling, seasons
-from simchain.forecast.spread import spread
-from simchain.model.arrays import Bools, Floats
+from simchain.forecast.calibration import laws, tails
+from simchain.forecast.calibration.accuracy import Record
+from simchain.forecast.calibration.spread import spread
+from simchain.forecast.cleaning.cleaned import Cleaned
+from simchain.forecast.models import effects, newcomers, pooled, rolling, seasons
+from simchain.forecast.signals import Signals
+from simchain.forecast.units import SPANS
+from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.calendar import MONTHS_IN
 from simchain.model.sales.periods import Sales
 
-_MOST_HISTORY = {"day": 1461, "week": 313, "month": 120, "period": 1461}
-"""Older periods say too little about the future to be worth their time."""
 _DAYS_FOR_WEEKDAYS = 14
 _DIGITS = 6
 _SYMMETRIC_POISSON = 10
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    mean: Floats  # period, series
-    sd: Floats  # period, series
-    distribution: list[str]  # series
-    model: list[str]  # series
-    correlation: float = 0.0
-    autocorrelation: float = 0.0
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
-def estimate(sales: Sales, closed: Bools, periods: int, distribution: str) -> Estimate:
-    """Forecast the `periods` after `sales`. A `closed` series gets demand 0."""
-    mean, sd = np.zeros((2, periods, len(closed)))
-    law, model = np.full(len(closed), "normal", dtype=object), np.full(len(closed), "closed", dtype=object)
-    if closed.all():
-        return Estimate(mean, sd, law.tolist(), model.tolist())
-    sales = _recent(sales.only(~closed))
-    cycle, season_note = _cycle(sales)
-    weekdays = sales.unit == "day" and len(sales.quantity) >= _DAYS_FOR_WEEKDAYS
-    forecast = rolling.forecast(sales.quantity, periods, weekdays, cycle)
-    trials, (future_sd, trial_sd) = forecast.trials, spread(forecast)
-    suited = laws.choose_laws(sales.quantity, trials, trial_sd)
-    chosen = suited if distribution == "auto" else np.full(len(suited), distribution)
-
-    mean[:, ~closed], sd[:, ~closed] = _rounded(forecast.mean, future_sd, chosen)
-    law[~closed] = chosen
-    found = zip(*forecast.features.values(), strict=True)
-    model[~closed] = [
-        ", ".join(["level", *(n for n, on in zip(forecast.features, row, strict=True) if on)]) for row in found
-    ]
-    notes = [*sales.notes, season_note, *_error_notes(forecast, sales.unit, cycle)]
-    notes += [
-        f"{name.capitalize()} law for {sales.names_of(chosen == name)}: {_REASONS[name]}."
-        for name in _REASONS
-        if distribution == "auto" and (chosen == name).any()
-    ]
-    nearly_normal = (suited == "normal") | ((suited == "poisson") & (forecast.mean.mean(axis=0) >= _SYMMETRIC_POISSON))
-    odd = laws.far_from_normal(trials, trial_sd) | ~nearly_normal
-    return Estimate(
-        mean,
-        sd,
-        law.tolist(),
-        model.tolist(),
-        *laws.dependence(trials, trial_sd, suited),
-        tuple(notes),
-        tuple(_shape_warnings(sales, odd, chosen)),
-    )
-
-
+"""From this mean on, a Poisson law is close to a normal one."""
 _REASONS = {
     "poisson": "few units a period, which vary as chance alone would make them",
     "negative-binomial": "whole units, slow-moving or in lumps, which vary more than Poisson counts",
@@ -75,15 +28,136 @@ _REASONS = {
 }
 
 
-def _recent(sales: Sales) -> Sales:
-    """Without the periods before anyone's first sale and, if every series can spare them, the very old ones."""
-    known = ~np.isnan(sales.quantity)
+@dataclass(eq=False)
+class Estimate:
+    mean: Floats  # period, series
+    sd: Floats  # period, series
+    distribution: laws.Laws  # series
+    model: list[str]  # series
+    correlation: float = 0.0
+    autocorrelation: float = 0.0
+    record: Record | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def quantile(self, chance: float) -> Floats:
+        """(period, series): the level that demand stays within at this chance."""
+        level = np.zeros(self.mean.shape)
+        for law in set(self.distribution.tolist()):
+            own = self.distribution == law
+            level[:, own] = tails.quantile_of(law, self.mean[:, own], self.sd[:, own], chance)
+        return level
+
+
+def too_short(cleaned: Cleaned) -> Bools:
+    """The open series that have too little history for trials."""
+    return np.asarray(((~np.isnan(cleaned.demand)).sum(axis=0) < newcomers.LEAST_HISTORY) & ~cleaned.closed)
+
+
+def estimate(cleaned: Cleaned, signals: Signals, distribution: str, aim: tails.Aim) -> Estimate:
+    """Forecast the periods after the history. A series has demand 0 once it has stopped, and out of its season."""
+    shape, short = cleaned.off_season.shape, too_short(cleaned)
+    result = Estimate(np.zeros(shape), np.zeros(shape), np.full(shape[1], "normal", dtype="U20"), ["closed"] * shape[1])
+    fitted = ~cleaned.closed & ~short
+    if fitted.any():
+        _fit(result, cleaned, signals, fitted, distribution, aim)
+    if short.any():
+        _borrow(result, cleaned, short, fitted, distribution, aim)
+    result.mean, result.sd = _rounded(np.where(cleaned.off_season, 0, result.mean), result.sd, result.distribution)
+    return result
+
+
+def _codes(sales: Sales, key: str) -> Ints:
+    return np.asarray(pd.factorize(np.array([getattr(name, key) or "" for name in sales.names]))[0], dtype=np.int64)
+
+
+def _whole(sales: Sales) -> Bools:
+    return np.asarray((np.nan_to_num(sales.quantity) % 1 == 0).all(axis=0))
+
+
+def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, law: str, aim: tails.Aim) -> None:
+    """Fill in the `chosen` series of `result` from their own trials."""
+    horizon, sales = len(result.mean), replace(cleaned.sold, quantity=cleaned.demand).only(chosen)
+    first = _first_remembered(sales, result.notes)
+    sales = sales.window(first, len(sales.quantity) - first)
+    known = _effects(sales, _whole(cleaned.sold)[chosen], signals, (slice(first, None), chosen), horizon)
+    cycle, season_note = _cycle(sales)
+    forecast = rolling.forecast(known, cleaned.outcome[first:, chosen], horizon, cycle)
+    year = SPANS[sales.unit].year or (cycle.periods if cycle else None)
+    layout = pooled.Layout(_codes(sales, "retailer"), _codes(sales, "product"), year)
+    forecast, share = pooled.blended(forecast, known, layout)
+
+    trials, errors = forecast.trials, spread(forecast, aim.quantile)
+    suited = laws.choose_laws(sales.quantity, known.whole, trials, errors)
+    used = suited if law == "auto" else np.full(len(suited), law)
+    factor, used = tails.widen(trials, errors.trial_sd, used, aim, horizon, free=law == "auto")
+    trial_sd = np.where(used == "poisson", np.sqrt(trials.forecast), factor * errors.trial_sd)
+    result.correlation, of_errors = laws.dependence(trials, errors.trial_sd, suited)
+    result.autocorrelation = tails.sum_autocorrelation(trials, trial_sd, used, aim, of_errors)
+    result.mean[:, chosen], result.sd[:, chosen], result.distribution[chosen] = forecast.mean, factor * errors.sd, used
+
+    rows, short = trials.horizon < horizon, signals.in_stock[first:, chosen][trials.target] < 1
+    actual = np.where(short, np.nan, trials.actual)[rows]
+    result.record = Record(chosen, trials.forecast[rows], trial_sd[rows], actual, used, aim.quantile)
+    parts = {"level": np.array(True), **forecast.features, **known.noticeable(), "pooled": np.array(share > 0)}
+    for place, *found in zip(np.flatnonzero(chosen), *np.broadcast_arrays(*parts.values()), strict=True):
+        result.model[place] = ", ".join(name for name, on in zip(parts, found, strict=True) if on)
+
+    result.notes.append(season_note)
+    if share:
+        result.notes.append(f"A model that learns across all series has {share:.0%} of the weight, by its trials.")
+    result.notes += _error_notes(forecast, sales.unit, cycle, aim)
+    result.notes += [
+        f"{name.capitalize()} law for {sales.names_of(used == name)}: {_REASONS[name]}."
+        for name in _REASONS
+        if law == "auto" and (used == name).any()
+    ]
+    nearly_normal = (suited == "normal") | ((suited == "poisson") & (forecast.mean.mean(axis=0) >= _SYMMETRIC_POISSON))
+    result.warnings += _shape_warnings(sales, laws.far_from_normal(trials, errors.trial_sd) | ~nearly_normal, used)
+
+
+def _borrow(result: Estimate, cleaned: Cleaned, short: Bools, fitted: Bools, law: str, aim: tails.Aim) -> None:
+    """Fill in the `short` series of `result` from the `fitted` ones."""
+    product, whole = _codes(cleaned.sold, "product"), _whole(cleaned.sold)[short]
+    peers = newcomers.Peers(cleaned.demand[:, fitted], result.mean[:, fitted], result.sd[:, fitted], product[fitted])
+    mean, sd = newcomers.borrow(cleaned.demand[:, short], product[short], whole, peers, aim.quantile)
+    result.mean[:, short], result.sd[:, short] = mean, sd
+    result.distribution[short] = laws.law_without_trials(mean.mean(axis=0), whole) if law == "auto" else law
+    for place in np.flatnonzero(short):
+        result.model[place] = "new"
+    result.warnings.append(
+        f"New, with under {newcomers.LEAST_HISTORY} {cleaned.sold.unit}s of sales: {cleaned.sold.names_of(short)}. "
+        f"The forecast is the level so far{', on the path of similar series' if fitted.any() else ''}, with a wide "
+        "sd; check it."
+    )
+
+
+def _first_remembered(sales: Sales, notes: list[str]) -> int:
+    """The period of anyone's first sale or, if every series can spare the very old periods, a later one."""
+    known, most = ~np.isnan(sales.quantity), SPANS[sales.unit].remembered
     first = int(known.any(axis=1).argmax())
-    most = _MOST_HISTORY[sales.unit]
     if len(known) - first > most and (known[-most:].sum(axis=0) > rolling.LEAST_TO_LEARN).all():
-        first = len(known) - most
-        sales = sales.noting(f"The forecast rests on the last {most:,} {sales.unit}s.")
-    return sales.window(first, len(known) - first)
+        notes.append(f"The forecast rests on the last {most:,} {sales.unit}s.")
+        return len(known) - most
+    return first
+
+
+def _effects(sales: Sales, whole: Bools, signals: Signals, part: tuple[slice, Bools], horizon: int) -> effects.Effects:
+    """`part` cuts the periods and series of `sales` out of the signals."""
+    quantity, periods = sales.quantity, len(sales.quantity) + horizon
+    length = np.ones((periods, len(whole)))
+    if sales.calendar and sales.unit in MONTHS_IN:
+        length = effects.lengths(quantity, np.diff(sales.calendar.first_days(np.arange(periods + 1))).astype(float))
+    drivers = {name: values[part] for name, values in signals.drivers.items()}
+    return effects.Effects(
+        quantity,
+        whole,
+        length,
+        effects.regressors(drivers, quantity, _codes(sales, "retailer"), horizon),
+        {name: flags[part[0]] for name, flags in signals.holidays.items()},
+        SPANS[sales.unit].nearby,
+        weekdays=sales.unit == "day" and len(quantity) >= _DAYS_FOR_WEEKDAYS,
+    )
 
 
 def _cycle(sales: Sales) -> tuple[seasons.Cycle | None, str]:
@@ -98,15 +172,16 @@ def _cycle(sales: Sales) -> tuple[seasons.Cycle | None, str]:
     return cycle, "A yearly season and a trend are used as far as they improve forecasts made within the history."
 
 
-def _error_notes(forecast: rolling.Forecast, unit: str, cycle: seasons.Cycle | None) -> list[str]:
+def _error_notes(forecast: rolling.Forecast, unit: str, cycle: seasons.Cycle | None, aim: tails.Aim) -> list[str]:
     trials, periods, seasonal = forecast.trials, len(forecast.mean), forecast.features["season"]
     tried = trials.horizon[~np.isnan(trials.actual).all(axis=1)]
-    origins, reach = (tried == 0).sum(), tried.max() + 1
-    note = f"Each sd is the error at its horizon of forecasts from {origins} earlier points of the history."
+    origins, reach = (tried == 0).sum(), tried.max(initial=0) + 1
+    note = f"Each sd is the error at its horizon of forecasts from {origins} earlier points of the history"
+    note += f", set so that their {100 * aim.quantile:.3g}% quantile holds."
     if reach < periods:
         note += f" They reach {reach} {unit}s ahead; beyond that the sd is extrapolated."
     if cycle and seasonal.any() and trials.periods[seasonal].max() < 0.75 * cycle.periods:
-        note += " They cover only part of the season, so the sd may be too low at its peaks."
+        note += " They cover only part of the season, so the sd at its peaks is an allowance, not a measurement."
     return [note]
 
 

@@ -1,140 +1,101 @@
-"""Putting fitted demand into a scenario: the planner's network, or the simplest one."""
+"""The planner's network: a scenario that may leave its demand, its horizon and its list of retailers to a fit."""
 
-from collections.abc import Mapping, Sequence, Set
+import copy
+from collections.abc import Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simchain._atomic import StrPath
-from simchain._errors import InputError, some
-from simchain.files.loading import load
-from simchain.files.scenario_tables import read_scenario_tables
-from simchain.model.calendar import Calendar
+from simchain.forecast.calibration.tails import Aim
+from simchain.model.arrays import ratio
 from simchain.model.network import Point
 from simchain.model.scenario import Scenario
-from simchain.tabular.options import ReadOptions
 
 Document = dict[str, Any]
 
-DEFAULT_NOTE = (
-    "Without --network, the scenario has a single unlimited supplier, lane cost 0, lead time 0 and holding cost 1."
-)
-_DEMAND_KEYS = ("mean", "sd", "distribution", "samples", "correlation", "autocorrelation")
-_STOCK_KEYS = ("initial_inventory", "on_order")
-_NOT_BY_PERIOD = ("samples", "on_order")
+ANY_RETAILER = "*"
+_QUANTILES = 0.6, 0.99
+"""Trials can say little about a quantile outside these."""
 
 
 class Network(NamedTuple):
-    scenario: Scenario
+    scenario: Scenario  # may have a retailer "*"
     without_demand: Set[Point] = frozenset()  # these have a stand-in of 0
 
-
-def load_network(path: StrPath, options: ReadOptions, periods: int) -> Network:
-    """A scenario, which may leave out what a fit supplies: `periods`, `mean` and `sd`."""
-    blank: set[Point] = set()
-
-    def tables(section: object) -> Document:
-        return {name: t for name, t in section.items() if isinstance(t, dict)} if isinstance(section, dict) else {}
-
-    def complete(document: Any) -> Scenario:
+    @classmethod
+    def from_dict(cls, document: Any, periods: int) -> "Network":
+        """Validate a scenario document that may lack `periods`, `mean` and `sd`. Raises InputError."""
         if not isinstance(document, dict):
-            return Scenario.from_dict(document)
-        for name, retailer in tables(document.get("retailers")).items():
-            products: dict[Any, Document] = tables(retailer.get("products"))
+            return cls(Scenario.from_dict(document))
+        _spell_out(document)
+        blank: set[Point] = set()
+        for name, retailer in _tables(document.get("retailers")).items():
+            products: dict[Any, Document] = _tables(retailer.get("products"))
             for product, entry in (products or {None: retailer}).items():
                 if not {"mean", "samples"} & {*entry, *retailer}:
                     entry.update(mean=0, sd=0, distribution="normal")
                     blank.add(Point(name, product))
-        return Scenario.from_dict({"periods": periods} | document)
+        return cls(Scenario.from_dict({"periods": periods} | document), blank)
 
-    return Network(load(path, options, complete, lambda book: read_scenario_tables(book, complete)), blank)
+    def serving(self, sold: Sequence[Point]) -> "Network":
+        """The network with a copy of the retailer "*", and of its lanes, for each other one that has `sold`."""
+        if all(point.retailer != ANY_RETAILER for point in self.scenario.points.names):
+            return self
+        document = self.scenario.to_dict()
+        taken = {name for key in ("retailers", "suppliers", "warehouses") for name in document.get(key, {})}
+        pattern, ranges = document["retailers"].pop(ANY_RETAILER), dict[str, set[str | None]]()
+        for retailer, product in sold:
+            if retailer not in taken and (product is None or product in pattern.get("products", [product])):
+                ranges.setdefault(retailer, set()).add(product)
+        if not ranges and not document["retailers"]:
+            return self
+        for retailer, products in ranges.items():
+            document["retailers"][retailer] = _for_products(pattern, products)
+        for lanes in document["lanes"].values():
+            if ANY_RETAILER in lanes:
+                lane = lanes.pop(ANY_RETAILER)
+                lanes.update({retailer: _for_products(lane, products) for retailer, products in ranges.items()})
+        return Network(Scenario.from_dict(document), self.without_demand)
 
-
-def left_unfitted(network: Network, fitted: Sequence[Point]) -> list[str]:
-    """A warning of the stock points that keep the network's own demand. Raises InputError if one has none."""
-    known = set(fitted) | {(retailer, None) for retailer, _ in fitted}
-    unfitted = [point for point in network.scenario.points.names if point not in known]
-    if lost := [point for point in unfitted if point in network.without_demand]:
-        raise InputError(f"has no usable sales for the network's {some(lost)}; add them, or a mean and sd there")
-    return [f"No history was fitted for {some(unfitted)}, so the network's own demand was kept."] if unfitted else []
-
-
-def default_network(points: Sequence[Point], periods: int) -> Document:
-    retailers: Document = {point.retailer: {"holding_cost": 1} for point in points}
-    for retailer, product in points:
-        if product is not None:
-            retailers[retailer].setdefault("products", {})[product] = {}
-    lanes = {"supplier": dict.fromkeys(retailers, 0)}
-    return {"periods": periods, "suppliers": {"supplier": {}}, "retailers": retailers, "lanes": lanes}
-
-
-def with_demand(network: Document, demand: Mapping[Point, Document], settings: Document) -> Scenario:
-    """`network` with the given stock points' demand replaced, under the fit's `settings`."""
-    inherited = {key: network.pop(key) for key in _DEMAND_KEYS if key in network}
-    for name, retailer in network["retailers"].items():
-        entries = retailer.get("products", {None: retailer})
-        above = inherited | {key: retailer.pop(key) for key in _DEMAND_KEYS if key in retailer}
-        for product, entry in entries.items():
-            own = {key: entry.pop(key) for key in _DEMAND_KEYS if key in entry}
-            kept = above | own
-            if kept.get("distribution") in ("poisson", "empirical"):
-                kept.pop("sd", None)
-            if kept.get("distribution") != "empirical":
-                kept.pop("samples", None)
-            independent = {key: 0 for key in ("correlation", "autocorrelation") if key in settings}
-            entry.update(demand.get(Point(name, product), independent | kept))
-    return Scenario.from_dict(settings | {key: value for key, value in network.items() if key not in settings})
+    def aim(self) -> Aim:
+        """The quantile and the span of periods that the typical retailer's stock has to cover."""
+        scenario = self.scenario
+        points, selling = scenario.points, scenario.to_dict()["retailers"]
+        shops = np.array([point.retailer in selling for point in points.names])
+        by_cost = ratio(points.shortage_cost, points.shortage_cost + points.holding_cost)
+        quantile = np.maximum(np.maximum(points.service_level, by_cost).mean(axis=0), points.fill_rate - 0.05)
+        span = np.minimum.reduceat(scenario.lanes.shortest_lead, scenario.lanes.first[:-1])
+        span = span + np.maximum(points.review_period, 1)
+        return Aim(round(float(np.clip(np.median(quantile[shops]), *_QUANTILES)), 3), int(np.median(span[shops])))
 
 
-def stocking(network: Scenario, points: Sequence[Point]) -> Document:
-    """The network's document. If only the history has products, each retailer stocks those that it has sold."""
-    document = network.to_dict()
-    if network.points.have_products or points[0].product is None:
-        return document
-    retailers = document["retailers"]
-    if unsold := sorted(set(retailers) - {point.retailer for point in points}):
-        raise InputError(
-            f"has products, but none for the network's {some(unsold)}; "
-            "add their sales, or give the network its own products"
+def _tables(section: object) -> Document:
+    return {name: t for name, t in section.items() if isinstance(t, dict)} if isinstance(section, dict) else {}
+
+
+def _for_products(pattern: Any, products: set[str | None]) -> Any:
+    """A copy of a retailer's or a lane's table, without the products that are not sold there."""
+    table = copy.deepcopy(pattern)
+    if isinstance(table, dict) and "products" in table and None not in products:
+        table["products"] = {name: entry for name, entry in table["products"].items() if name in products}
+    return table
+
+
+def _spell_out(document: Document) -> None:
+    """Give "*" to the retailers that the network names only among its retailers, or only among its lanes."""
+    retailers, lanes = document.get("retailers"), _tables(document.get("lanes")).values()
+    if not isinstance(retailers, dict):
+        return
+    served = {name for table in lanes for name in table}
+    names = [name for name in retailers if name not in served]
+    if ANY_RETAILER in retailers:
+        unlisted = sorted(
+            served - {*retailers, *_tables(document.get("warehouses")), *_tables(document.get("suppliers"))}
         )
-    for retailer, product in points:
-        retailers[retailer].setdefault("products", {})[product] = {}
-    stocked = [name for name, table in retailers.items() if any(np.any(table.get(key, 0)) for key in _STOCK_KEYS)]
-    if shared := [name for name in stocked if len(retailers[name]["products"]) > 1]:
-        raise InputError(
-            f"has products, but the network does not say of which the stock at {some(shared)} is; "
-            "give the network's initial_inventory and on_order by product, or remove them"
-        )
-    return document
-
-
-def over_horizon(document: Document, network: Scenario, calendar: Calendar | None, periods: int) -> list[str]:
-    """Cut or stretch the values that `document` gives per period to the fitted horizon. Returns the warnings.
-
-    They keep their dates if both horizons are dated and overlap. A period past either end takes the nearest value.
-    """
-    shift, remarks = 0, []
-    if calendar and network.start and network.start != calendar.start:
-        shift = Calendar(network.start, calendar.unit).period_of(calendar.start)
-        if network.points.initial_inventory.any() or network.points.on_order.any():
-            remarks.append(f"The network's stock is that of {network.start}, and was kept for {calendar.start}.")
-    wanted = np.arange(periods) + (shift if -periods < shift < network.periods else 0)
-    source = np.clip(wanted, 0, network.periods - 1).tolist()
-    varying = set()
-
-    def refit(table: Document) -> None:
-        for key, value in table.items():
-            if isinstance(value, dict):
-                refit(value)
-            elif isinstance(value, list) and key not in _NOT_BY_PERIOD:
-                table[key] = [value[period] for period in source]
-                if key not in _DEMAND_KEYS and len(set(value)) > 1:
-                    varying.add(key)
-
-    refit(document)
-    if varying and (shift or periods != network.periods):
-        used = f"periods {source[0] + 1} to {source[-1] + 1} of its {network.periods}"
-        held = len(source) - len(set(source))
-        rest = f", and the nearest of them for the other {held}" if held else ""
-        remarks.append(f"Of the network's values that change by period, the fitted horizon takes {used}{rest}.")
-    return remarks
+        retailers.update({name: copy.deepcopy(retailers[ANY_RETAILER]) for name in unlisted})
+        names += unlisted
+    for table in lanes:
+        if ANY_RETAILER in table:
+            table.update({name: copy.deepcopy(table[ANY_RETAILER]) for name in names if name not in table})
+            if ANY_RETAILER not in retailers:
+                del table[ANY_RETAILER]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from simchain.forecast.fitting import fit
+from simchain import fit
 
 
 def noise(*shape, seed=0):
@@ -42,7 +42,7 @@ def test_the_pattern_is_found_and_the_sd_is_that_of_the_noise(export, freq, know
 def test_95_percent_of_unseen_sales_lie_under_the_95_percent_quantile(export, known, ahead):
     sales = 100 + 10 * noise(known + ahead, 200)
     demand = fit(export(sales[:known]), ahead).scenario.demand
-    assert 0.935 < (sales[known:] <= demand.mean + 1.645 * demand.sd).mean() < 0.98
+    assert 0.935 < (sales[known:] <= demand.mean + 1.645 * demand.sd).mean() < (0.99 if known < 10 else 0.97)
 
 
 def test_the_sd_of_a_random_walk_is_the_error_at_each_horizon(export):

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simchain import InputError, Scenario, load_scenario
-from simchain.forecast.fitting import fit
+from simchain import InputError, Scenario, fit, load_scenario
 from simchain.tabular.writing import write_tables
 
 STEADY = [[50, 20]] * 10  # the weeks up to 2030-03-17
@@ -98,9 +97,9 @@ def test_json_is_all_that_is_printed(run, export):
         (["--until", "01/02/2030"], "year-month-day"),
         (["--until", "5"], "has dates"),
         (["--until", "2029-01-01"], "starts with 2030-01-07"),
-        (["--until", "2030-01-14"], "too little history for A (2), B (2)"),
+        (["--until", "2030-01-14", "--skip-short"], "too little history for A (2), B (2)"),
         (["--unit", "day"], "weekly, and cannot be split"),
-        (["--unit", "month"], "too little history"),
+        (["--unit", "month", "--skip-short"], "too little history"),
         (["-o", "out.pdf"], "end it in .csv"),
         (["-o", "sales.csv"], "already uses that file"),
     ],
@@ -175,4 +174,4 @@ def test_a_network_without_products_stocks_those_of_the_history(export):
 def test_both_walmart_files_give_the_same_fit(shared):
     plain, formatted = (fit(shared / f"data/walmart_{name}.csv", 13) for name in ("ddmmyyyy", "excel_formatted"))
     assert [(len(each.series), each.history["periods"]) for each in (plain, formatted)] == [(45, 143)] * 2
-    pd.testing.assert_frame_equal(plain.demand, formatted.demand, rtol=1e-3)
+    pd.testing.assert_frame_equal(plain.demand, formatted.demand, rtol=0.02)

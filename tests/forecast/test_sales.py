@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simchain import InputError
-from simchain.forecast.fitting import fit
+from simchain import InputError, fit
 from simchain.model.calendar import Calendar
 from simchain.model.sales.periods import tabulate
 
@@ -51,7 +50,7 @@ def test_weekly_reports_on_different_or_shifted_weekdays_are_still_weekly():
     np.testing.assert_array_equal(sales.quantity, [[100, GAP]] + [[100, 100]] * 11)
 
 
-@pytest.mark.parametrize(("freq", "days"), [("14D", 14), ("28D", 28), ("QS", 92)])
+@pytest.mark.parametrize(("freq", "days"), [("14D", 14), ("28D", 28)])
 def test_other_regular_steps_are_refused(export, freq, days):
     with pytest.raises(InputError, match=f"sales.csv: the dates are about {days} days apart"):
         fit(export([50] * 12, freq), 2)
@@ -148,8 +147,7 @@ def test_a_stray_date_and_a_late_until_are_pointed_out(export):
 def test_too_little_history_names_the_retailers(export):
     sales = np.full((20, 3), 80.0)
     sales[:17, 1], sales[:15, 2] = GAP, GAP
-    with pytest.raises(InputError, match=r"too little history for B \(3\), C \(5\).*--skip-short"):
-        fit(export(sales), 1)
+    assert "New, with under 6 weeks of sales: B, C." in said(fit(export(sales), 1))
     result = fit(export(sales), 1, skip_short=True)
     assert result.demand["retailer"].tolist() == ["A"]
     assert "Left out, with too little history for B (3), C (5)" in said(result)

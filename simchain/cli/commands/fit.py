@@ -1,17 +1,40 @@
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from simchain.cli import common
 from simchain.cli.reading import absent_option, column_options, reading_options
+from simchain.model.calendar import PERIOD_UNITS
 from simchain.tabular.options import ReadOptions
 
-if TYPE_CHECKING:
-    from simchain.forecast.result import Fit
-    from simchain.report.terminal.blocks import Page
-
 _LAWS = ["auto", "normal", "gamma", "lognormal", "negative-binomial", "poisson"]
+
+
+def fit_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags that shape a forecast, which every command that makes one shares."""
+    options = [
+        click.option(
+            "--in-stock", type=common.PATH, help="A table like the history that says when goods were in stock."
+        ),
+        click.option(
+            "--driver", metavar="COLUMN", multiple=True, help="A column that moves sales, such as a price. Repeatable."
+        ),
+        click.option("--holidays", metavar="COUNTRY", help="Learn the effect of public holidays: US, GB, DE-BY."),
+        click.option(
+            "--clean/--no-clean", default=True, help="Correct stock-outs, spikes and launches.  [default: clean]"
+        ),
+        click.option("--unit", type=click.Choice(PERIOD_UNITS), help="Sum the history into this unit."),
+        absent_option,
+        click.option(
+            "--distribution", type=click.Choice(_LAWS), default="auto", help="One law for all.  [default: per series]"
+        ),
+        click.option("--skip-short", is_flag=True, help="Leave out the series that have next to no history."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 @click.command()
@@ -22,16 +45,14 @@ _LAWS = ["auto", "normal", "gamma", "lognormal", "negative-binomial", "poisson"]
 )
 @click.option("--until", metavar="DATE", help="The last date, or period number, to use.  [default: the last]")
 @click.option("--network", type=common.PATH, help="The scenario to take suppliers, lanes, costs and targets from.")
-@click.option("--unit", type=click.Choice(["day", "week", "month"]), help="Sum the history into this unit.")
-@absent_option
-@click.option(
-    "--distribution", type=click.Choice(_LAWS), default="auto", help="One law for all.  [default: chosen per series]"
-)
-@click.option("--skip-short", is_flag=True, help="Leave out the series that have too little history.")
+@click.option("--report", type=common.PATH, help="An HTML page with each series' history and forecast, worst first.")
+@fit_options
 @common.json_option
 @reading_options
 @column_options
-def command(history: Path, output: Path | None, as_json: bool, reading: ReadOptions, **options: Any) -> None:
+def command(
+    history: Path, output: Path | None, report: Path | None, as_json: bool, reading: ReadOptions, **options: Any
+) -> None:
     """Forecast demand from a sales history.
 
     HISTORY is a CSV file or a workbook of quantities by retailer and date, long or wide. Without -o, the fit is only
@@ -41,49 +62,30 @@ def command(history: Path, output: Path | None, as_json: bool, reading: ReadOpti
     Examples:
       simchain fit sales.csv --periods 13 -o demand.csv
       simchain fit sales.csv --periods 13 --unit week --network stores.toml -o next.toml
+      simchain fit sales.csv --periods 4 --in-stock shelf.csv --driver Price --holidays GB
       simchain fit sales.csv --periods 13 --until 2030-09-29 -o backtest.toml
     """
-    from simchain.forecast.fitting import fit
-    from simchain.forecast.result import check_output
+    from simchain._atomic import check_writable
+    from simchain.api.fitting import check_output, fit, is_table
+    from simchain.report.terminal.blocks import line
+    from simchain.report.terminal.fit import fit_page
 
     if output is not None:
-        check_output(output, history, options["network"])
+        check_output(output, [history, options["in_stock"]], options["network"])
+    if report is not None:
+        check_writable(report, [history, output, options["in_stock"], options["network"]], ".html")
     result = fit(history, **options, **vars(reading))
     if output is not None:
         result.save(output)
+    if report is not None:
+        from simchain.report.html.fit import write_fit_report
+
+        write_fit_report(result, report, str(history), options | vars(reading))
     for warning in result.warnings:
         common.warn(warning)
     if as_json:
         common.print_json(result.to_dict())
     else:
-        common.print_page(_page(result, output))
-
-
-def _page(result: "Fit", output: Path | None) -> "Page":
-    from simchain.forecast.network import DEFAULT_NOTE
-    from simchain.forecast.result import is_table
-    from simchain.model.sales.periods import counted
-    from simchain.report.terminal.blocks import MOST_ROWS, frame_table, line
-
-    def amount(value: float) -> str:
-        return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-    scenario, series, used = result.scenario, result.series, result.history
-    who = counted(series["retailer"].nunique(), "retailer")
-    if "product" in series:
-        who += f" x {counted(series['product'].nunique(), 'product')}"
-    start = f" from {scenario.start}" if scenario.start else ""
-    shown = f" (the first {MOST_ROWS} of {len(series):,}; --json has all)" if len(series) > MOST_ROWS else ""
-    columns: dict[str, Any] = {"history": str, "model": str, "distribution": str, "mean": amount, "sd": amount}
-    page: Page = [
-        line(f"History: {who} x {counted(used['periods'], used['unit'])}, {used['first']} to {used['last']}", "bold"),
-        line(f"Forecast: {counted(scenario.periods, used['unit'])}{start}", "bold"),
-        *frame_table(f"Average demand per {used['unit']}{shown}", series.head(MOST_ROWS), columns),
-        line(),
-    ]
-    if output is None:
-        return [*page, *map(line, result.notes), line(), line("Nothing was written; name a file with -o.")]
-    notes = [note for note in result.notes if note != DEFAULT_NOTE or not is_table(output)]
-    if is_table(output) and (result.correlation or result.autocorrelation):
-        notes.append("A demand table does not hold the two correlations; enter them in the scenario's settings.")
-    return [*page, *map(line, notes), line(), line(f"{'Demand table' if is_table(output) else 'Scenario'}: {output}")]
+        common.print_page(fit_page(result, output, as_table=output is not None and is_table(output)))
+        if report is not None:
+            common.print_page([line(f"Report: {report}")])

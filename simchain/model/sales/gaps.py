@@ -7,6 +7,8 @@ from simchain.model.arrays import Bools, Floats, Ints, ratio
 _WEEKS_TO_SHOW_CLOSING = 3
 _MANY_RUNS = 8
 _UNLIKELY = 0.01
+_STRAY_ZEROS = 0.25
+"""Zeros, over periods without a row. So few are sales that were returned, and do not show that zeros are listed."""
 
 
 def run_lengths(flags: Bools) -> Ints:
@@ -40,19 +42,19 @@ def closed_weekdays(present: Bools) -> Bools:
 def lists_only_sales(total: Floats, rows: Ints, closed: Bools, daily: bool) -> Bools:
     """Per series, whether the file leaves out the periods in which nothing was sold.
 
-    A list of transactions does. So does a file without a single 0, for a series that often sells just one unit or
+    A list of transactions does. So does a file with next to no 0, for a series that often sells just one unit or
     that lacks many scattered periods.
     """
     present = rows > 0
     if daily and (rows > 1).sum() >= max(0.1 * present.sum(), _MANY_RUNS) and len(np.unique(rows[present])) > 1:
         return np.ones(rows.shape[1], dtype=bool)
-    if (total[present] == 0).any():
+    absent, zero = between_first_and_last(present) & ~present & ~closed, present & (total == 0)
+    if zero.sum() > _STRAY_ZEROS * absent.sum():
         return np.zeros(rows.shape[1], dtype=bool)
-    absent = between_first_and_last(present) & ~present & ~closed
     runs = (absent[1:] & ~absent[:-1]).sum(axis=0)
     count = present.sum(axis=0)
     single_units = ((total == 1).sum(axis=0) >= 0.05 * count) & (runs >= 2)
-    scattered = (absent.sum(axis=0) >= 0.5 * count) & (runs >= _MANY_RUNS)
+    scattered = (absent.sum(axis=0) >= 0.5 * count) & (runs >= np.where(absent.sum(axis=0) >= count, 3, _MANY_RUNS))
     return np.asarray(single_units | scattered)
 
 

@@ -9,13 +9,15 @@ from scipy import sparse
 
 from simchain._errors import InputError, show, some
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.model.calendar import ADJECTIVE, Calendar, detect_calendar, is_finer
+from simchain.model.calendar import ADJECTIVE, MONTHS_IN, Calendar, detect_calendar, is_finer
 from simchain.model.network import Point, natural
 from simchain.model.sales import gaps
 
 ABSENT = ("auto", "missing", "zero")
 """What a period without a row may be taken for."""
 MOST_CELLS = 30_000_000
+_MOST_BLANKED = {"days": 70, "periods": 10}
+"""A longer stretch of blanks at the end is taken for a form that waits to be filled in."""
 
 
 def counted(count: int | np.integer, noun: str) -> str:
@@ -32,6 +34,7 @@ class Sales:
     first_number: int = 1
     numbered_unit: str | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def unit(self) -> str:
@@ -86,14 +89,17 @@ class Sales:
         source = own.periods_of(days)
         padded = self.window(int(source[0]), int(source[-1] - source[0]) + 1).quantity
         days_shared = sparse.csr_array((np.ones(len(days)), (target.periods_of(days), source - source[0])))
-        quantity = np.asarray(days_shared @ padded) / (7 if own.unit == "week" else 1)
+        quantity = np.asarray(days_shared @ padded)
+        if own.unit != "day":
+            length = np.diff(own.first_days(np.arange(source[0], source[-1] + 2))).astype(float)
+            quantity = np.asarray(days_shared @ (padded / length[:, None])).round(9)
         note = f"{own.unit.capitalize()}s were summed into {target.unit}s."
         if own.unit == "week":
-            note += " A week is taken to begin on its date, and one that spans two months is shared by days."
+            note += f" A week is taken to begin on its date, and one that spans two {target.unit}s is shared by days."
         return replace(self, quantity=quantity, calendar=target).noting(note)
 
     def _matched(self, own: Calendar, target: Calendar, periods: int) -> "Sales":
-        first = own.period_of(target.start) if own.unit == "month" else -target.period_of(own.start)
+        first = own.period_of(target.start) if own.unit in MONTHS_IN else -target.period_of(own.start)
         sales = self.window(first, periods)
         if own.first_day(first) != target.start:
             sales = sales.noting(
@@ -111,9 +117,18 @@ class Sales:
 
 
 def tabulate(
-    rows: pd.DataFrame, *, absent: str = "auto", until: datetime.date | int | None = None, usual_unit: str = "day"
+    rows: pd.DataFrame,
+    *,
+    absent: str = "auto",
+    until: datetime.date | int | None = None,
+    usual_unit: str = "day",
+    blank_ends: bool = False,
 ) -> Sales:
-    """Sum a History's `rows` in their own unit, up to `until`. `usual_unit` is that of a history with one date."""
+    """Sum a History's `rows` in their own unit, up to `until`. `usual_unit` is that of a history with one date.
+
+    Last periods whose rows are all blank are the future, unless they are marked as out of stock or, with
+    `blank_ends`, are few enough to be sales that somebody has blanked.
+    """
     if absent not in ABSENT:
         raise InputError(f"absent {show(absent)} is not valid; use one of: {some(ABSENT)}")
     dated = "date" in rows
@@ -122,8 +137,19 @@ def tabulate(
     filled = ~np.isnan(quantity)
     if not filled.any():
         raise InputError("has no quantities; give a history with at least one")
-    last = when[filled].max()
-    notes = []
+    past = filled | (rows["in_stock"].to_numpy(dtype=float) < 1 if "in_stock" in rows else False)
+    last, notes, warnings = when[past].max(), [], []
+    blanked = np.unique(when[(when > last) & (until is None or when <= np.array(until, dtype=when.dtype))])
+    if blank_ends and len(blanked):
+        told = f"No quantity is given from {blanked[0]} to {blanked[-1]}"
+        if (
+            until is not None
+            or int((blanked[-1] - last).astype(np.int64)) <= _MOST_BLANKED["days" if dated else "periods"]
+        ):
+            warnings.append(f"{told}. The forecast starts after that; if it is the future, give --until {last}.")
+            last = blanked[-1]
+        else:
+            warnings.append(f"{told}. That was taken for the future; if it is past, give --until {blanked[-1]}.")
     if until is not None:
         if np.array(until, dtype=when.dtype) > last:
             notes.append(f"The history ends with {last}, before --until {until}.")
@@ -148,7 +174,7 @@ def tabulate(
     cell = (period * len(names) + series)[filled]
     entries = np.bincount(cell, minlength=count * len(names)).reshape(count, -1)
     total = np.bincount(cell, quantity[filled], count * len(names)).reshape(count, -1)
-    sales = replace(sales, quantity=np.where(entries > 0, total, np.nan))
+    sales = replace(sales, quantity=np.where(entries > 0, total, np.nan), warnings=tuple(warnings))
     return _with_zeros(sales.noting(*notes, *_row_notes(sales, quantity, entries)), entries, absent)
 
 
@@ -213,7 +239,10 @@ def _with_zeros(sales: Sales, entries: Ints, absent: str) -> Sales:
     closed = gaps.closed_weekdays(present) if daily else np.zeros_like(present)
     unlisted = ~present & gaps.lists_only_sales(sales.quantity, entries, closed, daily)
     if unlisted.any():
-        unlisted &= ~gaps.too_long_for_chance(~present, present | unlisted, shortest=7 if daily else 2)
+        lost = gaps.too_long_for_chance(~present, present | unlisted, shortest=7 if daily else 2)
+        # A series that falls silent while the others go on selling has not lost its records.
+        ended = ~np.logical_or.accumulate(present[::-1])[::-1] & present.any(axis=1, keepdims=True)
+        unlisted &= ~lost | ended
     closed &= ~unlisted
     reasons = (
         (closed, "A day of the week that never has a row was taken for a closing day"),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simchain.forecast.result import Fit
+from simchain.forecast.result import FitTables
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.model.tables import point_table
@@ -93,9 +93,10 @@ def _replay(replay: Replay) -> Card:
 
 
 @card.register
-def _fit(fit: Fit) -> Card:
+def _fit(fit: FitTables) -> Card:
     used = fit.history
     sentences = [
+        fit.summary,
         f"History: {len(fit.series):,} series, {used['first']} to {used['last']}.",
         f"Forecast: {counted(fit.scenario.periods, used['unit'])}.",
         *_warnings(fit.warnings),

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from simchain.forecast.rolling import Trials
-from simchain.forecast.seasons import known_mean
-from simchain.forecast.spread import next_period_pairs
+from simchain.forecast.calibration.spread import Spread, next_period_pairs
+from simchain.forecast.models.rolling import Trials
+from simchain.forecast.windows import known_mean
 from simchain.model.arrays import Bools, Floats, ratio
 
 Laws = NDArray[np.str_]
@@ -16,18 +16,23 @@ _SLOW = 20
 """Whole-number sales under this many units a period are treated as counts."""
 _LEAST_SKEWED_SPREAD = 0.15
 """With an sd under this share of the mean, gamma and lognormal laws are all but normal."""
+_OFTEN_ZERO = 0.15
+_NEARLY_POISSON = 0.1
+"""A variance within this share of the mean, and what chance adds, is a Poisson law's."""
 _CLEARLY_LIKELIER = 2.5
 _JARQUE_BERA_AT_1_IN_1000 = 13.8
 
 
-def choose_laws(sales: Floats, trials: Trials, trial_sd: Floats) -> Laws:
+def choose_laws(sales: Floats, whole: Bools, trials: Trials, spread: Spread) -> Laws:
     """A law per series: normal, unless it is slow-moving or another explains the trials clearly better."""
-    is_open = trials.forecast > 0
+    trial_sd, is_open = spread.trial_sd, trials.forecast > 0
     level = known_mean(np.where(is_open, trials.forecast, np.nan))
-    sporadic = known_mean(np.where(is_open, trials.actual == 0, np.nan)) > 0.15
-    dispersion = ratio(known_mean(np.where(is_open, trials.error**2, np.nan)), level)
-    chance = 2 * np.sqrt((2 + ratio(np.ones(1), level)) / trials.periods)
-    whole = (np.nan_to_num(sales) % 1 == 0).all(axis=0)
+    sporadic = known_mean(np.where(is_open, trials.actual == 0, np.nan)) > _OFTEN_ZERO
+    sporadic |= known_mean(np.where(np.isnan(sales), np.nan, sales == 0)) > 0.5
+    dispersion = ratio(known_mean(np.where(is_open, trial_sd**2, np.nan)), level)
+    chance = (
+        2 * spread.own_share * np.sqrt((2 + ratio(np.ones(1), level)) / np.maximum(trials.periods, 1)) + _NEARLY_POISSON
+    )
     counts = whole & (sporadic | ((level < _SLOW) & (dispersion > np.maximum(1 - chance, 0.5))))
 
     gamma, lognormal = _gains_over_normal(trials, trial_sd) * trials.periods
@@ -38,6 +43,10 @@ def choose_laws(sales: Floats, trials: Trials, trial_sd: Floats) -> Laws:
         ["poisson", "negative-binomial", "gamma", "lognormal"],
         "normal",
     )
+
+
+def law_without_trials(level: Floats, whole: Bools) -> Laws:
+    return np.where(whole & (level < _SLOW), "negative-binomial", "gamma")
 
 
 def _gains_over_normal(trials: Trials, trial_sd: Floats) -> Floats:

@@ -5,10 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simchain.forecast.windows import known_mean
 from simchain.model.arrays import Floats, Ints, ratio
 
 _SMOOTH_HARMONICS = 4
 _NUMBERED_CYCLES = (4, 7, 12, 13, 52)
+_PRIOR_PAIRS = 30
+"""How far a series' own swings repeat is judged from its pairs of periods, and so many more of the usual kind."""
+_IN_STEP, _LEAST_IN_STEP = 0.3, 5
+"""The mean correlation of their swings, and the number of series, from which a common season is presumed."""
 
 
 class Cycle(NamedTuple):
@@ -33,20 +38,16 @@ class Cycle(NamedTuple):
 
 
 WEEK = Cycle(7, 7)
-YEAR = {"day": Cycle(365.2425, 52), "week": Cycle(365.2425 / 7, 52), "month": Cycle(12, 12)}
+YEAR = {"day": Cycle(365.2425, 52), "week": Cycle(365.2425 / 7, 52), "month": Cycle(12, 12), "quarter": Cycle(4, 4)}
 
 
 class Indices(NamedTuple):
-    """Three estimates, each (period, series) over the history and the horizon after it."""
+    """Four estimates, each (period, series) over the history and the horizon after it."""
 
     shared: Floats  # the other series' pattern, at the strength that this one shows
     own: Floats  # that, and what this series adds to it
     additive: Floats  # the same, with swings that stay a number of units as the level moves
-
-
-def known_mean(values: Floats) -> Floats:
-    """The mean down the first axis of the values that are not NaN; 0 if there are none."""
-    return ratio(np.nansum(values, axis=0), (~np.isnan(values)).sum(axis=0))
+    by_date: Floats  # from the same dates of earlier cycles alone, so that it absorbs no recent change of level
 
 
 def find_cycle(sales: Floats) -> Cycle | None:
@@ -60,6 +61,14 @@ def find_cycle(sales: Floats) -> Cycle | None:
     testable = [cycle for cycle in cycles if len(sales) >= cycle.least_history]
     repeating = [cycle for cycle in testable if change(cycle.periods) < 0.7 * change(cycle.periods // 2)]
     return min(repeating, key=lambda cycle: change(cycle.periods) * cycle.periods**0.1, default=None)
+
+
+def swing_together(sales: Floats, cycle: Cycle) -> bool:
+    """Whether the series share their highs and lows. Trials that have not yet met those cannot show a season."""
+    swing = ratio(sales, _baseline(sales, cycle.periods, 0), otherwise=np.nan)
+    swing = np.nan_to_num(swing - known_mean(swing))
+    unit, count = ratio(swing, np.sqrt((swing**2).sum(axis=0))), sales.shape[1]
+    return bool(count >= _LEAST_IN_STEP and (unit.sum(axis=1) ** 2).sum() - count > _IN_STEP * count * (count - 1))
 
 
 def seasonal_indices(sales: Floats, cycle: Cycle, horizon: int) -> Indices:
@@ -85,8 +94,40 @@ def seasonal_indices(sales: Floats, cycle: Cycle, horizon: int) -> Indices:
     selling = ratio((sold > 0).sum(axis=0), (count * ~never_sells).sum(axis=0) + 1)
     shut = never_sells & ((1 - selling) ** count < 0.002)
     usual_level = ratio(baseline.sum(axis=0), known.sum(axis=0))
-    effects = shared[phases], own[phases], own[phases] * ratio(usual_level, level)
+    by_date = own[phases]
+    if cycle.periods == cycle.phases > WEEK.phases:
+        by_date = _by_date(np.where(known, ratio(sold, baseline) - 1, np.nan), by_date, cycle, noise)
+    effects = shared[phases], own[phases], own[phases] * ratio(usual_level, level), by_date
     return Indices(*(np.where(shut[phases], 0, np.maximum(1 + part, 0.02)) for part in effects))
+
+
+def _by_date(swing: Floats, otherwise: Floats, cycle: Cycle, noise: Floats) -> Floats:
+    """Each period's `swing` on its dates in earlier cycles: what all series showed, and some of what this one added.
+
+    A year is a day or two more than 52 weeks, so a week takes its days from two of last year's.
+    """
+    time = np.arange(len(otherwise))[:, None]
+    distance = time - time[: len(swing)].T
+    cycles = np.maximum(np.round(distance / cycle.length), 1)
+    overlap = np.maximum(1 - abs(distance - cycles * cycle.length), 0)
+    count = overlap @ ~np.isnan(swing)
+    seen = count > 0.5
+    earlier = np.where(seen, ratio(overlap @ np.nan_to_num(swing), count), 0)
+    if not seen.any():
+        return otherwise
+    rows = np.asarray(seen.any(axis=1))
+    shared = np.zeros_like(earlier)
+    shared[rows] = _shared_effect(earlier[rows], seen[rows].astype(float), noise)
+    rest = np.where(seen, earlier - shared, 0)
+    missed = np.where(seen[: len(swing)], swing - shared[: len(swing)], np.nan)
+    missed -= known_mean(missed)
+    past = np.where(np.isnan(missed), np.nan, rest[: len(swing)])
+    past -= known_mean(past)
+    pairs = (~np.isnan(past)).sum(axis=0)
+    repeats = np.clip(ratio(known_mean(past * missed), known_mean(past**2)), -1, 1)
+    usual = (repeats @ pairs + _PRIOR_PAIRS / 2) / (pairs.sum() + _PRIOR_PAIRS)
+    kept = np.clip((pairs * repeats + _PRIOR_PAIRS * usual) / (pairs + _PRIOR_PAIRS), 0, 1)
+    return np.where(rows[:, None], shared + kept * rest, otherwise)
 
 
 def _baseline(sales: Floats, width: int, horizon: int) -> Floats:

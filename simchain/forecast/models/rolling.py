@@ -7,19 +7,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from simchain.forecast.candidates import Candidates, learn
-from simchain.forecast.seasons import Cycle
+from simchain.forecast.models.candidates import Candidates, learn
+from simchain.forecast.models.effects import NOTICEABLE, Effects
+from simchain.forecast.models.seasons import Cycle, swing_together
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 
 LEAST_TO_LEARN = 3
-_ORIGINS = 24
-_FEWEST_ORIGINS = 8
-_TRIAL_CELLS = 6_000_000
+_ORIGINS, _FEWEST_ORIGINS = 24, 8
+_TRIAL_CELLS = 3_000_000
+"""Origins x horizon x series, beyond which there are fewer origins."""
 _LEAST_HORIZON = 4
-_OWN_EVIDENCE = 0.25
-_POOLED_EVIDENCE = 10
+"""Trials look at least so far ahead, since a few one-step errors would choose the candidates by luck."""
+_OWN_EVIDENCE = 0.1, 0.25
+"""What each of a series' errors counts for in weighing its candidates: among many series, and alone."""
+_POOLED_EVIDENCE = 40
+"""How many errors the other series are worth together, at most."""
 _SEASON_ODDS = 2
-_NOTICEABLE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +31,13 @@ class Trials:
 
     forecast: Floats  # trial, series
     actual: Floats  # trial, series
+    origin: Ints  # trial: how many periods it learned from
     horizon: Ints  # trial, from 0; the trials of one origin are adjacent, by rising horizon
     periods: Ints  # series: how many different periods were forecast
+
+    @property
+    def target(self) -> Ints:
+        return self.origin + self.horizon
 
     @cached_property
     def error(self) -> Floats:
@@ -40,6 +48,7 @@ class Trials:
 class Forecast:
     mean: Floats  # horizon, series
     disagreement: Floats  # horizon, series: the weighted variance of the candidates about the mean
+    swing: Floats  # horizon, series: what the yearly season adds to the mean, if trials have not been through all of it
     trials: Trials
     features: dict[str, Bools]  # the series whose forecasts a trend, weekdays and a season move noticeably
 
@@ -50,36 +59,43 @@ class _Trial(NamedTuple):
     actual: Floats  # horizon, series
 
 
-def forecast(sales: Floats, horizon: int, weekdays: bool, cycle: Cycle | None) -> Forecast:
-    """Forecast the `horizon` periods after `sales` (period, series). Each series needs `LEAST_TO_LEARN` + 1 values.
+def forecast(effects: Effects, outcome: Floats, horizon: int, cycle: Cycle | None) -> Forecast:
+    """Forecast the `horizon` periods after `effects.sales`, of which each series needs `LEAST_TO_LEARN` + 1.
+
+    Trials are compared with `outcome`.
 
     A season can be tried only from origins that follow a whole cycle. A series that turns out to have none is
     judged from the earlier origins as well.
     """
+    sales, weekdays = effects.sales, effects.weekdays
     tested = max(horizon, _LEAST_HORIZON)
     first = max(len(sales) // 3, min(14, len(sales) - 7) if weekdays else 0, LEAST_TO_LEARN)
     seasoned = max(first, cycle.periods + max((len(sales) - cycle.periods) // 6, 1)) if cycle else len(sales)
     known_before = np.cumsum(~np.isnan(sales), axis=0)
     trials = []
     for origin in _origins(sales, tested, first, seasoned):
-        actual = np.where(known_before[origin - 1] >= LEAST_TO_LEARN, sales[origin : origin + tested], np.nan)
-        candidates = learn(sales[:origin], len(actual), weekdays, cycle if origin >= seasoned else None)
+        actual = np.where(known_before[origin - 1] >= LEAST_TO_LEARN, outcome[origin : origin + tested], np.nan)
+        effect = effects.learned_by(origin)[: origin + len(actual)]
+        candidates = learn(sales[:origin], effect, weekdays, cycle if origin >= seasoned else None)
         trials.append(_Trial(origin, candidates, actual))
 
-    final = learn(sales, horizon, weekdays, cycle)
+    final = learn(sales, effects.learned_by(len(sales)), weekdays, cycle)
     squared = [_squared_errors(trial.candidates, trial.actual) for trial in trials]
     weights = np.zeros(final.level.shape)
     weights[:1] = _weights(np.sum([errors[:1] for errors in squared], axis=0), trials)
     if cycle:
         late = [trial for trial in trials if trial.origin >= seasoned]
         with_season = _weights(np.sum(squared[-len(late) :], axis=0), late)
-        seasonal = _supports_season(with_season) & (_periods_compared(late) > 0)
+        seasonal = (_supports_season(with_season) | swing_together(sales, cycle)) & (_periods_compared(late) > 0)
         weights = np.where(seasonal, with_season, weights)
         trials = [t._replace(actual=np.where(seasonal, np.nan, t.actual)) for t in trials[: -len(late)]] + late
 
     mean = final.average(weights)
     disagreement = np.maximum(final.average(weights, power=2) - mean**2, 0)
-    return Forecast(mean, disagreement, _averaged(trials, weights), _features(final, weights))
+    tried = _averaged(trials, weights)
+    untried = cycle is not None and len(sales) - seasoned < cycle.periods
+    swing = untried * (mean - final.average(weights.sum(axis=0, keepdims=True)))
+    return Forecast(mean, disagreement, swing, tried, _features(final, weights))
 
 
 def _origins(sales: Floats, horizon: int, first: int, seasoned: int) -> list[int]:
@@ -116,12 +132,14 @@ def _averaged(trials: list[_Trial], weights: Floats) -> Trials:
     actual = np.concatenate([trial.actual for trial in trials])
     past = np.concatenate([trial.candidates.average(weights[: len(trial.candidates.level)]) for trial in trials])
     horizon = np.concatenate([np.arange(len(trial.actual)) for trial in trials])
-    return Trials(np.where(np.isnan(actual), np.nan, past), actual, horizon, _periods_compared(trials))
+    origin = np.concatenate([np.full(len(trial.actual), trial.origin) for trial in trials])
+    return Trials(np.where(np.isnan(actual), np.nan, past), actual, origin, horizon, _periods_compared(trials))
 
 
 def _squared_errors(candidates: Candidates, actual: Floats) -> Floats:
-    known, sold = ~np.isnan(actual), np.nan_to_num(actual)
-    errors = ((candidates.forecasts(pattern) - sold) * known for pattern in range(len(candidates.season)))
+    """Errors are scaled back by their period's known effect, or a few promotions would decide everything."""
+    weight, sold = ~np.isnan(actual) / np.maximum(candidates.effect, 0.2), np.nan_to_num(actual)
+    errors = ((candidates.forecasts(pattern) - sold) * weight for pattern in range(len(candidates.season)))
     return np.array([np.einsum("shn,shn->sn", error, error) for error in errors])
 
 
@@ -138,7 +156,8 @@ def evidence(loss: Floats, periods: Floats) -> Floats:
 def _weights(squared: Floats, trials: list[_Trial]) -> Floats:
     flat = squared.reshape(-1, squared.shape[-1])
     loss = np.log(ratio(flat, flat.max(axis=0)) + 1e-30)
-    return evidence(loss, np.asarray(_OWN_EVIDENCE * _periods_compared(trials) + 2, float)).reshape(squared.shape)
+    worth = _OWN_EVIDENCE[0] + (_OWN_EVIDENCE[1] - _OWN_EVIDENCE[0]) / np.sqrt(loss.shape[1])
+    return evidence(loss, np.asarray(worth * _periods_compared(trials) + 2, float)).reshape(squared.shape)
 
 
 def _supports_season(weights: Floats) -> Bools:
@@ -153,4 +172,4 @@ def _features(final: Candidates, weights: Floats) -> dict[str, Bools]:
     sloping = (weights * (final.slope != 0)).sum(axis=(0, 1)) > 0.5
     trend = ratio(slope[None] * len(season), level) * sloping
     effects = {"trend": trend, "weekdays": final.season[0] - 1, "season": season - 1}
-    return {name: (abs(effect) >= _NOTICEABLE).any(axis=0) for name, effect in effects.items()}
+    return {name: (abs(effect) >= NOTICEABLE).any(axis=0) for name, effect in effects.items()}

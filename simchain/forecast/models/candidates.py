@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simchain.forecast.seasons import WEEK, Cycle, seasonal_indices
+from simchain.forecast.models.seasons import WEEK, Cycle, seasonal_indices
 from simchain.model.arrays import Floats, ratio
 
 FOREVER = np.inf
@@ -34,6 +34,7 @@ class Candidates:
     """What was learned from the sales up to one origin. The first pattern has no long season."""
 
     season: Floats  # pattern, horizon, series
+    effect: Floats  # horizon, series
     level: Floats  # pattern, smoother, series; in the last period used
     slope: Floats  # pattern, smoother, series
 
@@ -43,7 +44,7 @@ class Candidates:
         steps = (damping[:, None] ** np.arange(1, self.season.shape[1] + 1)).cumsum(axis=1)
         level = self.level[pattern, :, None]
         line = level + steps[:, :, None] * self.slope[pattern, :, None]
-        return np.asarray(np.maximum(line, _LOWEST_SHARE * level) * self.season[pattern])
+        return np.asarray(np.maximum(line, _LOWEST_SHARE * level) * (self.season[pattern] * self.effect))
 
     def average(self, weights: Floats, power: int = 1) -> Floats:
         """The weighted mean (horizon, series) of the forecasts, or of a power of them. `weights` is like `level`."""
@@ -51,16 +52,18 @@ class Candidates:
         return np.asarray(np.sum(parts, axis=0))
 
 
-def learn(sales: Floats, horizon: int, weekdays: bool, cycle: Cycle | None) -> Candidates:
-    """Candidates for the `horizon` periods that follow `sales` (period, series)."""
-    patterns = [np.ones((len(sales) + horizon, sales.shape[1]))]
+def learn(sales: Floats, effect: Floats, weekdays: bool, cycle: Cycle | None) -> Candidates:
+    """Candidates for the periods after `sales`, as far as `effect` goes: a known multiplier of each cell."""
+    horizon, patterns = len(effect) - len(sales), [np.ones(effect.shape)]
+    sales, effect = ratio(sales, effect[: len(sales)], otherwise=np.nan), effect[len(sales) :]
     if weekdays:
         patterns = [seasonal_indices(sales, WEEK, horizon).own]
     if cycle:
         adjusted = ratio(sales, patterns[0][: len(sales)], otherwise=np.nan)
         patterns += [patterns[0] * index for index in seasonal_indices(adjusted, cycle, horizon)]
     levels, slopes = zip(*(_lines(sales, pattern[: len(sales)]) for pattern in patterns), strict=True)
-    return Candidates(np.array([pattern[len(sales) :] for pattern in patterns]), np.array(levels), np.array(slopes))
+    season = np.array([pattern[len(sales) :] for pattern in patterns])
+    return Candidates(season, effect, np.array(levels), np.array(slopes))
 
 
 def _lines(sales: Floats, season: Floats) -> tuple[Floats, Floats]:

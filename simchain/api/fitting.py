@@ -1,0 +1,159 @@
+"""`fit`: a sales history in, a demand table and a scenario out."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from simchain._atomic import StrPath, check_writable
+from simchain._errors import InputError
+from simchain.files.history import read_history, read_in_stock
+from simchain.files.loading import load
+from simchain.files.scenario_tables import read_scenario_tables
+from simchain.files.scenarios import overwrites, save_scenario
+from simchain.forecast.forecasting import COLUMN_HINT, FitOptions, forecast_demand, last_used
+from simchain.forecast.network import Network
+from simchain.forecast.result import FitTables
+from simchain.forecast.scenario import DEFAULT_NOTE, to_scenario
+from simchain.model.documents.checking import Checker
+from simchain.model.sales.history import History
+from simchain.model.scenario import Scenario
+from simchain.tabular.options import ReadOptions
+from simchain.tabular.writing import write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TableSource = StrPath | pd.DataFrame
+NetworkSource = Scenario | StrPath | Mapping[str, pd.DataFrame]
+
+_ENDINGS = (".csv", ".toml", ".json", ".xlsx")
+
+
+class Fit(FitTables):
+    """Demand fitted from a history.
+
+    `demand` is a scenario's demand table: retailer, product if any, period, mean, sd, and distribution unless all
+    are normal. `series` has a row per retailer and product: the periods used, the model, the law, the average mean
+    and sd, and the error, bias and coverage of its trial forecasts; `accuracy` has those three for all together.
+    `adjustments` has a row per period whose sales were not taken as they stood. `history` gives the unit, first and
+    last period, and the number of periods, that were used; `summary` says what was read.
+    """
+
+    def save(self, path: StrPath) -> None:
+        """Write the demand table (.csv) or the whole scenario (.toml, .json or .xlsx)."""
+        check_output(path, [self.history["source"]])
+        if is_table(path):
+            write_csv(self.demand, path)
+        else:
+            save_scenario(self.scenario, path)
+
+    def plot(self, retailer: str | None = None, product: str | None = None) -> "Figure":
+        """Sales and forecast as a Matplotlib figure: of all series together, or of the worst one with these names."""
+        from simchain.report.html.fit import named_chart
+
+        return named_chart(self, retailer, product).figure()
+
+
+def fit(
+    history: TableSource,
+    periods: int,
+    *,
+    until: datetime.date | int | str | None = None,
+    network: NetworkSource | None = None,
+    unit: str | None = None,
+    absent: str = "auto",
+    distribution: str = "auto",
+    skip_short: bool = False,
+    in_stock: TableSource | None = None,
+    driver: str | Sequence[str] = (),
+    holidays: str | None = None,
+    clean: bool = True,
+    **reading: Any,
+) -> Fit:
+    """Forecast the demand of the `periods` that follow a sales history, or that follow `until`.
+
+    `network` is a scenario that gives everything but the demand and the horizon. `unit` sums the history into weeks
+    or months. `absent` says whether a period without a row is "missing" or "zero". `distribution` gives all series one
+    law. `skip_short` leaves out the series that have too little history. `in_stock` is a table of when goods were in
+    stock, `driver` names one or more columns such as a price, and `holidays` is a country's code. Without `clean`, no
+    stock-out, spike or launch is guessed. Further keywords say how to read files: those of `load_scenario`, `sheet`,
+    `retailer_column`, `product_column`, `date_column`, `quantity_column` and `ignore_column`.
+    """
+    check = Checker()
+    periods = check.whole(periods.item() if isinstance(periods, np.integer) else periods, ("periods",), 1)
+    check.finish()
+    read, flags, options = read_sales(history, in_stock, driver, reading)
+    last = last_used(until, read, options.date_order)
+    settings = FitOptions(last, unit, absent, distribution, skip_short, holidays, clean)
+    given = None if network is None else load_network(network, options, periods)
+    forecast = forecast_demand(read, periods, settings, in_stock=flags, network=given)
+    fitted, sales = forecast.estimate, forecast.cleaned.sold
+    if not fitted.mean.any() and not forecast.cleaned.off_season.any():
+        why = "has stopped selling" if forecast.cleaned.closed.all() else "has no sales to go by"
+        remedy = f"mark stock-outs with --in-stock, or fit with an earlier --until; {COLUMN_HINT}"
+        raise InputError(f"would give demand 0 throughout, since every series {why}; {remedy}", source=read.source)
+    try:
+        scenario, remarks = to_scenario(forecast, given, Path(read.source).stem)
+    except InputError as error:
+        raise error.within(read.source) from None
+    notes = [
+        f"Forecast errors have a correlation of {fitted.correlation:g} between series, "
+        f"and an autocorrelation of {fitted.autocorrelation:g} from one period to the next."
+    ]
+    if sales.calendar is None:
+        first = sales.label(len(sales.quantity))
+        notes.append(f"Period 1 of the fit is {first} of the history; for a backtest, renumber the sales to match.")
+    return Fit.of(forecast, read, scenario, notes + [DEFAULT_NOTE] * (network is None), remarks)
+
+
+class SalesFiles(NamedTuple):
+    history: History
+    in_stock: History | None
+    options: ReadOptions
+
+
+def read_sales(
+    history: TableSource, in_stock: TableSource | None, driver: str | Sequence[str], reading: Mapping[str, Any]
+) -> SalesFiles:
+    """Read a history and its stock flags. `reading` holds the keywords that name columns and those of ReadOptions."""
+    columns = {key: value for key, value in reading.items() if key.endswith("_column")}
+    others = {key: value for key, value in reading.items() if key not in columns}
+    options = ReadOptions(**others)
+    read = read_history(history, options, drivers=[driver] if isinstance(driver, str) else driver, **columns)
+    if in_stock is None:
+        return SalesFiles(read, None, options)
+    columns.pop("quantity_column", None)
+    return SalesFiles(read, read_in_stock(in_stock, ReadOptions(**others | {"sheet": None}), **columns), options)
+
+
+def load_network(source: NetworkSource, options: ReadOptions, periods: int = 1) -> Network:
+    """A scenario that may leave out what a fit supplies. `periods` stands in if it has none."""
+    if isinstance(source, Scenario):
+        return Network(source)
+    found = []
+
+    def complete(document: Any) -> Scenario:
+        found.append(Network.from_dict(document, periods))
+        return found[-1].scenario
+
+    load(source, options, complete, lambda book: read_scenario_tables(book, complete))
+    return found[-1]
+
+
+def is_table(path: StrPath) -> bool:
+    return Path(path).suffix.lower() == ".csv"
+
+
+def check_output(path: StrPath, inputs: Sequence[object], network: StrPath | None = None) -> None:
+    if Path(path).suffix.lower() not in _ENDINGS:
+        raise InputError(
+            "is no file that fit writes; end it in .csv for the demand table, or .toml, .json or .xlsx for a scenario",
+            source=path,
+        )
+    check_writable(path, [*inputs, network])
+    if network is not None and overwrites(path, network):
+        raise InputError("is part of the network that is being read; write elsewhere, or drop --network", source=path)

@@ -1,0 +1,1 @@
+"""From the errors of trial forecasts to a spread, a law and correlations."""

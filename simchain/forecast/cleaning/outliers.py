@@ -1,0 +1,130 @@
+"""Single periods that say nothing about the level, and steps that change it for good."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from simchain.forecast.units import Spans
+from simchain.forecast.windows import known_mean, known_median, mean_of_others, median_around, shifted
+from simchain.model.arrays import Bools, Floats, Ints, ratio
+
+_FAR = 6
+"""An outlier lies this many robust sds from the periods around it. A first or last period needs one fewer."""
+_BEYOND_OTHERS = 2.5
+"""It also lies this many times as far out as the series' third furthest, so that repeated peaks stay."""
+_LEAST_SPIKE, _MOST_DIP = 1.5, 0.85
+"""Sales over their usual level."""
+_ECHO = 1 / 3
+"""Another period echoes an outlier if it lies this share as far out, to the same side."""
+_LEAST_SALES = 6
+_SD_PER_MEDIAN_GAP = 1.48
+_REVERSED_WITHIN = 13
+_LEAST_STEP = 1.2
+"""The higher level of a step over the lower."""
+_CLEAR_STEP = 4.5
+"""The height of a step in sds of the sales on either side. A straight line cut in two shows 3.5."""
+
+
+class Outliers(NamedTuple):
+    spikes: Bools
+    dips: Bools
+    part_periods: Bools
+
+
+class Steps(NamedTuple):
+    first: Ints  # series: the first period at the new level
+    factor: Floats  # series: the new level over the old; 1 without a step
+
+
+def reversals(net: Floats) -> Bools:
+    """Totals under 0 that take back an unusually large one shortly before, and those that they take back."""
+    found = np.zeros(net.shape, dtype=bool)
+    for period, series in np.argwhere(net < 0).tolist():
+        first = max(period - _REVERSED_WITHIN, 0)
+        before = np.nan_to_num(net[first:period, series]) * ~found[first:period, series]
+        if len(before) > 1 and before.max() >= max(-net[period, series], 2 * np.sort(before)[-2]):
+            found[[first + int(before.argmax()), period], series] = True
+    return found
+
+
+def lone(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Outliers:
+    """Periods far from their neighbours, unless a driver or a holiday has `explained` them or they recur."""
+    week = _weekday_pattern(sales) if daily else np.ones((1, 1))
+    even = ratio(sales, week, otherwise=np.nan)
+    usual = median_around(even, spans.nearby)
+    # Noise grows with the level, but does not vanish with it.
+    size = (usual + np.fmax(known_median(even), 0.1 * known_mean(even))) / 2
+    gap = ratio(even - usual, size, otherwise=np.nan)
+    noise = np.maximum(_SD_PER_MEDIAN_GAP * known_median(abs(gap)), 0.01)
+    judged = ~explained & ((sales > 0).sum(axis=0) >= _LEAST_SALES)
+    period = np.arange(len(sales))[:, None]
+    ends = (period == len(sales) - 1) | (period == (~np.isnan(sales)).argmax(axis=0))
+
+    def stands_out(gap: Floats) -> Bools:
+        ordinary = np.sort(np.where(explained, 0, np.nan_to_num(gap)), axis=0)[-min(3 + len(gap) // 150, len(gap))]
+        echo = np.fmax(shifted(gap, 1), shifted(gap, -1))
+        near = ndimage.maximum_filter1d(np.nan_to_num(gap), 2 * spans.drift + 1, axis=0)
+        for step in range(spans.year, len(gap), spans.year) if spans.year else ():
+            echo = np.fmax(echo, np.fmax(shifted(near, step), shifted(near, -step)))
+        far = gap > np.maximum((_FAR - ends) * noise, _BEYOND_OTHERS * ordinary)
+        return np.asarray(judged & far & ~(echo > _ECHO * gap))
+
+    # What most other series show at the same time is an event, and will be back. But exports end in mid-period.
+    others = mean_of_others(np.clip(gap / noise, -_FAR, _FAR), np.zeros(sales.shape[1], dtype=np.int64))
+    shared = (abs(others) > _ECHO * _FAR) & (period < len(sales) - 1)
+    spikes = (
+        stands_out(gap) & ~shared & (even > _LEAST_SPIKE * usual) & (sales - usual > _FAR * _counting(sales, usual))
+    )
+    dips = stands_out(-gap) & (ends | ~shared) & (even < _MOST_DIP * usual) & (even > 0)
+    return Outliers(spikes, dips & ~ends, dips & ends)
+
+
+def cut_short(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> bool:
+    """Whether the last period is a part one for all series, which their total shows even if none does alone."""
+    steady = ~np.isnan(sales[-spans.nearby - 1 :]).any(axis=0)
+    if steady.sum() < 2:
+        return False
+    part = sales[:, steady]
+    total = ratio(np.nansum(part, axis=1), ~np.isnan(part) @ known_mean(part), otherwise=np.nan)[:, None]
+    return bool(lone(total, np.asarray(explained.all(axis=1, keepdims=True)), spans, daily).part_periods[-1, 0])
+
+
+def _counting(sales: Floats, usual: Floats) -> Floats:
+    """The sd that chance alone gives to a count of units."""
+    return np.where((np.nan_to_num(sales) % 1 == 0).all(axis=0), np.sqrt(np.maximum(usual, 1)), 0)
+
+
+def _weekday_pattern(sales: Floats) -> Floats:
+    """Of medians where those are telling, so that an outlier does not bend it."""
+    if len(sales) < 21:
+        return np.ones((1, 1))
+    medians = np.nan_to_num([known_median(sales[day::7]) for day in range(7)])
+    pattern = np.where(np.median(medians, axis=0) >= 5, ratio(medians, medians.mean(axis=0)), 1)
+    return np.asarray(pattern[np.arange(len(sales)) % 7])
+
+
+def steps(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Steps:
+    """The series whose history is two clear levels, with one abrupt change from the first to the second."""
+    even = np.where(explained, np.nan, ratio(sales, _weekday_pattern(sales), np.nan) if daily else sales)
+    found = Steps(np.zeros(sales.shape[1], dtype=np.int64), np.ones(sales.shape[1]))
+    known = ~np.isnan(even)
+    count, running = known.cumsum(axis=0), np.nancumsum(even - known_mean(even), axis=0)
+    gain = ratio(running**2 * count[-1], 1.0 * count * (count[-1] - count))
+    first = gain.argmax(axis=0) + 1
+    old = np.arange(len(even))[:, None] < first
+    before, after = (known_mean(np.where(side, even, np.nan)) for side in (old, ~old))
+    long_enough = ((known & old).sum(axis=0) >= 2 * spans.step) & ((known & ~old).sum(axis=0) >= spans.step)
+    low, high = np.minimum(before, after), np.maximum(before, after)
+    spread = np.sqrt(known_mean((even - np.where(old, before, after)) ** 2))
+    for series in np.flatnonzero(
+        long_enough & (low > 0) & (high > _LEAST_STEP * low) & (high - low > _CLEAR_STEP * spread)
+    ):
+        # 0 at the old level, and 1 at the new.
+        progress = (even[:, series] - before[series]) / (after[series] - before[series])
+        earlier, later = (progress[known[:, series] & side[:, series]] for side in (old, ~old))
+        abrupt = later[:2].mean() - earlier[-2:].mean() > 0.7
+        seen_before = (np.minimum(earlier[1:], earlier[:-1]) > 0.6).any()
+        if abrupt and not seen_before and later[-2:].mean() > 0.6 and later.std() < 0.35:
+            found.first[series], found.factor[series] = first[series], after[series] / before[series]
+    return found

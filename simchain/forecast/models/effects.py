@@ -1,0 +1,164 @@
+"""What is known of a period in advance, as a multiplier of demand: its length, its holidays and its drivers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simchain.forecast.windows import fading_mean, known_mean, mean_around, mean_of_others, shifted, sum_around
+from simchain.model.arrays import Bools, Floats, Ints, ratio
+
+NOTICEABLE = 0.03
+"""A part of the model is named if it moves a forecast by this share."""
+_NEWTON_STEPS = 6
+_REFIT_GROWTH = 1.15
+"""Trials share their coefficients until the history has grown by this factor."""
+_RECENT = 4
+"""The half-life, in periods, of shoppers' memory of a price or a promotion."""
+_COUNTING_UNITS = 3
+"""Under about this many units a period, the luck of single sales outweighs the noise that grows with the level."""
+_DRIVER_REACH = 4
+"""A price may hold for months, so its effect is measured against a level of this many times the usual reach."""
+_MOST_LOG_EFFECT = 4.0
+_BEYOND_SEEN = 0.25
+"""A future driver counts only up to this share of its past range outside that range."""
+_LEAST_DIFFERENCE = 0.1
+"""Series are expected to differ in a coefficient by at least this share of the common one."""
+_CHANCE = 3.0
+"""A common effect counts as far as its square exceeds this many times its variance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """Arrays are (period, series), over the history and the horizon after it."""
+
+    sales: Floats  # over the history only
+    whole: Bools  # series: sold in whole units
+    length: Floats
+    regressors: Floats  # regressor, period, series
+    holidays: Mapping[str, Bools]  # the periods of each
+    reach: int  # sales are compared with those of this many periods to either side
+    weekdays: bool
+    _fitted: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+
+    def learned_by(self, origin: int) -> Floats:
+        """The multipliers, learned from no more than the first `origin` periods."""
+        known = len(self.sales)
+        while known > origin:
+            known = int(known / _REFIT_GROWTH)
+        driven, festive = self._parts(known)
+        return self.length * driven * festive
+
+    def noticeable(self) -> dict[str, Bools]:
+        """The series whose demand the drivers, and the holidays, move by enough to mention."""
+        parts = zip(("drivers", "holidays"), self._parts(len(self.sales)), strict=True)
+        return {name: abs(effect - 1).max(axis=0) >= NOTICEABLE for name, effect in parts}
+
+    def _parts(self, known: int) -> tuple[Floats, Floats]:
+        if known not in self._fitted:
+            plain = self.sales[:known] / self.length[:known]
+            driven = self._of_drivers(plain)
+            self._fitted[known] = driven, self._of_holidays(plain / driven[:known])
+        return self._fitted[known]
+
+    def _expected(self, sales: Floats, effect: Floats, reach: int) -> Floats:
+        """Each cell's sales by the level around it, its weekday and `effect`."""
+        for step in range(1 + self.weekdays):
+            expected = effect * mean_around(ratio(sales, effect, otherwise=np.nan), reach)
+            if self.weekdays and not step:
+                seen = np.where(np.isnan(sales), np.nan, expected)
+                week = np.array([ratio(known_mean(sales[day::7]), known_mean(seen[day::7])) for day in range(7)])
+                effect = effect * week[np.arange(len(sales)) % 7]
+        return np.nan_to_num(expected)
+
+    def _of_drivers(self, sales: Floats) -> Floats:
+        """A log-linear regression around a moving level, with each series' coefficients drawn to the common ones."""
+        count, series = len(self.regressors), sales.shape[1]
+        if not count or len(sales) < 2:
+            return np.ones((1, 1))
+        past, own = self.regressors[:, : len(sales)], np.zeros((series, count))
+        for _ in range(_NEWTON_STEPS):
+            expected = self._expected(sales, _multiplier(past, own), _DRIVER_REACH * self.reach)
+            usable = ~np.isnan(sales) & (expected > 0)
+            weight = np.where(self.whole, expected / (expected + _COUNTING_UNITS), 1) * usable.astype(float)
+            miss = np.where(usable, np.minimum(ratio(sales, expected) - 1, 5), 0)
+            total = sum_around(weight, _DRIVER_REACH * self.reach)
+            local = np.array(
+                [x - ratio(sum_around(weight * x, _DRIVER_REACH * self.reach), total) for x in past]
+            ).transpose(2, 0, 1)
+            noise = (np.sum(weight * miss**2, axis=0) + 0.01) / np.maximum(usable.sum(axis=0) - count, 1)
+            weighted = local * (weight / noise).T[:, None]
+            precision = weighted @ local.transpose(0, 2, 1)
+            pull = weighted @ miss.T[:, :, None] + precision @ own[:, :, None]
+            own = own + np.clip(_drawn_together(precision, pull) - own, -0.7, 0.7)
+        low, high = past.min(axis=(1, 2), keepdims=True), past.max(axis=(1, 2), keepdims=True)
+        margin = _BEYOND_SEEN * (high - low)
+        return _multiplier(np.clip(self.regressors, low - margin, high + margin), own)
+
+    def _of_holidays(self, sales: Floats) -> Floats:
+        """Each holiday's sales over those of the periods around it, as far as chance does not explain them."""
+        if not self.holidays:
+            return np.ones((1, 1))
+        effect, known = np.ones(self.length.shape), ~np.isnan(sales)
+        ordinary = ~np.any(list(self.holidays.values()), axis=0)[: len(sales), None]
+        expected = known * self._expected(np.where(ordinary, sales, np.nan), effect[: len(sales)], self.reach)
+        sold = np.where(expected > 0, sales, 0)
+        misses = np.where(ordinary & (expected > 0), sales - expected, np.nan)
+        noise = ratio(known_mean(misses**2), known_mean(np.where(np.isnan(misses), np.nan, expected**2))) + 1e-6
+        weight = ratio(1 / (noise + np.median(noise)), known_mean(sales))
+        common_noise = known_mean(ratio(np.nan_to_num(misses) @ weight, (expected * ordinary) @ weight, np.nan) ** 2)
+        for periods in self.holidays.values():
+            rows = np.flatnonzero(periods[: len(sales)])
+            due = expected[rows] * effect[rows]
+            times, got, due = (due > 0).sum(axis=0), sold[rows].sum(axis=0), due.sum(axis=0)
+            if times.any():
+                common = _beyond_chance(ratio((got - due) @ weight, due @ weight), common_noise / times.max())
+                rest, doubt = ratio(got, due, float(1 + common)) - 1 - common, noise / np.maximum(times, 1)
+                effect[periods] *= np.maximum(1 + common + _beyond_chance(rest, 2 * doubt), 0)
+        return effect
+
+
+def _multiplier(regressors: Floats, coefficients: Floats) -> Floats:
+    logarithm: Floats = np.einsum("ktn,nk->tn", regressors, coefficients)
+    return np.exp(np.clip(logarithm, -_MOST_LOG_EFFECT, _MOST_LOG_EFFECT))
+
+
+def _beyond_chance(effect: Floats, variance: Floats) -> Floats:
+    return effect * np.maximum(1 - ratio(_CHANCE * variance, effect**2, otherwise=1.0), 0)
+
+
+def _drawn_together(precision: Floats, pull: Floats) -> Floats:
+    """Coefficients (series, regressor) from normal equations, under a prior that is fitted to all the series."""
+    identity = np.eye(precision.shape[1])
+    doubt = np.linalg.inv(precision + identity)
+    alone, variance = (doubt @ pull)[:, :, 0], np.einsum("nkk->nk", doubt)
+    common, between = np.zeros(len(identity)), np.full(len(identity), 0.01)
+    for _ in range(5):
+        weight = 1 / (variance + between)
+        common = (weight * alone).sum(axis=0) / weight.sum(axis=0)
+        between = (weight**2 * ((alone - common) ** 2 - variance)).sum(axis=0) / (weight**2).sum(axis=0)
+        between = np.maximum(between, (_LEAST_DIFFERENCE * common) ** 2 + 1e-5)
+    common = _beyond_chance(common, 1 / weight.sum(axis=0))
+    return np.asarray(np.linalg.solve(precision + identity / between, pull + (common / between)[:, None])[:, :, 0])
+
+
+def regressors(drivers: Mapping[str, Floats], sales: Floats, retailer: Ints, horizon: int) -> Floats:
+    """Of each driver: its value, its recent mean, and its mean for the retailer's other products."""
+    columns = []
+    for values in drivers.values():
+        scaled = np.log(values) if (values[: len(sales)] > 0).all() and (values > 0).all() else values
+        scaled = scaled - scaled[: len(sales)].mean(axis=0)
+        if (size := scaled[: len(sales)].std()) > 1e-9:
+            own = scaled / size
+            rivals = np.nan_to_num(mean_of_others(own, retailer))
+            columns += [own, np.nan_to_num(shifted(fading_mean(own, _RECENT), 1))]
+            if rivals.any() and not np.allclose(rivals[: len(sales)], own[: len(sales)]):
+                columns.append(rivals)
+    return np.array(columns).reshape(len(columns), len(sales) + horizon, sales.shape[1])
+
+
+def lengths(sales: Floats, days: Floats) -> Floats:
+    """A month's or quarter's `days` over their mean, but 1 for the series whose sales clearly do not follow them."""
+    share = (days / days[: len(sales)].mean())[:, None]
+    plain, per_day = (known_mean(np.diff(each, axis=0) ** 2) for each in (sales, sales / share[: len(sales)]))
+    return np.where(per_day <= 1.5 * plain, share, 1.0)

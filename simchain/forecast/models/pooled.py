@@ -1,0 +1,169 @@
+"""One model for all series: boosted trees on sales that are scaled by each series' own level."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simchain.forecast.models.effects import Effects
+from simchain.forecast.models.rolling import Forecast, Trials
+from simchain.forecast.windows import fading_mean, known_mean, latest, mean_around, mean_of_others, shifted
+from simchain.model.arrays import Bools, Floats, Ints, ratio
+
+LEAST_SERIES, LEAST_CELLS = 20, 2000
+"""With less, trees find nothing that the smoothers have not."""
+_HALF_LIVES = (1, 3, 8, 26)
+_MANY_UNITS = 50
+"""Beyond this level, how many units a series sells says nothing about its pattern."""
+_MOST_ROWS = 90_000
+_MOST_PREDICTED = 150_000
+_TREES = {"max_iter": 60, "learning_rate": 0.1, "max_leaf_nodes": 24, "min_samples_leaf": 100, "max_bins": 63}
+_HELD_OUT = 1 / 3
+"""The share of the trials' origins that the trees are tried on, having learned only from the periods before them."""
+_USUAL_SHARE, _USUAL_SHARE_SD = 0.4, 0.15
+_LEAST_SHARE, _MOST_SHARE = 0.15, 0.6
+"""A smaller share is not worth a second round of learning. The trials are too few to justify a larger one."""
+
+
+class Layout(NamedTuple):
+    """How the series and the periods are related."""
+
+    retailer: Ints  # series
+    product: Ints  # series
+    year: int | None  # in periods
+
+
+@dataclass(frozen=True, eq=False)
+class _Inputs:
+    """What a forecast may know: at its origin, and about its target. Arrays are (period, series)."""
+
+    sales: Floats
+    effect: Floats
+    level: Floats
+    at_origin: list[Floats]
+    at_target: list[Floats]
+    yearly: list[Floats]  # read a whole number of years before the target
+    year: int
+
+    def rows(self, last: Ints, target: Ints, series: Ints) -> tuple[Floats, Floats]:
+        """The features of forecasts made after the period `last`, and the scale of their sales."""
+        columns = [target - last, *(each[last, series] for each in self.at_origin)]
+        columns += [each[target, series] for each in self.at_target]
+        if self.yearly:
+            back = -((last - target) // self.year) * self.year
+            then, last_then = np.maximum(target - back, 0), np.maximum(last - back, 0)
+            own, smooth, shared, shared_smooth, shared_level = self.yearly
+            base = np.where(last >= back, self.level[last_then, series], np.nan)
+            shared_base = np.where(last >= back, shared_level[last_then, 0], np.nan)
+            columns += [own[then, series] / base, np.where(then + 1 < last, smooth[then, series], np.nan) / base]
+            columns += [
+                shared[then, 0] / shared_base,
+                np.where(then < last, shared_smooth[then, 0], np.nan) / shared_base,
+            ]
+        return np.column_stack(columns), self.level[last, series] * self.effect[target, series]
+
+
+def _inputs(effects: Effects, known: int, layout: Layout) -> _Inputs:
+    sales, effect = effects.sales, effects.learned_by(known)
+    plain = ratio(sales, effect[: len(sales)], otherwise=np.nan)
+    pace = 7 if effects.weekdays else 1
+    means = [fading_mean(plain, pace * half_life) for half_life in _HALF_LIVES]
+    level = 0.7 * means[2] + 0.2 * means[3] + 0.1 * fading_mean(plain, np.inf)
+    level = np.where(level > 0, level, np.nan)
+    momentum = [mean / level for mean in (plain, *means)]
+    everyone = np.zeros_like(layout.product)
+    at_origin = [
+        *momentum,
+        np.where(effects.whole, np.minimum(level, _MANY_UNITS), _MANY_UNITS),
+        fading_mean(np.where(np.isnan(sales), np.nan, sales == 0), pace * _HALF_LIVES[2]),
+        fading_mean(abs(plain - shifted(means[1], 1)), pace * _HALF_LIVES[3]) / level,
+        1.0 * (np.arange(len(sales))[:, None] - latest(sales > 0)),
+        mean_of_others(momentum[1], everyone),
+        *(mean_of_others(momentum[2], group) for group in (layout.product, layout.retailer) if group.any()),
+    ]
+    time = np.broadcast_to(np.arange(len(effect), dtype=float)[:, None], effect.shape)
+    at_target = [*effects.regressors, *([time % 7] if effects.weekdays else [])]
+    yearly = []
+    if layout.year and len(sales) > layout.year:
+        total = ratio(np.nansum(plain, axis=1), ~np.isnan(plain) @ known_mean(plain), otherwise=np.nan)[:, None]
+        total = np.where(total > 0, total, np.nan)
+        yearly = [plain, mean_around(plain, 2), total, mean_around(total, 1), fading_mean(total, pace * _HALF_LIVES[2])]
+        at_target.append(time % layout.year)
+    return _Inputs(sales, effect, level, at_origin, at_target, yearly, layout.year or 0)
+
+
+class _Trees:
+    def __init__(self, inputs: _Inputs, known: int, horizon: int) -> None:
+        """Learn from a sample of the forecasts that can be judged within the first `known` periods."""
+        from sklearn.ensemble import HistGradientBoostingRegressor  # slow to import
+
+        rng, self._inputs = np.random.default_rng(0), inputs
+        self._model: Any = None
+        target, series = np.nonzero(~np.isnan(inputs.sales[:known]))
+        # Larger series are picked more often, which is far quicker than giving the trees weights.
+        size = np.nan_to_num(inputs.level[np.maximum(target - horizon, 0), series])
+        if not size.any():
+            return
+        weight = np.cumsum(np.sqrt(np.minimum(size, 100 * np.median(size[size > 0]))))
+        count = min(_MOST_ROWS, len(target) * min(horizon, 3))
+        picked = np.searchsorted(weight, (np.arange(count) + 0.5) / count * weight[-1])
+        target, series = target[picked], series[picked]
+        last = target - rng.integers(1, horizon + 1, len(target))
+        last, target, series = (each[last >= 3] for each in (last, target, series))
+        features, scale = inputs.rows(last, target, series)
+        usable = scale > 0
+        features, share = features[usable], inputs.sales[target, series][usable] / scale[usable]
+        self._columns = (~np.isnan(features)).any(axis=0)
+        if len(share) >= LEAST_CELLS / 2 and share.any():
+            self._model = HistGradientBoostingRegressor(
+                loss="poisson", early_stopping=False, max_features=0.5, random_state=0, **_TREES
+            ).fit(features[:, self._columns], np.minimum(share, 30))
+
+    def forecast(self, origin: Ints, target: Ints, chosen: Bools) -> Floats:
+        """(forecast, series), in the `chosen` cells; NaN elsewhere, and for a series without a level."""
+        result = np.full(chosen.shape, np.nan)
+        cells = np.argwhere(chosen)
+        for part in np.array_split(cells, len(cells) // _MOST_PREDICTED + 1) if self._model and len(cells) else ():
+            row, series = part.T
+            features, scale = self._inputs.rows(origin[row] - 1, target[row], series)
+            result[row, series] = self._model.predict(features[:, self._columns]) * scale
+        return result
+
+
+def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forecast, float]:
+    """The smoothers' `forecast` averaged with that of the trees, and the trees' share, which trials decide."""
+    sales, trials = effects.sales, forecast.trials
+    if sales.shape[1] < LEAST_SERIES or (~np.isnan(sales)).sum() < LEAST_CELLS:
+        return forecast, 0.0
+    origins = np.unique(trials.origin)
+    cut = int(origins[int(len(origins) * (1 - _HELD_OUT))])
+    held_out = trials.origin >= cut
+    reach = int(trials.horizon[held_out].max()) + 1
+    early = _Trees(_inputs(effects, cut, layout), cut, reach)
+    past = early.forecast(trials.origin, trials.target, held_out[:, None] & (trials.forecast > 0))
+    share = _share(trials, past)
+    if not share:
+        return forecast, 0.0
+
+    # The trees are not trusted further ahead than they were tried.
+    ahead = np.arange(len(forecast.mean))
+    final = _Trees(_inputs(effects, len(sales), layout), len(sales), reach)
+    future = final.forecast(0 * ahead + len(sales), ahead + len(sales), (ahead < reach)[:, None] & (forecast.mean > 0))
+    past, future = (
+        own + share * np.nan_to_num(other - own) for own, other in ((trials.forecast, past), (forecast.mean, future))
+    )
+    return replace(forecast, mean=future, trials=replace(trials, forecast=past)), share
+
+
+def _share(trials: Trials, trees: Floats) -> float:
+    """The weight with the least squared error, drawn to the usual one as far as the periods disagree about it."""
+    error, change = (np.where(np.isnan(trees), np.nan, each) for each in (trials.error, trees - trials.forecast))
+    # One over the sd: a big seller counts for more than a small one, but not for the square of it.
+    weight = ratio(np.ones(1), np.sqrt(known_mean(error**2) + 1e-4 * known_mean(trials.forecast) ** 2))
+    gain, size = (np.bincount(trials.target, np.nan_to_num(change * each) @ weight) for each in (error, change))
+    if size.sum() <= 0:
+        return 0.0
+    best = gain.sum() / size.sum()
+    doubt = ((gain - best * size) ** 2).sum() / size.sum() ** 2
+    share = (best * _USUAL_SHARE_SD**2 + _USUAL_SHARE * doubt) / (_USUAL_SHARE_SD**2 + doubt)
+    return round(float(min(share, _MOST_SHARE)), 2) if share >= _LEAST_SHARE else 0.0

@@ -1,0 +1,141 @@
+"""What is known beside the sales, laid over their periods and series: stock flags, drivers and holidays."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from simchain._errors import InputError, show, some, suggest
+from simchain.forecast.units import SPANS
+from simchain.forecast.windows import known_median
+from simchain.model.arrays import Bools, Floats, Ints, ratio
+from simchain.model.sales.history import History
+from simchain.model.sales.periods import Sales
+
+_AROUND_A_HOLIDAY = {"day": range(-4, 2), "week": range(-1, 2)}
+"""The periods that each get an effect, counted from the one that holds the holiday. Longer units have that one only."""
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """Arrays are (period, series). Drivers and holidays go on over the horizon."""
+
+    in_stock: Floats  # the share of each period; NaN where it is not stated
+    drivers: dict[str, Floats]
+    holidays: dict[str, Bools]  # the periods of each
+
+    def on_holiday(self) -> Bools:
+        periods = len(self.in_stock)
+        days = [np.zeros(periods, bool), *(each[:periods] for each in self.holidays.values())]
+        return np.asarray(np.any(days, axis=0))[:, None]
+
+    def driven(self) -> Bools:
+        """The past cells in which some driver is unusual for its series."""
+        unusual = np.zeros(self.in_stock.shape, dtype=bool)
+        for values in self.drivers.values():
+            past = values[: len(unusual)]
+            unusual |= abs(past - np.median(past, axis=0)) > past.std(axis=0) + 1e-9 * abs(past)
+        return unusual
+
+
+def by_cell(rows: pd.DataFrame, values: Floats, sales: Sales, periods: int, slack: int = 0) -> Floats:
+    """The mean of the rows' `values` in each of `periods` from the first of `sales`; NaN where there is none.
+
+    Rows are matched by the name columns that they have. A date counts for the period that holds it `slack` days later.
+    """
+    names = pd.DataFrame(sales.names)
+    keys = [key for key in ("retailer", "product") if key in rows and names[key].notna().all()]
+    column, place = np.zeros(len(names), dtype=np.int64), np.zeros(len(rows), dtype=np.int64)
+    if keys:
+        own, given = (pd.MultiIndex.from_frame(table[keys].astype(object)) for table in (names, rows))
+        column, place = (own.unique().get_indexer(each) for each in (own, given))
+    period = _periods_of(rows, sales, slack)
+    used = (place >= 0) & (period >= 0) & (period < periods) & ~np.isnan(values)
+    width = int(column.max()) + 1
+    cell = (period * width + place)[used]
+    total, count = (
+        np.bincount(cell, each, periods * width).astype(float) for each in (values[used], np.ones(len(cell)))
+    )
+    return ratio(total, count, otherwise=np.nan).reshape(periods, width)[:, column]
+
+
+def _periods_of(rows: pd.DataFrame, sales: Sales, slack: int) -> Ints:
+    if sales.calendar:
+        return sales.calendar.periods_of(rows["date"].to_numpy().astype("datetime64[D]") + slack)
+    return rows["period"].to_numpy(dtype=np.int64) - sales.first_number
+
+
+def stock_flags(flags: History, history: History, sales: Sales) -> Floats:
+    """The shares in stock that a file of `flags` gives for the cells of `sales`."""
+    rows = flags.rows
+    if ("date" in rows) != bool(sales.calendar):
+        own, other = ("dates", "numbered periods")[:: 1 if "date" in rows else -1]
+        raise InputError(f"has {own}, and the sales have {other}; give both the same", source=flags.source)
+    if not (flags.has_retailers and history.has_retailers):
+        rows = rows.drop(columns="retailer")
+    shares = rows["quantity"].to_numpy(dtype=float)
+    in_stock = by_cell(rows, shares, sales, len(sales.quantity))
+    if np.isnan(in_stock).all() and np.isnan(by_cell(rows, shares, sales, 2 * len(sales.quantity) + 400)).all():
+        span = f"{sales.label(0)} to {sales.label(len(sales.quantity) - 1)}"
+        raise InputError(
+            f"says nothing of the sales' series ({some(sales.names, 3)}) from {span}; use the same names and dates",
+            source=flags.source,
+        )
+    return in_stock
+
+
+def filled(name: str, values: Floats, sales: Sales) -> tuple[Floats, list[str]]:
+    """A driver without gaps, and a warning if its future has any. A gap takes the series' median, of late if it can."""
+    known, recent = len(sales.quantity), 2 * SPANS[sales.unit].nearby + 1
+    past, missing = values[:known], np.isnan(values[known:])
+    if np.isnan(past).all():
+        raise InputError(f"has no value of the driver {show(name)} in the periods that are fitted; fill it in")
+    usual = known_median(past)
+    usual = np.where(np.isnan(usual), np.nanmedian(past), usual)
+    if set(np.unique(past[~np.isnan(past)])) == {1}:  # a flag that is ticked or left blank
+        return np.nan_to_num(values), []
+    lately = known_median(past[-recent:])
+    default = np.where(np.arange(len(values))[:, None] < known, usual, np.where(np.isnan(lately), usual, lately))
+    warnings = []
+    if missing.any():
+        warnings.append(
+            f"The driver {show(name)} has no value for {sales.window(known, len(missing)).describe(missing)}. Each "
+            f"series' median of the last {recent} {sales.unit}s stands in, so no promotion is foreseen there. "
+            "Give future values in rows with a blank quantity."
+        )
+    return np.where(np.isnan(values), default, values), warnings
+
+
+def holiday_periods(place: str, sales: Sales, periods: int) -> dict[str, Bools]:
+    """The periods at and around each public holiday of a country, such as US, or of a region, such as DE-BY."""
+    import holidays  # slow to import
+
+    if sales.calendar is None:
+        raise InputError("has numbered periods, in which --holidays cannot be placed; give dates, or leave it out")
+    country, _, region = place.upper().partition("-")
+    countries = holidays.list_supported_countries()
+    if country not in countries:
+        raise InputError(f"--holidays {show(place)} is no country's code; give one such as US, GB or DE-BY")
+    regions = {name.upper(): name for name in countries[country]}
+    if region and region not in regions:
+        raise InputError(f"--holidays {show(place)} names no region of {country}; {suggest(region, regions)}")
+    years = range(sales.calendar.start.year, sales.calendar.first_day(periods).year + 2)
+    table = holidays.country_holidays(country, subdiv=regions.get(region), years=years, observed=False)
+    # Easter is a Sunday, so few countries list it.
+    days: dict[str, list[datetime.date]] = {
+        "Easter": [(pd.Timestamp(y, 1, 1) + pd.offsets.Easter()).date() for y in years]
+    }
+    for day in sorted(table):
+        for name in table.get_list(day):
+            days.setdefault(name, []).append(day)
+
+    found: dict[bytes, tuple[str, Bools]] = {}
+    for offset in sorted(_AROUND_A_HOLIDAY.get(sales.unit, [0]), key=abs):
+        for name, dates in days.items():
+            held = sales.calendar.periods_of(np.array(dates, dtype="datetime64[D]"))
+            flags = np.isin(np.arange(periods), held + offset)
+            # A holiday that never leaves its month is part of the yearly season.
+            if flags.any() and (sales.unit in _AROUND_A_HOLIDAY or len({date.month for date in dates}) > 1):
+                found.setdefault(flags.tobytes(), (f"{name} {offset:+}", flags))
+    return dict(found.values())
