@@ -62,7 +62,7 @@ def find_body(grid: Grid, words: Collection[str], names: Collection[str]) -> Bod
 
     in_body = np.zeros(len(filled), dtype=bool)
     in_body[rows] = True
-    beyond = filled[:, np.flatnonzero(headed)[-1] + 1 :].any(axis=1)[rows]
+    beyond = np.asarray(filled[:, np.flatnonzero(headed)[-1] + 1 :].any(axis=1))[rows]
     overlong = beyond & (grid.widths[rows] > grid.widths[header]) & (grid.separator is not None)
     columns = np.flatnonzero(headed | (filled & in_body[:, None]).any(axis=0)).tolist()
     return Body(header, headings, rows, columns, merit, np.flatnonzero(overlong)[:20].tolist(), remarks)

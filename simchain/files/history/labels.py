@@ -220,7 +220,9 @@ def _in_one_spelling(table: Table, role: str, label: Names, others: list[Codes])
         return label
     apart, together = combined(label.codes, *others), combined(groups[label.codes], *others)
     names = [""] * len(folded)
-    for code in np.lexsort(([-len(name.encode()) for name in label.names], np.bincount(label.codes))).tolist():
+    for code in np.lexsort(
+        (-np.array([len(name.encode()) for name in label.names]), np.bincount(label.codes))
+    ).tolist():
         names[groups[code]] = label.names[code]
     pairs = [(name, names[group]) for name, group in zip(label.names, groups, strict=True) if name != names[group]]
     if together.max() < apart.max() and not repeats(apart):

@@ -14,8 +14,8 @@ SHOP = _words(
 )
 SITE = (*SHOP, *_words("market markt location site standort niederlassung agence etablissement establecimiento local"))
 DEPOT = _words(
-    "warehouse dc depot plant werk center centre centro facility plnt lager lagerort lort lgort sloc entrepot almacen bodega "
-    "armazem deposito ubicacion emplacement"
+    "warehouse dc depot plant werk center centre centro facility plnt lager lagerort lort lgort sloc entrepot "
+    "almacen bodega armazem deposito ubicacion emplacement"
 )
 CUSTOMER = _words("customer client cliente kunde kunden debitor kunnr account buyer")
 AREA = _words(

@@ -80,9 +80,12 @@ def large_grid(data: bytes, separator: str, lines: int) -> Grid | None:
     if b"\x00" in data or not separator.isascii() or lines <= _TOP:
         return None
 
-    def read(text: bytes = data, **options: Any) -> pd.DataFrame:
-        keep = {"keep_default_na": False, "skip_blank_lines": False, "skipinitialspace": True, "dtype": object}
-        frame: pd.DataFrame = pd.read_csv(io.BytesIO(text), sep=separator, header=None, **keep | options)
+    def read(**options: Any) -> pd.DataFrame:
+        options.setdefault("dtype", object)
+        options.update(keep_default_na=False, skip_blank_lines=False)
+        frame: pd.DataFrame = pd.read_csv(
+            io.BytesIO(data), sep=separator, header=None, skipinitialspace=True, **options
+        )
         return frame
 
     def written(position: int) -> Column:
