@@ -43,6 +43,7 @@ def under_quantile(law: str, mean: Floats, sd: Floats, actual: Floats, quantile:
 
 def quantile_of(law: str, mean: Floats, sd: Floats, quantile: float) -> Floats:
     """The level that demand stays within at this chance. It is the mean where demand is certain."""
+    mean, sd = np.broadcast_arrays(mean, sd)
     level, uncertain = mean.copy(), (mean > 0) & (sd > 0)
     mean, sd, z = mean[uncertain], sd[uncertain], special.ndtri(quantile)
     if law in COUNTED:

@@ -20,7 +20,7 @@ _MOST_PREDICTED = 150_000
 _TREES = {"max_iter": 60, "learning_rate": 0.1, "max_leaf_nodes": 24, "min_samples_leaf": 100, "max_bins": 63}
 _HELD_OUT = 1 / 3
 """The share of the trials' origins that the trees are tried on, having learned only from the periods before them."""
-_USUAL_SHARE, _USUAL_SHARE_SD = 0.4, 0.15
+_USUAL_SHARE, _USUAL_SHARE_SD = 0.4, 0.12
 _LEAST_SHARE, _MOST_SHARE = 0.15, 0.6
 """A smaller share is not worth a second round of learning. The trials are too few to justify a larger one."""
 
@@ -160,7 +160,12 @@ def _share(trials: Trials, trees: Floats) -> float:
     error, change = (np.where(np.isnan(trees), np.nan, each) for each in (trials.error, trees - trials.forecast))
     # One over the sd: a big seller counts for more than a small one, but not for the square of it.
     weight = ratio(np.ones(1), np.sqrt(known_mean(error**2) + 1e-4 * known_mean(trials.forecast) ** 2))
-    gain, size = (np.bincount(trials.target, np.nan_to_num(change * each) @ weight) for each in (error, change))
+    gain, size, noise = (
+        np.bincount(trials.target, np.nan_to_num(product) @ weight) / np.maximum(np.bincount(trials.target), 1)
+        for product in (change * error, change**2, error**2 + change**2)
+    )
+    # Nor may a few wild periods, such as a sale that came a week late, decide for all.
+    gain, size = ratio(gain, noise), ratio(size, noise)
     if size.sum() <= 0:
         return 0.0
     best = gain.sum() / size.sum()
