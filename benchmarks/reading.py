@@ -61,7 +61,7 @@ def measure(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--workbook", action="store_true", help="also read .xlsx, which takes some minutes")
+    parser.add_argument("--workbook", action="store_true", help="also read the smallest size as .xlsx")
     names = ["plain.csv", "formatted.csv", *(["plain.xlsx"] if parser.parse_args().workbook else [])]
     print("| file | rows | seconds | MB | time / smallest | memory / smallest | time / pandas |")
     print("|---|---|---|---|---|---|---|")
@@ -70,7 +70,7 @@ def main() -> None:
     with fresh, tempfile.TemporaryDirectory() as folder:
         for name in names:
             path, smallest = Path(folder, name), None
-            for rows in SIZES:
+            for rows in SIZES[:1] if path.suffix == ".xlsx" else SIZES:
                 fresh.submit(write_history, path, rows, "formatted" in name).result()
                 seconds, memory = fresh.submit(measure, read_history, path).result()
                 bare, _ = fresh.submit(measure, read_with_pandas, path).result()

@@ -86,7 +86,7 @@ def as_text(cell: Cell) -> str:
             return cell[1:-1]
         if _is_active(cell.lstrip("'")) and tidy(cell) == cell:
             return cell[1:]
-    if re.fullmatch(r'="[^"]+"', cell):
+    if cell.startswith("=") and re.fullmatch(r'="[^"]+"', cell):
         return cell[2:-1]
     return tidy(cell)
 

@@ -27,8 +27,8 @@ _REGULAR_VISITS, _REGULAR_SHARE = 12, 0.1
 """A customer is a place to stock for if it typically buys in this many periods, or in this share of all."""
 _MOST_BLANK_CUSTOMERS = 0.1
 _MOST_TRIED = 6
-_TABLE_PER_ROW = 4
-"""Up to this many possible keys per row, a table of them all is quicker than hashing."""
+_MOST_KEY = 2**38
+"""A key up to this, times the rows that a table may have, fits in 64 bits."""
 
 
 class Names(NamedTuple):
@@ -39,13 +39,19 @@ class Names(NamedTuple):
 
 
 def combined(first: Codes, *others: Codes) -> Codes:
+    """Codes that are the same where all of these are. Some numbers may go unused."""
     for codes in others:
-        first = first.astype(np.int64) * (int(codes.max()) + 1) + codes
-        if first.max() < _TABLE_PER_ROW * len(first):
-            first = (np.cumsum(np.bincount(first) > 0) - 1)[first]
-        else:
+        if first.max() > _MOST_KEY:
             first = pd.factorize(first)[0]
+        first = first.astype(np.int64) * (int(codes.max()) + 1) + codes
     return first
+
+
+def count_of(keys: Codes) -> int:
+    """How many distinct ones there are."""
+    if keys.max() <= len(keys):
+        return int(np.count_nonzero(np.bincount(keys)))
+    return int(np.count_nonzero(np.diff(np.sort(keys)))) + 1
 
 
 def keys_of(table: Table, periods: Codes, columns: Iterable[int]) -> Codes:
@@ -54,7 +60,7 @@ def keys_of(table: Table, periods: Codes, columns: Iterable[int]) -> Codes:
 
 def repeats(keys: Codes) -> bool:
     """Whether rows share their series and period, as in a list of transactions."""
-    return bool(keys.max() + 1 < _ALL_BUT_STRAYS * len(keys))
+    return count_of(keys) < _ALL_BUT_STRAYS * len(keys)
 
 
 def choose_labels(
@@ -152,7 +158,7 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
     def completes(*columns: int) -> bool:
         if repeats(keys_of(table, keys, columns)) or not all(table.columns[c].filled.all() for c in columns):
             return False
-        series = keys_of(table, np.zeros_like(periods), [*found.values(), *columns]).max() + 1
+        series = count_of(keys_of(table, np.zeros_like(periods), [*found.values(), *columns]))
         dense = _DENSE_FOR_NUMBERS if any(is_unknown(c) and table.mostly(c, is_number) for c in columns) else _DENSE
         return bool(len(table) >= dense * series * (periods.max() + 1) and (wide or len(table) >= 2 * series))
 
@@ -225,7 +231,7 @@ def _in_one_spelling(table: Table, role: str, label: Names, others: list[Codes])
     ).tolist():
         names[groups[code]] = label.names[code]
     pairs = [(name, names[group]) for name, group in zip(label.names, groups, strict=True) if name != names[group]]
-    if together.max() < apart.max() and not repeats(apart):
+    if count_of(together) < count_of(apart) and not repeats(apart):
         both = some(f"{show(name)} and {show(usual)}" for name, usual in pairs)
         table.warn(f"kept {both} apart, since they have rows for the same periods; if they are one, spell them alike")
         return label

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import show, some
-from simchain.files.history.labels import Codes, combined, keys_of, repeats
+from simchain.files.history.labels import Codes, combined, count_of, keys_of, repeats
 from simchain.files.history.meanings import LOOSE, columns_of, meaning_in
 from simchain.files.history.times import Times
 from simchain.model.arrays import Floats
@@ -31,6 +31,8 @@ def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> lis
     headed = headed if set(plain) <= set(headed) else plain + headed
     if len(headed) == 1 and numeric in ([], headed):
         return headed
+    if headed and (best := meaning_in(table, headed[0])).kind == "count" and best.rank < LOOSE:
+        return _best_headed(table, headed, [], may_be_across=False)
 
     listing = repeats(keys_of(table, times.codes, labels.values()))
     kinds = {column: meaning_in(table, column).kind for column in numeric}
@@ -142,6 +144,6 @@ def warn_of_mixtures(table: Table, series: list[Codes]) -> None:
             table.warn(f"counted the rows with {show(void[0])} under {show(title)} ({count:,}); if unsold, delete them")
         if cells.variety > 1 and (meaning_in(table, column).kind == "unit" or spelling(title) == "unit"):
             owners = combined(np.zeros(len(table), dtype=int), *series)[cells.filled]
-            if len(np.unique(combined(owners, cells.codes[cells.filled]))) > len(np.unique(owners)):
+            if count_of(combined(owners, cells.codes[cells.filled])) > count_of(owners):
                 units = some(map(show, filter(None, cells.values)))
                 table.warn(f"added up quantities in different units ({units} under {show(title)}); convert them to one")

@@ -9,7 +9,7 @@ import pandas as pd
 from simchain._atomic import StrPath
 from simchain._errors import show, some, suggest
 from simchain.files.history.flags import choose_flags, in_stock_column, read_driver, read_shares
-from simchain.files.history.labels import Names, choose_labels, combined, read_names
+from simchain.files.history.labels import Names, choose_labels, combined, count_of, read_names
 from simchain.files.history.meanings import HEADINGS, meaning
 from simchain.files.history.quantities import choose_quantities, looks_like_money, read_quantities, warn_of_mixtures
 from simchain.files.history.times import Times, period_headings, times_across, times_down
@@ -209,7 +209,7 @@ def _history(table: Table, layout: _Layout, columns: dict[str, np.ndarray], tota
         notes.append("There is no retailer column, so all rows belong to one retailer.")
     used = times.codes[~blank]
     span = " to ".join(str(times.periods[code])[:10] for code in (used.min(), used.max()))
-    series = combined(*(label.codes for label in labels.values())).max() + 1
+    series = count_of(combined(*(label.codes for label in labels.values())))
     read = ", ".join(f"{role} from {origin.replace('the column ', '')}" for role, origin in origins.items())
     summary = f"Read {read}: {series:,} series, {'periods ' * (times.key == 'period')}{span}, {total}."
     return History(rows, str(table.source.path), notes, "retailer" in layout.labels, summary)

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property, partial
 from typing import Any
@@ -19,6 +18,8 @@ _TOP = 60
 """The rows that may hold titles and headers."""
 _SAMPLE = 2000
 """The rows below those, which show what each column holds."""
+_PROBE_BYTES, _PROBE_REPEATS = 2_000_000, 5
+"""A cell of the sample that comes more often than this in the first bytes shows that its column repeats."""
 _VARIED = 0.25
 """With this share of distinct cells, a column gains nothing from holding each value once."""
 
@@ -82,7 +83,7 @@ def large_grid(data: bytes, separator: str, lines: int) -> Grid | None:
 
     def read(**options: Any) -> pd.DataFrame:
         options.setdefault("dtype", object)
-        options.update(keep_default_na=False, skip_blank_lines=False)
+        options.update(keep_default_na=False, skip_blank_lines=False, low_memory=False)
         frame: pd.DataFrame = pd.read_csv(
             io.BytesIO(data), sep=separator, header=None, skipinitialspace=True, **options
         )
@@ -97,10 +98,9 @@ def large_grid(data: bytes, separator: str, lines: int) -> Grid | None:
     try:
         check_size(lines, len(fields(data[: 10**6].splitlines()[0])))
         head = [cells.to_numpy() for _, cells in read(nrows=_TOP + _SAMPLE).items()]
-        kinds = dict(enumerate(map(_kind, head)))
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            blanks = {position: [""] for position, kind in kinds.items() if kind is None}
-            body = read(skiprows=_TOP, dtype={p: kind for p, kind in kinds.items() if kind}, na_values=blanks)
+        kinds = {position: _kind(top, data) for position, top in enumerate(head)}
+        blanks = {position: [""] for position, kind in kinds.items() if kind is None}
+        body = read(skiprows=_TOP, dtype={p: kind for p, kind in kinds.items() if kind}, na_values=blanks)
         last = fields(data[-(10**6) :].splitlines()[-1]) + [""] * len(head)
     except (pd.errors.ParserError, pd.errors.EmptyDataError, csv.Error):
         return None
@@ -115,18 +115,23 @@ def large_grid(data: bytes, separator: str, lines: int) -> Grid | None:
         elif cells.dtype.kind == "i" or (cells.dtype.kind == "f" and "." in "".join(top[_TOP:])):
             numbers = np.concatenate([_top_numbers(top[:_TOP], cells.dtype.kind == "f"), cells.to_numpy(dtype=float)])
             texts = dict(enumerate(top.tolist())) | {lines - 1: last[position]}
-            columns.append(_Numbers(numbers, np.arange(lines), texts, cache(partial(written, position))))
+            columns.append(
+                _Numbers(numbers, np.arange(lines, dtype=np.int32), texts, cache(partial(written, position)))
+            )
         else:
             columns.append(written(position))
-    return Grid(columns, np.full(lines, len(columns)), separator)
+    return Grid(columns, np.broadcast_to(len(columns), lines), separator)
 
 
-def _kind(head: NDArray[Any]) -> str | None:
+def _kind(head: NDArray[Any], data: bytes) -> str | None:
     """The dtype to parse a column as. None leaves plain numbers to pandas."""
     sample = head[_TOP:].tolist()
     if len(set(sample)) < _VARIED * len(sample):
         return "category"
-    return "object" if plain_numbers(sample, point=False) is None else None
+    if plain_numbers(sample, point=False) is not None:
+        return None
+    # The dates of a series all differ, and come again with the next series.
+    return "category" if data.count(max(sample, key=len).encode(), 0, _PROBE_BYTES) > _PROBE_REPEATS else "object"
 
 
 def _top_numbers(top: NDArray[Any], point: bool) -> list[float]:

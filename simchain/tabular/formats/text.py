@@ -16,7 +16,7 @@ from simchain.tabular.grids import Grid, check_size
 from simchain.tabular.headings import spelling
 from simchain.tabular.options import ReadOptions
 
-LARGE_CHARACTERS = 200_000
+LARGE_BYTES = 200_000
 """From here on, pandas' parser is worth trying before Python's."""
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
@@ -35,15 +35,14 @@ def sheets(data: bytes, path: Path, options: ReadOptions, words: Collection[str]
         separator = _SEPARATORS[options.separator]
     else:
         separator = declared[1] if declared else _find_separator(text[:200_000], words)
-    grid = _grid(text, separator)
+    grid = _grid(data if len(text) == len(data) and data.isascii() else text.encode(), separator)
     return [Sheet("", lambda: grid)]
 
 
-def _grid(text: str, separator: str) -> Grid:
-    data = text.encode()
+def _grid(data: bytes, separator: str) -> Grid:
     lines = data.count(b"\n") + (not data.endswith(b"\n"))
     check_size(lines, 1)
-    if len(text) > LARGE_CHARACTERS and (grid := large_grid(data, separator, lines)):
+    if len(data) > LARGE_BYTES and (grid := large_grid(data, separator, lines)):
         return grid
     return Grid.of(_records(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline=""), separator), separator)
 

@@ -10,7 +10,7 @@ CSV = "store,week,note,qty\n007,1,,1.5\nNA,2,{},2\n"
 @pytest.fixture(autouse=True, params=["small", "large"])
 def either_parser(request, monkeypatch):
     if request.param == "large":
-        monkeypatch.setattr(text, "LARGE_CHARACTERS", 0)
+        monkeypatch.setattr(text, "LARGE_BYTES", 0)
         monkeypatch.setattr(large_text, "_TOP", 1)
 
 
