@@ -147,6 +147,8 @@ def _remainder(words: tuple[str, ...]) -> Meaning:
         return Meaning(_CALENDAR[core[0]] if len(core) == 1 else whole)
     if words[-1] in known.CALENDAR["time"]:
         return Meaning("time")
+    if words[-1].isdecimal() and set(words) & {*known.SITE, *known.PRODUCT}:  # "Store No. 3" is one store.
+        return Meaning("unknown")
     if set(words) & set(known.DOCUMENT) or not core:
         return Meaning("document")
     return Meaning("identifier" if set(words) & set(known.IDENTIFIER) else "unknown")

@@ -8,8 +8,9 @@ import pandas as pd
 
 from simchain._errors import show, some
 from simchain.files.history.labels import Codes, combined, count_of, keys_of, repeats
-from simchain.files.history.meanings import LOOSE, columns_of, meaning_in
+from simchain.files.history.meanings import LOOSE, columns_of, meaning_in, terms
 from simchain.files.history.times import Times
+from simchain.files.history.words import COUNT, PACKAGING
 from simchain.model.arrays import Floats
 from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.tabular.cells import TOTAL, as_text
@@ -40,6 +41,8 @@ def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> lis
     unknown = [c for c in numeric if kinds[c] in unnamed and not _counts_rows_or_time(table, c, times, listing)]
     unknown = [c for c in unknown if kinds[c] == "unknown" or not (listing or labels)]
     may_be_across = "retailer" not in labels and not listing
+    if headed and unknown and may_be_across and all(_names_goods(table, column) for column in headed):
+        return sorted(headed + unknown)
     if headed:
         return _best_headed(table, headed, unknown, may_be_across)
 
@@ -59,6 +62,15 @@ def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> lis
         table.lacks("quantity", "name it with --quantity-column")
     table.warn("has no quantity column, so each row counts as one unit; if there is one, give --quantity-column")
     return []
+
+
+def _names_goods(table: Table, column: int) -> bool:
+    """Beside "Tea" and "Jam", a column "Gift box" is one more thing that is sold."""
+    return (
+        meaning_in(table, column).rank >= LOOSE
+        and set(terms(table.titles[column])) & set(COUNT) <= set(PACKAGING)
+        and meaning_in(table, column).kind == "count"
+    )
 
 
 def _has_digits(table: Table, column: int) -> bool:

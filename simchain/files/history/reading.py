@@ -16,6 +16,7 @@ from simchain.files.history.times import Times, period_headings, times_across, t
 from simchain.model.sales.history import History
 from simchain.tabular.cells import TOTAL, Cell, tidy
 from simchain.tabular.headings import spelling
+from simchain.tabular.numbers import is_number
 from simchain.tabular.opening import open_table
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.table import Table
@@ -166,7 +167,9 @@ def _lay_out(table: Table, given: dict[str, str | None] | dict[str, str], of_fla
         layout.labels["retailer"] = Names(names, np.tile(np.arange(len(names)), len(table)))
         layout.origins["quantities"] = f"the columns {some(map(show, names), 4)}"
         layout.origins["retailers"] = "their headings"
-        table.warn(f"took the columns {some(map(show, names))} as retailers; if they are not, give --quantity-column")
+        left = [show(table.titles[column]) for column in table.unused() if table.mostly(column, is_number)]
+        taken = f"took the columns {some(map(show, names))} as retailers" + f", and left out {some(left)}" * bool(left)
+        table.warn(f"{taken}; if they are not retailers, give --quantity-column")
     return layout
 
 

@@ -34,8 +34,10 @@ GROUP = _words(
 COUNT = _words(
     "quantity qty unit demand menge quantite cantidad quantidade qte qtd qtde cant unidad unidade unite stuck stueck "
     "stuckzahl stk anzahl absatz pc piece pieza peca fkimg kwmeng lfimg nachfrage bedarf demande demanda sold verkauft "
-    "verkaufte vendu vendue vendido vendida volume volumen count cnt case box boxe carton bottle"
+    "verkaufte vendu vendue vendido vendida volume volumen count cnt"
 )
+PACKAGING = _words("case box carton bottle")
+COUNT += PACKAGING
 SOLD = _words("sold sale verkauft verkaufte verkauf absatz vendu vendue vendido vendida vente venta venda")
 ORDERED = _words("order ordered bestell bestellt bestellte auftrag commande commandee pedido pedida")
 SENT = _words(

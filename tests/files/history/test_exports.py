@@ -94,6 +94,9 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(write, layout, optio
 def test_shops_across_may_have_any_name(write):
     path, _ = export(write, "Date=D,Harbour=Q,Market=n,Wd=weekday,Year=year,Price=price,Holiday=flag,Total=n")
     assert set(read_history(path).rows.retailer) == {"Harbour", "Market"}
+    path, _ = export(write, "Date=D,Tea=Q,Gift box=n,Shop No 3=n,Year=year")
+    with pytest.warns(InputWarning, match="'Tea', 'Gift box', 'Shop No 3' as retailers, and left out 'Year'"):
+        read_history(path)
 
 
 def test_a_column_can_be_ignored(write):
