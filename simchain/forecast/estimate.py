@@ -94,7 +94,8 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     trial_sd = np.where(used == "poisson", np.sqrt(trials.forecast), factor * errors.trial_sd)
     result.correlation, of_errors = laws.dependence(trials, errors.trial_sd, suited)
     result.autocorrelation = tails.sum_autocorrelation(trials, trial_sd, used, aim, of_errors)
-    result.mean[:, chosen], result.sd[:, chosen], result.distribution[chosen] = forecast.mean, factor * errors.sd, used
+    sd = tails.with_allowance(forecast.mean, factor * errors.sd, errors.allowance, used, aim.quantile)
+    result.mean[:, chosen], result.sd[:, chosen], result.distribution[chosen] = forecast.mean, sd, used
 
     rows, short = trials.horizon < horizon, signals.in_stock[first:, chosen][trials.target] < 1
     actual = np.where(short, np.nan, trials.actual)[rows]

@@ -18,13 +18,14 @@ _SWING_ERROR = 0.15
 _MOST_DRIFT = 0.1
 """The sd, over the mean, of a drift that trials have missed, after as many periods as they span."""
 _LEAST_FREEDOM = 3
-_LEAST_TO_POOL = 5
+_LEAST_TO_POOL, _MANY_SERIES = 5, 50
 _LEAST_BETWEEN = 0.02
 """The logarithms of the series' true variances are taken to have at least this variance."""
 
 
 class Spread(NamedTuple):
     sd: Floats  # horizon, series
+    allowance: Floats  # horizon, series: a factor on the safety stock, for having few errors to go by
     trial_sd: Floats  # trial, series; without the allowances for what trials cannot show
     own_share: Floats  # series: how far the variance rests on the series' own errors
 
@@ -52,8 +53,9 @@ def spread(forecast: Forecast, quantile: float) -> Spread:
     reach = np.minimum(np.arange(len(mean))[:, None] / np.maximum(trials.periods, 1), 2)
     drift = np.minimum(future[0], (_MOST_DRIFT * mean) ** 2) * reach**2
     future += drift + forecast.disagreement + (_SWING_ERROR * forecast.swing) ** 2
-    sd = np.sqrt(future) * _allowance(variance[: len(mean)], freedom, trials, quantile, own_share)
-    return Spread(np.where(mean > 0, sd, 0), np.sqrt(variance[trials.horizon]) * past_size**power, own_share)
+    allowance = _allowance(variance[: len(mean)], freedom, trials, quantile, own_share)
+    trial_sd = np.sqrt(variance[trials.horizon]) * past_size**power
+    return Spread(np.where(mean > 0, np.sqrt(future), 0), allowance, trial_sd, own_share)
 
 
 def _log(variance: Floats, typical: Floats) -> Floats:
@@ -117,10 +119,10 @@ def _allowance(variance: Floats, independent: Floats, trials: Trials, quantile: 
     """Student's quantile over the normal one, since a variance from few errors is itself uncertain.
 
     The variance that builds up over h periods has been seen only once in every h periods of the trials. Its degrees
-    of freedom and those of the rest are combined by Satterthwaite's rule. Other series at most double them.
+    of freedom and those of the rest are combined by Satterthwaite's rule. Many other series at most double them.
     """
     drift = 1 - ratio(variance[:1], variance, otherwise=1.0)
     spans = np.maximum(trials.periods, 1) / np.arange(1, len(variance) + 1)[:, None]
-    doubt = ((1 - drift) ** 2 / independent + drift**2 / spans) * (1 + own_share) / 2
+    doubt = ((1 - drift) ** 2 / independent + drift**2 / spans) * (1 - (1 - own_share) * min(len(own_share) / _MANY_SERIES, 1) / 2)
     grid, quantile = np.linspace(1e-6, 1 / _LEAST_FREEDOM, 50), max(quantile, 0.6)
     return np.asarray(np.interp(doubt, grid, special.stdtrit(1 / grid, quantile)) / special.ndtri(quantile))

@@ -7,7 +7,7 @@ from scipy import special
 
 from simchain.forecast.calibration.laws import COUNTED, Laws
 from simchain.forecast.models.rolling import Trials
-from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.arrays import Bools, Floats, Ints, ratio
 
 _FACTORS = np.exp(np.r_[-0.4:0.2:0.025, 0.2:0.95:0.075])
 _USUAL_WIDENING, _USUAL_NARROWING = 0.3, 0.07
@@ -15,7 +15,10 @@ _USUAL_WIDENING, _USUAL_NARROWING = 0.3, 0.07
 _CLOSE_ENOUGH = 0.003
 """A miss of coverage that is not worth correcting, however many trials show it."""
 _MOST_CELLS = 12_000
+_LEAST_UNITS = 1.5
 _CLEARLY_BETTER = 4
+_MOST_POWER, _MOST_ALLOWANCE = 3, 1.5
+"""A very skewed law's quantile hardly moves with its sd, and is not chased further than this."""
 _AUTOCORRELATIONS = np.linspace(-0.9, 0.9, 37)
 _USUAL_SHIFT = 0.15
 """The prior sd of the autocorrelation around that of the errors."""
@@ -59,6 +62,11 @@ def quantile_of(law: str, mean: Floats, sd: Floats, quantile: float) -> Floats:
     return np.maximum(level, 0)
 
 
+def _telling(mean: Floats, laws: Laws) -> Bools:
+    """A wider law for a very slow mover is mostly more zeros, so how often it is exceeded says little about its sd."""
+    return np.asarray((mean >= _LEAST_UNITS) | ~np.isin(laws, COUNTED))
+
+
 def _cells(mean: Floats, sd: Floats, actual: Floats) -> tuple[Ints, Ints]:
     """An even sample of the trials and series that can be judged."""
     trial, series = np.nonzero((mean > 0) & (sd > 1e-6 * mean) & ~np.isnan(actual))
@@ -82,7 +90,7 @@ def widen(trials: Trials, trial_sd: Floats, laws: Laws, aim: Aim, horizon: int, 
     prior = (np.log(_FACTORS) / np.where(_FACTORS > 1, _USUAL_WIDENING, _USUAL_NARROWING)) ** 2
     usual = int(prior.argmin())
     for law in set(laws.tolist()) - {"poisson"}:
-        counted = (trials.horizon < horizon)[:, None] & (laws == law)
+        counted = (trials.horizon < horizon)[:, None] & (laws == law) & _telling(trials.forecast, laws)
         cells = _cells(trials.forecast, trial_sd, np.where(counted, trials.actual, np.nan))
         if not len(cells[0]):
             continue
@@ -97,6 +105,17 @@ def widen(trials: Trials, trial_sd: Floats, laws: Laws, aim: Aim, horizon: int, 
     return factor, chosen
 
 
+def with_allowance(mean: Floats, sd: Floats, allowance: Floats, laws: Laws, quantile: float) -> Floats:
+    """The sd that puts the quantile `allowance` times as far above the mean. A skewed law needs more than that factor."""
+    power = np.ones(len(laws))
+    for law in ("gamma", "lognormal"):
+        own = laws == law
+        usual, spread = mean[:, own].mean(axis=0), sd[:, own].mean(axis=0)
+        margin, wider = (quantile_of(law, usual, each * spread, quantile) - usual for each in (1, 1.01))
+        power[own] = 1 / np.clip(100 * (ratio(wider, margin) - 1), 1 / _MOST_POWER, 1)
+    return sd * np.minimum(allowance**power, np.maximum(allowance, _MOST_ALLOWANCE))
+
+
 def sum_autocorrelation(trials: Trials, trial_sd: Floats, laws: Laws, aim: Aim, of_errors: float) -> float:
     """The autocorrelation under which sums over the span keep to their quantile, starting from that `of_errors`."""
     span = min(aim.span, int(trials.horizon.max()) + 1)
@@ -104,7 +123,7 @@ def sum_autocorrelation(trials: Trials, trial_sd: Floats, laws: Laws, aim: Aim, 
         return of_errors
     rows = np.flatnonzero(trials.horizon == span - 1) - np.arange(span)[:, None]
     mean, actual, sd = trials.forecast[rows].sum(axis=0), trials.actual[rows].sum(axis=0), trial_sd[rows]
-    origin, series = cells = _cells(mean, sd.sum(axis=0), actual)
+    origin, series = cells = _cells(mean, sd.sum(axis=0), np.where(_telling(mean / span, laws), actual, np.nan))
     if not len(origin):
         return of_errors
     sd, options = sd[:, origin, series], np.append(of_errors, _AUTOCORRELATIONS)

@@ -21,7 +21,9 @@ _TREES = {"max_iter": 60, "learning_rate": 0.1, "max_leaf_nodes": 24, "min_sampl
 _HELD_OUT = 1 / 3
 """The share of the trials' origins that the trees are tried on, having learned only from the periods before them."""
 _USUAL_SHARE, _USUAL_SHARE_SD = 0.4, 0.12
-_LEAST_SHARE, _MOST_SHARE = 0.15, 0.6
+_HANDICAP = 1.4
+"""The trees on trial have not seen the latest periods. Refitted trees earned about this many times their share."""
+_LEAST_SHARE, _MOST_SHARE = 0.2, 0.5
 """A smaller share is not worth a second round of learning. The trials are too few to justify a larger one."""
 
 
@@ -78,7 +80,7 @@ def _inputs(effects: Effects, known: int, layout: Layout) -> _Inputs:
         fading_mean(np.where(np.isnan(sales), np.nan, sales == 0), pace * _HALF_LIVES[2]),
         fading_mean(abs(plain - shifted(means[1], 1)), pace * _HALF_LIVES[3]) / level,
         1.0 * (np.arange(len(sales))[:, None] - latest(sales > 0)),
-        mean_of_others(momentum[1], everyone),
+        *(mean_of_others(momentum[1], group) for group in (everyone, layout.product)),
         *(mean_of_others(momentum[2], group) for group in (layout.product, layout.retailer) if group.any()),
     ]
     time = np.broadcast_to(np.arange(len(effect), dtype=float)[:, None], effect.shape)
@@ -170,5 +172,5 @@ def _share(trials: Trials, trees: Floats) -> float:
         return 0.0
     best = gain.sum() / size.sum()
     doubt = ((gain - best * size) ** 2).sum() / size.sum() ** 2
-    share = (best * _USUAL_SHARE_SD**2 + _USUAL_SHARE * doubt) / (_USUAL_SHARE_SD**2 + doubt)
+    share = (_HANDICAP * best * _USUAL_SHARE_SD**2 + _USUAL_SHARE * doubt) / (_USUAL_SHARE_SD**2 + doubt)
     return round(float(min(share, _MOST_SHARE)), 2) if share >= _LEAST_SHARE else 0.0
