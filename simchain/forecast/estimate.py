@@ -87,10 +87,10 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     layout = pooled.Layout(_codes(sales, "retailer"), _codes(sales, "product"), year)
     forecast, share = pooled.blended(forecast, known, layout)
 
-    trials, errors = forecast.trials, spread(forecast, aim.quantile)
+    trials, errors = forecast.trials, spread(forecast, known.pull(), aim.quantile)
     suited = laws.choose_laws(sales.quantity, known.whole, trials, errors)
     used = suited if law == "auto" else np.full(len(suited), law)
-    factor, used = tails.widen(trials, errors.trial_sd, used, aim, horizon, free=law == "auto")
+    factor, used = tails.widen(trials, errors.trial_sd, used, aim, free=law == "auto")
     trial_sd = np.where(used == "poisson", np.sqrt(trials.forecast), factor * errors.trial_sd)
     result.correlation, of_errors = laws.dependence(trials, errors.trial_sd, suited)
     result.autocorrelation = tails.sum_autocorrelation(trials, trial_sd, used, aim, of_errors)
@@ -146,14 +146,18 @@ def _first_remembered(sales: Sales, notes: list[str]) -> int:
 def _effects(sales: Sales, whole: Bools, signals: Signals, part: tuple[slice, Bools], horizon: int) -> effects.Effects:
     """`part` cuts the periods and series of `sales` out of the signals."""
     quantity, periods = sales.quantity, len(sales.quantity) + horizon
-    length = np.ones((periods, len(whole)))
+    length, in_month = np.ones((periods, len(whole))), None
     if sales.calendar and sales.unit in MONTHS_IN:
         length = effects.lengths(quantity, np.diff(sales.calendar.first_days(np.arange(periods + 1))).astype(float))
+    elif sales.calendar:
+        days = pd.DatetimeIndex(sales.calendar.first_days(np.arange(periods)))
+        in_month = np.asarray((days.day - 1) / days.days_in_month, dtype=float)
     drivers = {name: values[part] for name, values in signals.drivers.items()}
     return effects.Effects(
         quantity,
         whole,
         length,
+        in_month,
         effects.regressors(drivers, quantity, _codes(sales, "retailer"), horizon),
         {name: flags[part[0]] for name, flags in signals.holidays.items()},
         SPANS[sales.unit].nearby,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from simchain.forecast.calibration.spread import Spread, next_period_pairs
+from simchain.forecast.calibration.spread import SKEWED_FROM, Spread, next_period_pairs
 from simchain.forecast.models.rolling import Trials
 from simchain.forecast.windows import known_mean
 from simchain.model.arrays import Bools, Floats, ratio
@@ -14,8 +14,6 @@ COUNTED = ("poisson", "negative-binomial")
 
 _SLOW = 20
 """Whole-number sales under this many units a period are treated as counts."""
-_LEAST_SKEWED_SPREAD = 0.15
-"""With an sd under this share of the mean, gamma and lognormal laws are all but normal."""
 _OFTEN_ZERO = 0.15
 _NEARLY_POISSON = 0.1
 """A variance within this share of the mean, and what chance adds, is a Poisson law's."""
@@ -36,7 +34,7 @@ def choose_laws(sales: Floats, whole: Bools, trials: Trials, spread: Spread) -> 
     counts = whole & (sporadic | ((level < _SLOW) & (dispersion > np.maximum(1 - chance, 0.5))))
 
     gamma, lognormal = _gains_over_normal(trials, trial_sd) * trials.periods
-    wide = known_mean(ratio(trial_sd, trials.forecast, otherwise=np.nan)) >= _LEAST_SKEWED_SPREAD
+    wide = known_mean(ratio(trial_sd, trials.forecast, otherwise=np.nan)) >= SKEWED_FROM
     skewed = wide & (np.maximum(gamma, lognormal) > _CLEARLY_LIKELIER)
     return np.select(
         [counts & (dispersion <= 1 + chance), counts, sporadic | (skewed & (gamma >= lognormal)), skewed],

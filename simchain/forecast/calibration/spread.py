@@ -15,6 +15,11 @@ _GROWTHS = np.array([0, 0.003, 0.01, 0.03, 0.1, 0.3, 1])
 """What each further period may add to the variance, as a share of that of the first."""
 _SWING_ERROR = 0.15
 """A season's swing is taken to differ by this share from year to year. Trials may not have met its peaks."""
+_DRIVER_DOUBT = 2.0
+"""Where drivers leave much unexplained, the response to them shifts over time. A pull of 1 is taken to add a share of
+the variance that is this many times the errors' sd over the mean."""
+SKEWED_FROM = 0.15
+"""With an sd under this share of the mean, gamma and lognormal laws are all but normal."""
 _MOST_DRIFT = 0.1
 """The sd, over the mean, of a drift that trials have missed, after as many periods as they span."""
 _LEAST_FREEDOM = 3
@@ -30,8 +35,11 @@ class Spread(NamedTuple):
     own_share: Floats  # series: how far the variance rests on the series' own errors
 
 
-def spread(forecast: Forecast, quantile: float) -> Spread:
-    """Fit a smooth variance to the trials' errors, by horizon and by size of forecast, and apply it to the future."""
+def spread(forecast: Forecast, pull: Floats, quantile: float) -> Spread:
+    """Fit a smooth variance to the trials' errors, by horizon and by size of forecast, and apply it to the future.
+
+    `pull` is how far drivers move each forecast from an ordinary one, as a logarithm.
+    """
     trials, mean = forecast.trials, forecast.mean
     # A closing day's forecast of 0 is certain, and says nothing about other days.
     error = np.where((trials.forecast == 0) & (trials.actual == 0), np.nan, trials.error)
@@ -52,7 +60,13 @@ def spread(forecast: Forecast, quantile: float) -> Spread:
     # A slope that is too faint to show within the trials' span still adds up over a horizon of that length.
     reach = np.minimum(np.arange(len(mean))[:, None] / np.maximum(trials.periods, 1), 2)
     drift = np.minimum(future[0], (_MOST_DRIFT * mean) ** 2) * reach**2
-    future += drift + forecast.disagreement + (_SWING_ERROR * forecast.swing) ** 2
+    noise = np.minimum(ratio(np.sqrt(variance[0]), typical), 1)
+    future *= 1 + _DRIVER_DOUBT * noise * np.minimum(pull**2, 1)
+    # The candidates' weights were chosen on these very trials, which flatters a few series more than many.
+    disagreement = forecast.disagreement * (1 + 1 / np.sqrt(len(typical))) / 2
+    future += drift + disagreement + (_SWING_ERROR * forecast.swing) ** 2
+    # Fat tails push the quantile out only if they are skewed.
+    freedom = np.where(noise > SKEWED_FROM, freedom, independent)
     allowance = _allowance(variance[: len(mean)], freedom, trials, quantile, own_share)
     trial_sd = np.sqrt(variance[trials.horizon]) * past_size**power
     return Spread(np.where(mean > 0, np.sqrt(future), 0), allowance, trial_sd, own_share)
@@ -123,6 +137,8 @@ def _allowance(variance: Floats, independent: Floats, trials: Trials, quantile: 
     """
     drift = 1 - ratio(variance[:1], variance, otherwise=1.0)
     spans = np.maximum(trials.periods, 1) / np.arange(1, len(variance) + 1)[:, None]
-    doubt = ((1 - drift) ** 2 / independent + drift**2 / spans) * (1 - (1 - own_share) * min(len(own_share) / _MANY_SERIES, 1) / 2)
+    doubt = ((1 - drift) ** 2 / independent + drift**2 / spans) * (
+        1 - (1 - own_share) * min(len(own_share) / _MANY_SERIES, 1) / 2
+    )
     grid, quantile = np.linspace(1e-6, 1 / _LEAST_FREEDOM, 50), max(quantile, 0.6)
     return np.asarray(np.interp(doubt, grid, special.stdtrit(1 / grid, quantile)) / special.ndtri(quantile))

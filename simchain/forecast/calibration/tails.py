@@ -10,7 +10,7 @@ from simchain.forecast.models.rolling import Trials
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 
 _FACTORS = np.exp(np.r_[-0.4:0.2:0.025, 0.2:0.95:0.075])
-_USUAL_WIDENING, _USUAL_NARROWING = 0.3, 0.07
+_USUAL_WIDENING, _USUAL_NARROWING = 0.3, 0.1
 """The prior sd of the logarithm of a factor. Narrowing needs more proof: the sd was fitted to these very trials."""
 _CLOSE_ENOUGH = 0.003
 """A miss of coverage that is not worth correcting, however many trials show it."""
@@ -84,13 +84,13 @@ def _misfit(under: Floats, period: Ints, series: Ints, quantile: float, usual: i
     return np.asarray((under.mean(axis=1) - quantile) ** 2 / (max(between, alone) + _CLOSE_ENOUGH**2))
 
 
-def widen(trials: Trials, trial_sd: Floats, laws: Laws, aim: Aim, horizon: int, free: bool) -> tuple[Floats, Laws]:
+def widen(trials: Trials, trial_sd: Floats, laws: Laws, aim: Aim, free: bool) -> tuple[Floats, Laws]:
     """A factor on each series' sd, found for all series of one law together. If `free`, the law may change too."""
     factor, chosen = np.ones(len(laws)), laws.copy()
     prior = (np.log(_FACTORS) / np.where(_FACTORS > 1, _USUAL_WIDENING, _USUAL_NARROWING)) ** 2
     usual = int(prior.argmin())
     for law in set(laws.tolist()) - {"poisson"}:
-        counted = (trials.horizon < horizon)[:, None] & (laws == law) & _telling(trials.forecast, laws)
+        counted = (laws == law) & _telling(trials.forecast, laws)
         cells = _cells(trials.forecast, trial_sd, np.where(counted, trials.actual, np.nan))
         if not len(cells[0]):
             continue

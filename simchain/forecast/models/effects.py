@@ -1,4 +1,4 @@
-"""What is known of a period in advance, as a multiplier of demand: its length, its holidays and its drivers."""
+"""What is known of a period in advance, as a multiplier of demand: its dates, its holidays and its drivers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -24,6 +24,9 @@ _BEYOND_SEEN = 0.25
 """A future driver counts only up to this share of its past range outside that range."""
 _LEAST_DIFFERENCE = 0.1
 """Series are expected to differ in a coefficient by at least this share of the common one."""
+_LEAST_MONTHS, _LEAST_NOISE = 5, 1e-4
+_CLEAR_WAVES = 1.5
+"""The mean squared t statistic, over many series, from which waves are more than their common luck."""
 _CHANCE = 3.0
 """A common effect counts as far as its square exceeds this many times its variance."""
 
@@ -35,30 +38,43 @@ class Effects:
     sales: Floats  # over the history only
     whole: Bools  # series: sold in whole units
     length: Floats
+    in_month: Floats | None  # period: how much of its month has gone by when it begins, if it is a day or a week
     regressors: Floats  # regressor, period, series
     holidays: Mapping[str, Bools]  # the periods of each
     reach: int  # sales are compared with those of this many periods to either side
     weekdays: bool
-    _fitted: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    _fitted: dict[int, tuple[Floats, Floats, Floats]] = field(default_factory=dict)
 
     def learned_by(self, origin: int) -> Floats:
         """The multipliers, learned from no more than the first `origin` periods."""
         known = len(self.sales)
         while known > origin:
             known = int(known / _REFIT_GROWTH)
-        driven, festive = self._parts(known)
-        return self.length * driven * festive
+        driven, festive, monthly = self._parts(known)
+        return self.length * driven * festive * monthly
 
     def noticeable(self) -> dict[str, Bools]:
-        """The series whose demand the drivers, and the holidays, move by enough to mention."""
-        parts = zip(("drivers", "holidays"), self._parts(len(self.sales)), strict=True)
+        """The series whose demand the drivers, the holidays and the day of the month move by enough to mention."""
+        parts = zip(("drivers", "holidays", "paydays"), self._parts(len(self.sales)), strict=True)
         return {name: abs(effect - 1).max(axis=0) >= NOTICEABLE for name, effect in parts}
 
-    def _parts(self, known: int) -> tuple[Floats, Floats]:
+    def festive(self) -> Floats:
+        """(future period, series): the holidays' effect."""
+        return np.broadcast_to(self._parts(len(self.sales))[1], self.length.shape)[len(self.sales) :]
+
+    def pull(self) -> Floats:
+        """(future period, series): the logarithm of the drivers' effect, over its mean in the past."""
+        past = len(self.sales)
+        effect = np.broadcast_to(self._parts(past)[0], self.length.shape)
+        return np.asarray(np.log(effect[past:] / effect[:past].mean(axis=0)))
+
+    def _parts(self, known: int) -> tuple[Floats, Floats, Floats]:
         if known not in self._fitted:
             plain = self.sales[:known] / self.length[:known]
             driven = self._of_drivers(plain)
-            self._fitted[known] = driven, self._of_holidays(plain / driven[:known])
+            plain = plain / driven[:known]
+            festive = self._of_holidays(plain)
+            self._fitted[known] = driven, festive, self._of_paydays(ratio(plain, festive[:known], otherwise=np.nan))
         return self._fitted[known]
 
     def _expected(self, sales: Floats, effect: Floats, reach: int) -> Floats:
@@ -94,6 +110,24 @@ class Effects:
         low, high = past.min(axis=(1, 2), keepdims=True), past.max(axis=(1, 2), keepdims=True)
         margin = _BEYOND_SEEN * (high - low)
         return _multiplier(np.clip(self.regressors, low - margin, high + margin), own)
+
+    def _of_paydays(self, sales: Floats) -> Floats:
+        """Two waves over the days of the month, if the series as a whole clearly have them."""
+        if self.in_month is None or (np.diff(self.in_month[: len(sales)]) < 0).sum() < _LEAST_MONTHS:
+            return np.ones((1, 1))
+        angle = 2 * np.pi * self.in_month
+        waves = np.column_stack([wave(times * angle) for times in (1, 2) for wave in (np.sin, np.cos)])
+        expected = self._expected(sales, np.ones(sales.shape), self.reach)
+        miss = ratio(sales, expected, otherwise=np.nan) - 1
+        most = 4 * known_mean(abs(miss))  # keeps a yearly peak from passing for a payday
+        miss, past = np.clip(miss, -most, most), waves[: len(sales)]
+        weight = ~np.isnan(miss) / (known_mean(miss**2) + _LEAST_NOISE)
+        precision = np.tensordot(weight, past[:, :, None] * past[:, None], axes=(0, 0))
+        pull = ((weight * np.nan_to_num(miss)).T @ past)[:, :, None]
+        squared_t = (pull * np.linalg.solve(precision + np.eye(past.shape[1]), pull)).mean()
+        if squared_t < _CLEAR_WAVES + _CHANCE / np.sqrt(sales.shape[1]):
+            return np.ones((1, 1))
+        return np.asarray(np.maximum(1 + waves @ _drawn_together(precision, pull).T, 0.1))
 
     def _of_holidays(self, sales: Floats) -> Floats:
         """Each holiday's sales over those of the periods around it, as far as chance does not explain them."""

@@ -48,7 +48,7 @@ class Trials:
 class Forecast:
     mean: Floats  # horizon, series
     disagreement: Floats  # horizon, series: the weighted variance of the candidates about the mean
-    swing: Floats  # horizon, series: what the yearly season adds to the mean, at the times of year that trials have not met
+    swing: Floats  # horizon, series: what the season and holidays add, at the times of year that trials have not met
     trials: Trials
     features: dict[str, Bools]  # the series whose forecasts a trend, weekdays and a season move noticeably
 
@@ -94,7 +94,7 @@ def forecast(effects: Effects, outcome: Floats, horizon: int, cycle: Cycle | Non
     disagreement = np.maximum(final.average(weights, power=2) - mean**2, 0)
     tried = _averaged(trials, weights)
     untried = len(sales) + np.arange(horizon)[:, None] - (cycle.periods if cycle else 0) < seasoned
-    swing = untried * (mean - final.average(weights.sum(axis=0, keepdims=True)))
+    swing = untried * (mean - ratio(final.average(weights.sum(axis=0, keepdims=True)), effects.festive()))
     return Forecast(mean, disagreement, swing, tried, _features(final, weights))
 
 
