@@ -28,6 +28,14 @@ def shifted(values: Floats, periods: int) -> Floats:
     return result
 
 
+def in_other_years(values: Floats, year: int | None) -> Floats:
+    """Each cell's highest value at the same time of any other year; NaN if there is none."""
+    highest = np.full(values.shape, np.nan)
+    for step in range(year, len(values), year) if year else ():
+        highest = np.fmax(highest, np.fmax(shifted(values, step), shifted(values, -step)))
+    return highest
+
+
 def sum_around(values: Floats, reach: int) -> Floats:
     """The sum of the known values within `reach` periods of each cell."""
     return np.asarray(ndimage.correlate1d(np.nan_to_num(values), np.ones(2 * reach + 1), axis=0, mode="constant"))

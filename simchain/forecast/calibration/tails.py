@@ -106,7 +106,7 @@ def widen(trials: Trials, trial_sd: Floats, laws: Laws, aim: Aim, free: bool) ->
 
 
 def with_allowance(mean: Floats, sd: Floats, allowance: Floats, laws: Laws, quantile: float) -> Floats:
-    """The sd that puts the quantile `allowance` times as far above the mean. A skewed law needs more than that factor."""
+    """The sd that puts the quantile `allowance` times as far above the mean. A skewed law needs a larger factor."""
     power = np.ones(len(laws))
     for law in ("gamma", "lognormal"):
         own = laws == law

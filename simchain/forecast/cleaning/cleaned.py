@@ -14,7 +14,7 @@ from simchain.model.sales.gaps import between_first_and_last, run_lengths
 from simchain.model.sales.periods import Sales
 
 _WARNINGS = {
-    "likely out of stock": "Taken for out of stock, since a steady seller sold nothing, and left out",
+    "likely out of stock": "Taken for out of stock, since a steady seller sold next to nothing, and left out",
     "spike": "Taken for a lone spike, and left out",
     "dip": "Taken for a lone dip, and left out",
     "part period": "Far below the rest at an end of the history, so taken for a part period and left out",
@@ -112,11 +112,13 @@ def clean(sales: Sales, in_stock: Floats, holiday: Bools, driven: Bools, horizon
         quiet = silences.explain(demand, in_stock, holiday, spans, daily, horizon)
         closed, off_season = quiet.stopped[-1], quiet.off_season[len(demand) :]
         leave_out("not yet on sale", quiet.before_launch & ~np.isnan(demand))
-        leave_out("likely out of stock", quiet.out_of_stock)
         leave_out("off season", quiet.off_season[: len(demand)])
         leave_out("stopped", quiet.stopped)
+        explained, empty = holiday | driven, quiet.out_of_stock
+        thin = outliers.running_out(np.where(short | empty, np.nan, demand), empty, explained, spans, daily)
+        leave_out("likely out of stock", empty | (thin & np.isnan(in_stock)))
 
-        whole, explained = np.where(short, np.nan, demand), holiday | driven
+        whole = np.where(short, np.nan, demand)
         odd = outliers.lone(whole, explained, spans, daily)
         odd.part_periods[-1] |= outliers.cut_short(whole, explained, spans, daily) & ~np.isnan(whole[-1])
         for reason, cells in zip(("spike", "dip", "part period"), odd, strict=True):

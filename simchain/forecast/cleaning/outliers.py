@@ -6,13 +6,21 @@ import numpy as np
 from scipy import ndimage
 
 from simchain.forecast.units import Spans
-from simchain.forecast.windows import known_mean, known_median, mean_of_others, median_around, shifted
+from simchain.forecast.windows import in_other_years, known_mean, known_median, mean_of_others, median_around, shifted
 from simchain.model.arrays import Bools, Floats, Ints, ratio
+from simchain.model.sales.gaps import run_lengths
 
-_FAR = 6
-"""An outlier lies this many robust sds from the periods around it. A first or last period needs one fewer."""
-_BEYOND_OTHERS = 2.5
-"""It also lies this many times as far out as the series' third furthest, so that repeated peaks stay."""
+
+class _Bar(NamedTuple):
+    sds: float  # how many robust sds an outlier lies from the periods around it
+    beyond_others: float  # and how many times as far as the series' third furthest, so that repeated peaks stay
+
+
+_FAR = _Bar(sds=5.5, beyond_others=2.5)
+_CUT = _Bar(sds=3.2, beyond_others=1.4)
+"""A lower bar for where part periods are expected: at the ends of a history, and of a stock-out."""
+_TRICKLE, _STEADY = 0.1, 0.3
+"""A seller whose sd is under the second share of its level is as good as out of stock under the first."""
 _LEAST_SPIKE, _MOST_DIP = 1.5, 0.85
 """Sales over their usual level."""
 _ECHO = 1 / 3
@@ -61,23 +69,51 @@ def lone(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Outliers
     period = np.arange(len(sales))[:, None]
     ends = (period == len(sales) - 1) | (period == (~np.isnan(sales)).argmax(axis=0))
 
-    def stands_out(gap: Floats) -> Bools:
+    def far(gap: Floats, bar: _Bar) -> Bools:
         ordinary = np.sort(np.where(explained, 0, np.nan_to_num(gap)), axis=0)[-min(3 + len(gap) // 150, len(gap))]
-        echo = np.fmax(shifted(gap, 1), shifted(gap, -1))
-        near = ndimage.maximum_filter1d(np.nan_to_num(gap), 2 * spans.drift + 1, axis=0)
-        for step in range(spans.year, len(gap), spans.year) if spans.year else ():
-            echo = np.fmax(echo, np.fmax(shifted(near, step), shifted(near, -step)))
-        far = gap > np.maximum((_FAR - ends) * noise, _BEYOND_OTHERS * ordinary)
-        return np.asarray(judged & far & ~(echo > _ECHO * gap))
+        yearly = in_other_years(ndimage.maximum_filter1d(np.nan_to_num(gap), 2 * spans.drift + 1, axis=0), spans.year)
+        out = judged & (gap > np.maximum(bar.sds * noise, bar.beyond_others * ordinary)) & ~(yearly > _ECHO * gap)
+        # Two in a row are as lone as one, once sales are back. At the end they may be the start of a step.
+        length = run_lengths(out)
+        out &= (length == 1) | ((length == 2) & ~((period >= len(gap) - 2) & out[-1]))
+        beside = np.where(out, np.nan, gap)
+        return np.asarray(out & ~(np.fmax(shifted(beside, 1), shifted(beside, -1)) > _ECHO * gap))
 
-    # What most other series show at the same time is an event, and will be back. But exports end in mid-period.
-    others = mean_of_others(np.clip(gap / noise, -_FAR, _FAR), np.zeros(sales.shape[1], dtype=np.int64))
-    shared = (abs(others) > _ECHO * _FAR) & (period < len(sales) - 1)
-    spikes = (
-        stands_out(gap) & ~shared & (even > _LEAST_SPIKE * usual) & (sales - usual > _FAR * _counting(sales, usual))
-    )
-    dips = stands_out(-gap) & (ends | ~shared) & (even < _MOST_DIP * usual) & (even > 0)
-    return Outliers(spikes, dips & ~ends, dips & ends)
+    # What most other series show at the same time may be a yearly event. It stays until another year can tell,
+    # though not while it is recent enough to move the level.
+    others = mean_of_others(np.clip(gap / noise, -_FAR.sds, _FAR.sds), np.zeros(sales.shape[1], dtype=np.int64))
+    undecided = np.isnan(in_other_years(gap, spans.year)) & (period < len(sales) - spans.nearby)
+    event = (abs(others) > _ECHO * _FAR.sds) & undecided
+    high = (even > _LEAST_SPIKE * usual) & (sales - usual > _FAR.sds * _counting(sales, usual))
+    low = (even < _MOST_DIP * usual) & (even > 0)
+    return Outliers(far(gap, _FAR) & high & ~event, far(-gap, _FAR) & low & ~event & ~ends, far(-gap, _CUT) & low & ends)
+
+
+def running_out(sales: Floats, empty: Bools, explained: Bools, spans: Spans, daily: bool) -> Bools:
+    """Low periods next to those that were `empty` of stock, and short spells in which a steady seller only trickled."""
+    if len(sales) <= spans.nearby:
+        return np.zeros(sales.shape, dtype=bool)
+    even = ratio(sales, _weekday_pattern(sales), otherwise=np.nan) if daily else sales
+    noise = _SD_PER_MEDIAN_GAP * known_median(abs(ratio(np.diff(even, axis=0), even[1:] + even[:-1], np.nan))) * np.sqrt(2)
+    usual = known_median(even[-8 * spans.nearby :])
+    found = np.zeros(sales.shape, dtype=bool)
+    trickle = (even < _TRICKLE * usual) & (even > 0) & (noise < _STEADY) & (known_median(sales) > 0) & ~explained
+    trickle &= ~(in_other_years(-ratio(even, usual), spans.year) > -2 * _TRICKLE)
+    for series in np.flatnonzero((empty | trickle).any(axis=0)):
+        column = even[:, series]
+        spells = ndimage.label(trickle[:, series] | np.isnan(column))[0]
+        for (spell,) in ndimage.find_objects(spells):
+            before = column[max(spell.start - 2 * spans.nearby, 0) : spell.start]
+            if np.isnan(before).all() or not (empty[spell, series] | trickle[spell, series]).any():
+                continue
+            level = np.nanmedian(before)
+            brief = spell.stop - spell.start <= spans.stock_out and (before > 0).sum() >= spans.nearby
+            if brief and not (column[spell] > 2 * _TRICKLE * level).any():
+                found[spell, series] = trickle[spell, series]
+            if (empty[spell, series] | found[spell, series]).any():
+                for edge in (spell.start - 1, min(spell.stop, len(column) - 1)):
+                    found[edge, series] |= 0 < column[edge] < level * min(1 - _CUT.sds * noise[series], _MOST_DIP)
+    return found
 
 
 def cut_short(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> bool:

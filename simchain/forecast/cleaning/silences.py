@@ -15,8 +15,9 @@ _RARELY_SILENT = 0.12
 """A steady seller falls silent after at most this share of its periods with sales."""
 _UNLIKELY = 0.01
 """A silence is no accident if chance would bring one like it into this share of such histories, or fewer."""
-_LAUNCH_UNITS = 10
-"""Sales in every period since the first make a launch once they add up to this. Less may be a slow mover's luck."""
+_LAUNCH_UNITS = 10, 25
+"""Sales in every period since the first make a launch at this total: of several periods, and of one."""
+_MOSTLY = 0.75
 _DAYS_OFF = 3
 """The longest that a shop closes for a holiday."""
 _TIMES_THE_LONGEST = 3
@@ -45,7 +46,6 @@ def explain(sales: Floats, in_stock: Floats, holiday: Bools, spans: Spans, daily
     implausible = unbroken & regular & (len(sales) * chance**zeros < _UNLIKELY)
 
     off_season = _off_season(selling, length > spans.stock_out, spans.year, horizon)
-    off_season &= regular & (unbroken | (implausible | (length >= 2 * spans.long_silence)).any(axis=0))
     resting = off_season[: len(sales)] & ~selling
     off_season[: len(sales)] = resting
 
@@ -58,9 +58,10 @@ def explain(sales: Floats, in_stock: Floats, holiday: Bools, spans: Spans, daily
     stopped |= unbroken & regular & (blank > spans.stock_out) & selling[-1].any() & (chance[-1] < _UNLIKELY)
 
     launched = regular & (length[0] >= np.where(spells == 0, 3, telling))
-    launched |= (spells == 0) & (np.nansum(sales, axis=0) >= _LAUNCH_UNITS) & ~(zero & last_spell).any(axis=0)
+    launched |= (spells == 0) & (np.nansum(sales, axis=0) >= np.where(selling.sum(axis=0) > 1, *_LAUNCH_UNITS)) & ~(zero & last_spell).any(axis=0)
     launched |= implausible[0]
-    yearly = _also_in_other_years(zero & started, sales, spans.year)
+    # A yearly closure is left to the season, once it is over. Until then it would pull the level down.
+    yearly = _also_in_other_years(zero & started, sales, spans.year) & trading
     shut = yearly | resting | (holiday & (zeros <= (_DAYS_OFF if daily else 1))) | (last_spell & stopped)
     guessed = zero & implausible & started & np.isnan(in_stock) & ~shut
     return Silences(launched & ~started & ~resting & (zeros >= 2), guessed, off_season, last_spell & stopped)
@@ -119,5 +120,10 @@ def _off_season(selling: Bools, long_silent: Bools, year: int | None, horizon: i
     silent, sold = in_phase @ (long_silent & watched), in_phase @ selling
     compared = between & (silent + sold >= 2)[phase[:periods]]
     repeated = compared & ((silent >= 2) & (silent > sold))[phase[:periods]]
-    seasonal = (repeated.sum(axis=0) >= 0.75 * compared.sum(axis=0)) & (repeated.sum(axis=0) >= year / 8)
+    seasonal = (repeated.sum(axis=0) >= _MOSTLY * compared.sum(axis=0)) & (repeated.sum(axis=0) >= year / 8)
+    # A slow mover has long silences too, but its sales are scattered, and do not fall at one time of year.
+    judged = selling & (in_phase @ watched >= 2)[phase[:periods]]
+    matched = (judged & (sold > silent)[phase[:periods]]).sum(axis=0)
+    dense = selling.sum(axis=0) >= _MOSTLY * (gaps.between_first_and_last(selling) & ~long_silent).sum(axis=0)
+    seasonal &= dense & (matched >= np.maximum(0.6 * judged.sum(axis=0), 3))
     return np.asarray((silent > sold)[phase] & seasonal)

@@ -27,6 +27,7 @@ SMOOTHERS = (
     Smoother(1.5, 5, damping=0.95),
     Smoother(5, 17, damping=0.98),
 )
+PATIENT = Smoother(60)
 
 
 @dataclass(frozen=True, eq=False)

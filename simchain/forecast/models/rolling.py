@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from simchain.forecast.models.candidates import Candidates, learn
+from simchain.forecast.models.candidates import PATIENT, SMOOTHERS, Candidates, learn
 from simchain.forecast.models.effects import NOTICEABLE, Effects
 from simchain.forecast.models.seasons import Cycle, swing_together
 from simchain.model.arrays import Bools, Floats, Ints, ratio
@@ -23,6 +23,7 @@ _OWN_EVIDENCE = 0.1, 0.25
 _POOLED_EVIDENCE = 40
 """How many errors the other series are worth together, at most."""
 _SEASON_ODDS = 2
+_LEAST_SALES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,11 @@ def forecast(effects: Effects, outcome: Floats, horizon: int, cycle: Cycle | Non
         seasonal = (_supports_season(with_season) | swing_together(sales, cycle)) & (_periods_compared(late) > 0)
         weights = np.where(seasonal, with_season, weights)
         trials = [t._replace(actual=np.where(seasonal, np.nan, t.actual)) for t in trials[: -len(late)]] + late
+
+    # Trials cannot tell the candidates apart on a sale or two, and a quick one would chase the last of them.
+    rare = ((sales > 0).sum(axis=0) < _LEAST_SALES) & ((sales == 0).sum(axis=0) > 2 * _LEAST_SALES)
+    weights[:, :, rare] = 0
+    weights[0, SMOOTHERS.index(PATIENT), rare] = 1
 
     mean = final.average(weights)
     disagreement = np.maximum(final.average(weights, power=2) - mean**2, 0)
