@@ -87,7 +87,7 @@ def stock_flags(flags: History, history: History, sales: Sales) -> Floats:
 
 def filled(name: str, values: Floats, sales: Sales) -> tuple[Floats, list[str]]:
     """A driver without gaps, and a warning if its future has any. A gap takes the series' median, of late if it can."""
-    known, recent = len(sales.quantity), 2 * SPANS[sales.unit].nearby + 1
+    known, recent = len(sales.quantity), 4 * SPANS[sales.unit].nearby + 1
     past, missing = values[:known], np.isnan(values[known:])
     if np.isnan(past).all():
         raise InputError(f"has no value of the driver {show(name)} in the periods that are fitted; fill it in")

@@ -86,7 +86,9 @@ def lone(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Outliers
     event = (abs(others) > _ECHO * _FAR.sds) & undecided
     high = (even > _LEAST_SPIKE * usual) & (sales - usual > _FAR.sds * _counting(sales, usual))
     low = (even < _MOST_DIP * usual) & (even > 0)
-    return Outliers(far(gap, _FAR) & high & ~event, far(-gap, _FAR) & low & ~event & ~ends, far(-gap, _CUT) & low & ends)
+    return Outliers(
+        far(gap, _FAR) & high & ~event, far(-gap, _FAR) & low & ~event & ~ends, far(-gap, _CUT) & low & ends
+    )
 
 
 def running_out(sales: Floats, empty: Bools, explained: Bools, spans: Spans, daily: bool) -> Bools:
@@ -94,7 +96,9 @@ def running_out(sales: Floats, empty: Bools, explained: Bools, spans: Spans, dai
     if len(sales) <= spans.nearby:
         return np.zeros(sales.shape, dtype=bool)
     even = ratio(sales, _weekday_pattern(sales), otherwise=np.nan) if daily else sales
-    noise = _SD_PER_MEDIAN_GAP * known_median(abs(ratio(np.diff(even, axis=0), even[1:] + even[:-1], np.nan))) * np.sqrt(2)
+    noise = (
+        _SD_PER_MEDIAN_GAP * known_median(abs(ratio(np.diff(even, axis=0), even[1:] + even[:-1], np.nan))) * np.sqrt(2)
+    )
     usual = known_median(even[-8 * spans.nearby :])
     found = np.zeros(sales.shape, dtype=bool)
     trickle = (even < _TRICKLE * usual) & (even > 0) & (noise < _STEADY) & (known_median(sales) > 0) & ~explained

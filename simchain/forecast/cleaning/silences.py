@@ -58,7 +58,11 @@ def explain(sales: Floats, in_stock: Floats, holiday: Bools, spans: Spans, daily
     stopped |= unbroken & regular & (blank > spans.stock_out) & selling[-1].any() & (chance[-1] < _UNLIKELY)
 
     launched = regular & (length[0] >= np.where(spells == 0, 3, telling))
-    launched |= (spells == 0) & (np.nansum(sales, axis=0) >= np.where(selling.sum(axis=0) > 1, *_LAUNCH_UNITS)) & ~(zero & last_spell).any(axis=0)
+    launched |= (
+        (spells == 0)
+        & (np.nansum(sales, axis=0) >= np.where(selling.sum(axis=0) > 1, *_LAUNCH_UNITS))
+        & ~(zero & last_spell).any(axis=0)
+    )
     launched |= implausible[0]
     # A yearly closure is left to the season, once it is over. Until then it would pull the level down.
     yearly = _also_in_other_years(zero & started, sales, spans.year) & trading

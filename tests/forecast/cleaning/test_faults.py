@@ -60,7 +60,9 @@ def test_a_leap_february_has_29_days():
 def test_adjustments_are_listed_and_can_be_turned_off(run):
     weeks = ["2029-12-03", "2029-12-10", "2029-12-17", "2029-12-24"]
     listed = json.loads(run("fit", FAULTS / "stockout.csv", "--periods", 1, "--json").stdout)["adjustments"]
-    assert listed == [{"retailer": "A", "date": week, "sold": 0, "used": None, "reason": "likely out of stock"} for week in weeks]
+    assert listed == [
+        {"retailer": "A", "date": week, "sold": 0, "used": None, "reason": "likely out of stock"} for week in weeks
+    ]
     assert "2029-12-03  2029-12-24  likely out of stock" in run("fit", FAULTS / "stockout.csv", "--periods", 1).stdout
     raw = json.loads(run("fit", FAULTS / "stockout.csv", "--periods", 1, "--json", "--no-clean").stdout)
     assert raw["adjustments"] == []

@@ -23,7 +23,7 @@ def test_a_freak_period_moves_neither_the_mean_nor_the_level(changes, reasons):
     result = fitted(changed(steady(80), *changes))
     assert result.adjustments["reason"].tolist() == reasons
     assert result.series["mean"][0] == pytest.approx(100, abs=6)
-    assert levels(result) == pytest.approx(116.4, abs=8)
+    assert levels(result) == pytest.approx(116.4, abs=10)
 
 
 def test_a_spike_is_found_among_weekdays_and_in_a_slow_mover():

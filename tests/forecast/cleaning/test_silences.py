@@ -6,7 +6,8 @@ from simchain import InputError, fit
 
 
 @pytest.mark.parametrize(
-    ("freq", "silent", "mean"), [("7D", 1, 100), ("7D", 6, 100), ("7D", 7, 0), ("D", 20, 100), ("D", 50, 0), ("MS", 1, 100)]
+    ("freq", "silent", "mean"),
+    [("7D", 1, 100), ("7D", 6, 100), ("7D", 7, 0), ("D", 20, 100), ("D", 50, 0), ("MS", 1, 100)],
 )
 def test_a_steady_seller_is_out_of_stock_for_six_weeks_and_then_has_stopped(freq, silent, mean):
     result = fitted(changed(steady(90, 2), (np.s_[-silent:, 0], 0)), freq=freq)
@@ -36,7 +37,9 @@ def test_a_new_item_starts_at_its_level_with_a_wide_sd(before, weeks):
 
 def test_a_new_item_follows_the_season_of_the_others():
     mean = 200 + 100 * np.sin(2 * np.pi * np.arange(130) / 52.18)[:, None]
-    sales = changed((mean + steady(130, 8, mean=0, sd=5))[:104], (np.s_[:-3, 0], 0), (np.s_[-3:, 0], mean[101:104, 0] / 2))
+    sales = changed(
+        (mean + steady(130, 8, mean=0, sd=5))[:104], (np.s_[:-3, 0], 0), (np.s_[-3:, 0], mean[101:104, 0] / 2)
+    )
     assert fitted(sales, 26).scenario.demand.mean[:, 0] == pytest.approx(mean[104:, 0] / 2, rel=0.1)
 
 

@@ -33,7 +33,10 @@ def test_a_missing_future_driver_is_the_usual_one_with_a_warning():
 
 def test_a_driver_without_any_effect_does_no_harm():
     sales, noise = steady(82, 3), np.random.default_rng(1).normal(size=(82, 3))
-    plain, driven = (fit(history(sales, rain=noise), 2, until="2029-07-09", **o) for o in ({"ignore_column": "rain"}, {"driver": "rain"}))
+    plain, driven = (
+        fit(history(sales, rain=noise), 2, until="2029-07-09", **o)
+        for o in ({"ignore_column": "rain"}, {"driver": "rain"})
+    )
     np.testing.assert_allclose(driven.demand[["mean", "sd"]], plain.demand[["mean", "sd"]], rtol=0.06)
 
 
