@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from simchain import Plan, Scenario, load_scenario
-from simchain.model.policies import ORDER_UP_TO
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
 from simchain.optimization.hia import Stages, hia
-from simchain.optimization.relaxation.equivalent import Equivalent
+from simchain.optimization.layout import Layout
+from simchain.optimization.relaxation.policies import LevelEquivalent
 from simchain.optimization.search import Search
 from simchain.simulation.chance import Purpose
 from simchain.simulation.workers import open_workers
@@ -108,6 +108,6 @@ def run_stages(scenario: Scenario, seed: int, stages: Stages, effort: Effort) ->
     """The best plan of the default method, with other stages or another effort."""
     with open_workers() as workers:
         search = Search(scenario, workers, seed, Deadline(), effort=effort)
-        equivalent = Equivalent(scenario, ORDER_UP_TO, scenario.points.review_period, search.deadline)
+        equivalent = LevelEquivalent(Layout.plain(scenario), search.deadline)
         hia(search, equivalent, equivalent.solve(), stages)
     return search.best.plan

@@ -19,7 +19,7 @@ def frozen(array: _Array) -> _Array:
 
 
 def by_period(columns: list[Floats]) -> Floats:
-    """One series per stock point, lane or supplier, as a read-only array with periods down."""
+    """One series per stock point, lane or source, as a read-only array with periods down."""
     return frozen(np.ascontiguousarray(np.array(columns, dtype=float).T))
 
 
@@ -33,3 +33,11 @@ def ratio(top: Floats, bottom: Floats | float, otherwise: float = 0.0) -> Floats
     result = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise, dtype=float)
     np.divide(top, bottom, out=result, where=np.not_equal(bottom, 0))
     return result
+
+
+def sum_by(values: Floats, group: Ints, groups: int) -> Floats:
+    """Add up the columns of `values` (period, any) by `group`. Those in a negative group are left out."""
+    counted = np.flatnonzero(group >= 0)
+    place = np.arange(len(values))[:, None] * groups + group[counted]
+    sums = np.bincount(place.ravel(), values[:, counted].ravel(), len(values) * groups)
+    return sums.astype(float, copy=False).reshape(len(values), groups)

@@ -143,6 +143,11 @@ class Demand:
         return counted
 
     @cached_property
+    def is_stepped(self) -> Bools:
+        """The stock points whose demand takes only certain values, so that service moves in jumps."""
+        return np.asarray(self.is_counted | (np.array(self.distribution) == "empirical"))
+
+    @cached_property
     def expected(self) -> Floats:
         """Mean demand as it is realized, with negative draws counted as 0."""
         return np.where(self.is_normal, normal_excess(self.mean, self.sd, 0.0), self.mean)

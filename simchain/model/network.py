@@ -1,16 +1,20 @@
-"""The parts of a network, as arrays: suppliers, stock points and lanes."""
+"""The parts of a network, as arrays: sources, stock points, lanes and routes."""
 
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from simchain.model.arrays import Floats, Ints
+from simchain.model.arrays import Bools, Floats, Ints, sum_by
+from simchain.model.schedule import Schedule
 
-AUTO = 0
-"""The review period of a stock point that leaves it to the optimizer."""
+_Array = TypeVar("_Array", Floats, Ints)
+
+NONE = -1
+"""In an array of indices: there is no such thing."""
 
 
 def natural(name: str) -> tuple[list[str | tuple[int, str]], str]:
@@ -35,7 +39,7 @@ class Odds(NamedTuple):
 
 
 class Point(NamedTuple):
-    """A stock point's name. `product` is None in a scenario without products."""
+    """A stock point's name. `retailer` may name a warehouse; `product` is None in a scenario without products."""
 
     retailer: str
     product: str | None = None
@@ -45,11 +49,16 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Suppliers:
+class Sources:
+    """The suppliers, and then the warehouses."""
+
     names: tuple[str, ...]
-    capacity: Floats  # period, supplier; inf is unlimited
-    outage_probability: Floats  # supplier: the chance that an outage starts in a period when none is under way
+    is_warehouse: Bools  # source
+    capacity: Floats  # period, source; inf is unlimited
+    outage_probability: Floats  # source: the chance that an outage starts in a period when none is under way
     outage_duration: tuple[Odds, ...]
+    balanced: Bools  # source: whether it rations by equal cuts, and not in proportion
+    fixed_cost: Floats  # source
 
     def __len__(self) -> int:
         return len(self.names)
@@ -57,16 +66,23 @@ class Suppliers:
 
 @dataclass(frozen=True, eq=False)
 class StockPoints:
+    """In order of tier and then of name, so the retailers' come first. A warehouse's have no targets."""
+
     names: tuple[Point, ...]
+    tier: Ints  # point
+    source: Ints  # point: the source that its warehouse is, or NONE
     holding_cost: Floats  # period, point
     shortage_cost: Floats  # period, point
     order_cost: Floats  # period, point
-    service_level: Floats  # period, point
-    fill_rate: Floats  # point; 0 where there is no such target
+    service_level: Floats  # period, point; 0 where there is no such target
+    fill_rate: Floats  # point; likewise
     initial_inventory: Floats  # point
     on_order: Floats  # period, point; one more row holds all that arrives after the horizon
-    review_period: Ints  # point; may be AUTO
-    capacity_use: Floats  # point: supplier capacity taken by one unit
+    schedule: Schedule
+    pack_size: Floats  # point; 0 for goods that can be split at will
+    minimum_order: Floats  # point
+    single_source: Bools  # point
+    capacity_use: Floats  # point: the capacity of a source or a vehicle that one unit takes
 
     def __len__(self) -> int:
         return len(self.names)
@@ -75,18 +91,56 @@ class StockPoints:
     def have_products(self) -> bool:
         return self.names[0].product is not None
 
+    @property
+    def review_period(self) -> Ints:
+        return self.schedule.period
+
+    @cached_property
+    def is_retail(self) -> Bools:
+        return np.asarray(self.tier == 0)
+
+    @cached_property
+    def tiers(self) -> list[slice]:
+        """The stock points of each tier, lowest first."""
+        edges = np.searchsorted(self.tier, np.arange(self.tier[-1] + 2)).tolist()
+        return [slice(begin, end) for begin, end in pairwise(edges)]
+
+    @cached_property
+    def site(self) -> Ints:
+        """A number for each stock point's retailer or warehouse, rising from 0."""
+        return np.cumsum([0, *(one.retailer != other.retailer for one, other in pairwise(self.names))])
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """The routes that have a delivery cost or a vehicle capacity."""
+
+    source: Ints  # route
+    site: tuple[str, ...]
+    delivery_cost: Floats  # period, route
+    vehicle_capacity: Floats  # route; inf where one vehicle takes any load
+
+    def __len__(self) -> int:
+        return len(self.source)
+
 
 @dataclass(frozen=True, eq=False)
 class Lanes:
-    """Lanes in order of stock point, then of supplier name. Every stock point has at least one."""
+    """Lanes in order of stock point, then of source name. Every stock point has at least one."""
 
-    supplier: Ints  # lane
+    source: Ints  # lane
     point: Ints  # lane
+    origin: Ints  # lane: the warehouse's stock point that it draws on; NONE from a supplier
+    route: Ints  # lane; NONE where deliveries are not counted
     cost: Floats  # period, lane
     lead_time: tuple[Odds, ...]
 
     def __len__(self) -> int:
         return len(self.point)
+
+    @property
+    def supplier(self) -> Ints:
+        return self.source
 
     @cached_property
     def first(self) -> Ints:
@@ -102,18 +156,55 @@ class Lanes:
         return np.array([odds.values[-1] for odds in self.lead_time])
 
     @cached_property
+    def mean_lead(self) -> Floats:
+        return np.array([odds.mean for odds in self.lead_time])
+
+    @cached_property
     def by_cost(self) -> Ints:
-        """Per period, all lanes, with each stock point's own sorted cheapest first. Ties go by supplier name."""
+        """Per period, all lanes, with each stock point's own sorted cheapest first. Ties go by source name."""
         return np.array([np.lexsort((cost, self.point)) for cost in self.cost])
 
     def sum_by_point(self, values: Floats) -> Floats:
         """Add up an array whose last axis is lanes into one whose last axis is stock points."""
         return np.add.reduceat(values, self.first[:-1], axis=-1)
 
-    def shares_of(self, flows: Floats) -> Floats:
-        """Sourcing shares in proportion to `flows` (period, lane); the cheapest lane where nothing flows."""
+    def count_by_point(self, marked: Bools) -> Ints:
+        """Likewise, how many are marked."""
+        return np.add.reduceat(marked, self.first[:-1], axis=-1, dtype=int)
+
+    def most_by_point(self, values: _Array) -> _Array:
+        """Likewise, the largest."""
+        return cast(_Array, np.maximum.reduceat(values, self.first[:-1], axis=-1))
+
+    def least_by_point(self, values: _Array) -> _Array:
+        """Likewise, the least."""
+        return cast(_Array, np.minimum.reduceat(values, self.first[:-1], axis=-1))
+
+    def sum_by_origin(self, values: Floats) -> Floats:
+        """Add up values (period, lane) by the warehouse's stock point that they leave; 0 for a retailer's."""
+        return sum_by(values, self.origin, len(self.first) - 1)
+
+    def shares_of(self, flows: Floats, usable: Bools | None = None) -> Floats:
+        """Sourcing shares in proportion to `flows` (period, lane); the cheapest `usable` lane where nothing flows."""
+        order = self.by_cost
+        if usable is not None and not usable.all():
+            ruled_out = np.broadcast_to(~usable, self.cost.shape)
+            order = np.array([np.lexsort((*keys, self.point)) for keys in zip(self.cost, ruled_out, strict=True)])
         cheapest = np.zeros(self.cost.shape)
-        np.put_along_axis(cheapest, self.by_cost[:, self.first[:-1]], 1.0, axis=1)
+        np.put_along_axis(cheapest, order[:, self.first[:-1]], 1.0, axis=1)
         total = self.sum_by_point(flows)[:, self.point]
         np.divide(flows, total, out=cheapest, where=total > 0)
         return cheapest
+
+
+def pair_of(points: StockPoints, lanes: Lanes) -> Ints:
+    """For each lane, a number from 0 that it shares with the other lanes between its source and its site."""
+    return np.asarray(
+        np.unique(points.site[lanes.point] * (lanes.source.max() + 1) + lanes.source, return_inverse=True)[1]
+    )
+
+
+def carries_all(points: StockPoints, lanes: Lanes) -> Bools:
+    """The lanes whose source could be the sole one of their site, since it ships all that the site stocks."""
+    pair = pair_of(points, lanes)
+    return np.asarray(np.bincount(pair)[pair] == np.bincount(points.site)[points.site[lanes.point]])

@@ -9,34 +9,42 @@ import numpy as np
 
 from simchain._atomic import StrPath, write_text
 from simchain._errors import InputError
+from simchain._notebook import Shown
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.model.documents.plan import read_plan, write_decisions
-from simchain.model.policies import FIXED
+from simchain.model.documents.plan import read_plan
+from simchain.model.documents.plan_writing import optional_series, write_plan
+from simchain.model.policies import BY_NAME, Policy
 from simchain.model.scenario import Scenario
+from simchain.model.schedule import Schedule
 from simchain.model.tables import cell_table, lane_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def review_calendar(periods: int, review_period: Ints) -> Bools:
-    """The cells in which a stock point reviews its stock."""
-    return np.asarray(np.arange(periods)[:, None] % review_period == 0)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class Plan(Shown):
     """Decisions for a scenario. Get one from `simchain.optimize`, `simchain.load_plan` or `Plan.from_dict`.
 
-    `scenario`, `policy`, `summary`, the tables and the methods are public; the arrays are not.
+    `scenario`, `policy`, `summary`, `closed`, the tables and the methods are public; the arrays are not.
     """
 
     scenario: Scenario
     policy: str
     levels: Floats  # period, point: the level S, or under the fixed policy the quantity to ship
     shares: Floats  # period, lane: how that order is split; a stock point's shares sum to 1
-    review_period: Ints  # point
+    schedule: Schedule
+    reorder_point: Floats  # period, point; inf where there is none
+    order_cap: Floats  # period, point; likewise
+    rationing_weight: Floats  # period, point
+    is_closed: Bools  # source
     summary: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def plain(cls, scenario: Scenario, policy: str, levels: Floats, shares: Floats, schedule: Schedule) -> "Plan":
+        """A plan with no reorder points or caps, equal weights, and every source open."""
+        none, equal = np.broadcast_to(np.inf, levels.shape), np.broadcast_to(1.0, levels.shape)
+        return cls(scenario, policy, levels, shares, schedule, none, none, equal, np.zeros(len(scenario.sources), bool))
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Plan":
@@ -45,7 +53,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The plan under the keys of a plan file."""
-        document = self._document_for(self.scenario)
+        document = write_plan(self, self.scenario)
         return document | {"summary": dict(self.summary)} if self.summary else document
 
     def save(self, path: StrPath) -> None:
@@ -57,31 +65,49 @@ class Plan:
         if scenario.periods != self.scenario.periods:
             periods = f"the scenario has {scenario.periods} periods but the plan has {self.scenario.periods}"
             raise InputError(f"{periods}; give a scenario of the same length")
-        return Plan.from_dict(self._document_for(scenario))
+        return Plan.from_dict(write_plan(self, scenario))
 
     def estimate(self, key: str) -> float | None:
         """A figure of the summary, such as "expected_cost"; None if a hand-written plan lacks it."""
         value = self.summary.get(key)
         return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else None
 
-    def _document_for(self, scenario: Scenario) -> dict[str, Any]:
-        return write_decisions(self.scenario, self.policy, self.levels, self.shares, self.review_period, scenario)
-
     def __repr__(self) -> str:
         return f"<Plan, {self.policy}, for {self.scenario!r}>"
 
     @property
+    def rule(self) -> Policy:
+        return BY_NAME[self.policy]
+
+    @property
+    def review_period(self) -> Ints:
+        return self.schedule.period
+
+    @property
     def reviews(self) -> Bools:
-        """The cells in which an order may be placed."""
-        if self.policy == FIXED:
-            return np.ones(self.levels.shape, dtype=bool)
-        return review_calendar(self.scenario.periods, self.review_period)
+        """The cells in which an order may be placed. A closed warehouse places none."""
+        due = self.schedule.mask if self.rule.reacts else np.ones(self.levels.shape, dtype=bool)
+        return np.asarray(due & ~np.append(self.is_closed, False)[self.scenario.points.source])
+
+    @property
+    def closed(self) -> list[str]:
+        """The names of the sources that are not used, and pay no fixed cost."""
+        return [self.scenario.sources.names[source] for source in np.flatnonzero(self.is_closed)]
+
+    @property
+    def fixed_cost(self) -> float:
+        return float(self.scenario.sources.fixed_cost[~self.is_closed].sum())
 
     @property
     def order_up_to(self) -> "pd.DataFrame":
-        """A row per cell: retailer, product (if any), period, order_up_to, review_period. No rows if `fixed`."""
-        table = cell_table(self.scenario, order_up_to=self.levels, review_period=self.review_period)
-        return table[:0] if self.policy == FIXED else table
+        """A row per cell: retailer, product (if any), period, order_up_to, review_period. No rows if `fixed`.
+
+        review_start, reorder_point, order_cap and rationing_weight follow if the plan has any; NaN stands for none.
+        """
+        further = {"review_start": self.schedule.start + 1} if self.schedule.start.any() else {}
+        further |= {key: np.where(np.isinf(values), np.nan, values) for key, values, _ in optional_series(self)}
+        table = cell_table(self.scenario, order_up_to=self.levels, review_period=self.review_period, **further)
+        return table if self.rule.reacts else table[:0]
 
     @property
     def sourcing(self) -> "pd.DataFrame":
@@ -92,7 +118,7 @@ class Plan:
     def shipments(self) -> "pd.DataFrame":
         """Like `sourcing`, with the `quantity` that the fixed policy ships. No rows under the other policy."""
         quantity = self.shares * self.levels[:, self.scenario.lanes.point]
-        return lane_table(self.scenario, (quantity.sum(axis=0) > 0) & (self.policy == FIXED), quantity=quantity)
+        return lane_table(self.scenario, (quantity.sum(axis=0) > 0) & (not self.rule.reacts), quantity=quantity)
 
 
 def editable_json(value: Any, indent: str = "") -> str:

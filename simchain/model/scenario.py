@@ -3,20 +3,27 @@
 import copy
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from simchain.model.arrays import Bools, Floats, Ints, compact
+from simchain._notebook import Shown
+from simchain.model.arrays import Bools, Floats, Ints, compact, frozen, sum_by
+from simchain.model.calendar import Calendar
 from simchain.model.demand import Demand
+from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.model.documents.scenario import read_scenario
-from simchain.model.network import Lanes, Point, StockPoints, Suppliers
+from simchain.model.network import Lanes, Point, Routes, Sources, StockPoints
+from simchain.model.schedule import following
+
+COST_KINDS = ("transport", "holding", "shortage", "ordering", "delivery", "fixed")
+"""In the order of every array of costs."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scenario:
+class Scenario(Shown):
     """A validated planning problem. Get one from `simchain.load_scenario` or `Scenario.from_dict`.
 
     `name`, `periods`, `from_dict` and `to_dict` are public; the arrays are not. Names are held sorted, so their
@@ -26,13 +33,15 @@ class Scenario:
     name: str
     periods: int
     backorders: bool
+    continues: bool
     start: datetime.date | None
     period_unit: str | None
     joint_service_level: Floats  # period; 0 where there is no such target
-    suppliers: Suppliers
+    sources: Sources
     points: StockPoints
-    demand: Demand
+    demand: Demand  # none at a warehouse
     lanes: Lanes
+    routes: Routes
     _document: dict[str, Any] = field(repr=False)
 
     @classmethod
@@ -45,44 +54,110 @@ class Scenario:
         return copy.deepcopy(self._document)
 
     def __repr__(self) -> str:
-        size = f"{len(self.suppliers)} suppliers, {len(self.points)} stock points, {self.periods} periods"
-        return f"<Scenario {self.name!r}: {size}>"
+        warehouses = int(self.sources.is_warehouse.sum())
+        sources = f"{len(self.sources) - warehouses} suppliers" + f", {warehouses} warehouses" * (warehouses > 0)
+        return f"<Scenario {self.name!r}: {sources}, {len(self.points)} stock points, {self.periods} periods>"
+
+    @property
+    def suppliers(self) -> Sources:
+        return self.sources
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return Calendar(self.start, self.period_unit) if self.start and self.period_unit else None
+
+    @property
+    def has_warehouses(self) -> bool:
+        return bool(self.sources.is_warehouse.any())
+
+    def named_costs(self, costs: Floats) -> dict[str, float]:
+        """Costs by kind. Delivery and fixed costs are named only in a scenario that has them."""
+        present = {"delivery": len(self.routes) > 0, "fixed": self.sources.fixed_cost.any()}
+        return {kind: float(cost) for kind, cost in zip(COST_KINDS, costs, strict=False) if present.get(kind, True)}
+
+    @cached_property
+    def lead_time(self) -> Ints:
+        """Per stock point, that of its quickest lane."""
+        return self.lanes.least_by_point(self.lanes.shortest_lead)
+
+    @cached_property
+    def lane_opens(self) -> Ints:
+        """Per lane, the first period in which its customer reviews and its source can have goods."""
+        points, lanes = self.points, self.lanes
+        has_stock = np.cumsum(points.on_order[:-1], axis=0) + points.initial_inventory > 0
+        stocked = np.append(self.periods - has_stock.sum(axis=0), 0)  # The last entry stands for a supplier.
+        next_review = following(np.pad(points.schedule.mask, ((1, 0), (0, 0)))) - 1
+        opens = np.zeros(len(lanes), dtype=int)
+        for tier in reversed(points.tiers):
+            own = slice(lanes.first[tier.start], lanes.first[tier.stop])
+            opens[own] = next_review[np.minimum(stocked[lanes.origin[own]], self.periods), lanes.point[own]]
+            stocked[tier] = np.minimum(stocked[tier], lanes.least_by_point(opens + lanes.shortest_lead)[tier])
+        return opens
 
     @cached_property
     def first_arrival(self) -> Ints:
         """Per stock point, the first period (from 0) in which an order can arrive."""
-        return np.minimum.reduceat(self.lanes.shortest_lead, self.lanes.first[:-1])
+        return self.lanes.least_by_point(self.lane_opens + self.lanes.shortest_lead)
 
     @cached_property
     def controllable(self) -> Bools:
-        """The cells that a plan can affect."""
-        return np.arange(self.periods)[:, None] >= self.first_arrival
+        """The retailers' cells that a plan can affect."""
+        return (np.arange(self.periods)[:, None] >= self.first_arrival) & self.points.is_retail
+
+    @cached_property
+    def targeted(self) -> Bools:
+        """The controllable cells that have a service level."""
+        return self.controllable & (self.points.service_level > 0)
+
+    @cached_property
+    def typical(self) -> Floats:
+        """A positive quantity of each stock point's own order of size: a warehouse's is that of its customers."""
+        lanes, size = self.lanes, self.demand.typical.copy()
+        for tier in self.points.tiers[1:]:
+            size[tier] = lanes.sum_by_origin((size / np.diff(lanes.first))[None, lanes.point])[0, tier]
+        return size
+
+    @cached_property
+    def counts_whole(self) -> Bools:
+        """The stock points whose levels are whole numbers: those of counted or packed goods."""
+        lanes, whole = self.lanes, self.demand.is_counted | (self.points.pack_size >= 1)
+        for tier in self.points.tiers[1:]:
+            whole[tier] |= lanes.sum_by_origin(np.where(whole[None, lanes.point], 0.0, 1.0))[0, tier] == 0
+        return whole
 
     @property
     def reliable_supply(self) -> bool:
         """True without outages and random lead times."""
         lanes = self.lanes
-        return not self.suppliers.outage_probability.any() and bool((lanes.shortest_lead == lanes.longest_lead).all())
+        return not self.sources.outage_probability.any() and bool((lanes.shortest_lead == lanes.longest_lead).all())
 
-    def supplier_load(self, flows: Floats) -> Floats:
-        """The capacity (period, supplier) that `flows` (period, lane) take."""
-        use = self.points.capacity_use[self.lanes.point]
-        return np.array([np.bincount(self.lanes.supplier, row * use, len(self.suppliers)) for row in flows], float)
+    def source_load(self, flows: Floats) -> Floats:
+        """The capacity (period, source) that `flows` (period, lane) take."""
+        return sum_by(flows * self.points.capacity_use[self.lanes.point], self.lanes.source, len(self.sources))
+
+    supplier_load = source_load
+
+    def route_load(self, flows: Floats) -> Floats:
+        """Likewise, the room that they take in vehicles (period, route)."""
+        return sum_by(flows * self.points.capacity_use[self.lanes.point], self.lanes.route, len(self.routes))
 
     def with_capacity(self, capacity: Floats) -> "Scenario":
-        """A copy with other capacities (period, supplier). A supplier that is `inf` throughout stays unlimited."""
-        document = self.to_dict()
-        for name, series in zip(self.suppliers.names, capacity.T, strict=True):
-            if np.isinf(series).all():
-                document["suppliers"][name].pop("capacity", None)
-            else:
-                document["suppliers"][name]["capacity"] = compact(np.minimum(series, 1e15))
-        return Scenario.from_dict(document)
+        """A copy with other capacities (period, source). A source that is `inf` throughout stays unlimited."""
+        document, sources = self._document.copy(), self.sources
+        capacity = np.where(np.isinf(capacity).all(axis=0), np.inf, np.minimum(capacity, LARGEST_NUMBER))
+        for key in document.keys() & {"suppliers", "warehouses"}:
+            document[key] = document[key].copy()
+        for name, is_warehouse, series in zip(sources.names, sources.is_warehouse, capacity.T, strict=True):
+            section = document["warehouses" if is_warehouse else "suppliers"]
+            section[name] = section[name] | {"capacity": compact(series)}
+            if np.isinf(series[0]):
+                del section[name]["capacity"]
+        return replace(self, sources=replace(sources, capacity=frozen(capacity)), _document=document)
 
     def with_point_values(self, changes: Mapping[Point, Mapping[str, Any]]) -> "Scenario":
-        """A copy with some retailer keys set anew, stock point by stock point."""
+        """A copy with some keys set anew, stock point by stock point."""
         document = self.to_dict()
-        for (retailer, product), values in changes.items():
-            entry = document["retailers"][retailer]
-            (entry if product is None else entry["products"][product]).update(values)
+        for (site, product), values in changes.items():
+            entry = document["retailers" if site in document["retailers"] else "warehouses"][site]
+            (entry if product is None else entry.setdefault("products", {}).setdefault(product, {})).update(values)
         return Scenario.from_dict(document)

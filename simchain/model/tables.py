@@ -12,9 +12,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Columns = dict[str, NDArray[Any]]
+_ALL = slice(None)
 
 
-def _point_labels(scenario: Scenario, points: Ints) -> Columns:
+def _point_labels(scenario: Scenario, points: Ints | slice) -> Columns:
     retailer, product = np.array(scenario.points.names, dtype=object)[points].T
     return {"retailer": retailer, "product": product} if scenario.points.have_products else {"retailer": retailer}
 
@@ -34,26 +35,38 @@ def _over_periods(periods: int, labels: Columns, values: Columns) -> "pd.DataFra
     )
 
 
-def point_table(scenario: Scenario, **values: NDArray[Any]) -> "pd.DataFrame":
-    """A row per stock point."""
-    return _frame(_point_labels(scenario, np.arange(len(scenario.points))) | values)
+def point_table(scenario: Scenario, chosen: slice = _ALL, /, **values: NDArray[Any]) -> "pd.DataFrame":
+    """A row per stock point, or per `chosen` one. The `values` cover them all."""
+    return _frame(_point_labels(scenario, chosen) | {key: array[chosen] for key, array in values.items()})
 
 
-def cell_table(scenario: Scenario, **values: NDArray[Any]) -> "pd.DataFrame":
-    """A row per stock point and period."""
-    return _over_periods(scenario.periods, _point_labels(scenario, np.arange(len(scenario.points))), values)
+def cell_table(scenario: Scenario, chosen: slice = _ALL, /, **values: NDArray[Any]) -> "pd.DataFrame":
+    """Likewise, a row per stock point and period."""
+    cut = {key: array[..., chosen] if np.ndim(array) else array for key, array in values.items()}
+    return _over_periods(scenario.periods, _point_labels(scenario, chosen), cut)
 
 
 def supplier_table(scenario: Scenario, **values: NDArray[Any]) -> "pd.DataFrame":
-    """A row per supplier and period."""
-    return _over_periods(scenario.periods, {"supplier": np.array(scenario.suppliers.names, dtype=object)}, values)
+    """A row per source and period."""
+    return _over_periods(scenario.periods, {"supplier": np.array(scenario.sources.names, dtype=object)}, values)
 
 
 def lane_table(scenario: Scenario, chosen: Bools, **values: NDArray[Any]) -> "pd.DataFrame":
     """A row per chosen lane and period."""
     lanes = scenario.lanes
-    labels = {"supplier": np.array(scenario.suppliers.names, dtype=object)[lanes.supplier[chosen]]}
+    labels = {"supplier": np.array(scenario.sources.names, dtype=object)[lanes.source[chosen]]}
     labels |= _point_labels(scenario, lanes.point[chosen])
+    return _over_periods(scenario.periods, labels, {key: array[:, chosen] for key, array in values.items()})
+
+
+def route_table(scenario: Scenario, chosen: Bools, **values: NDArray[Any]) -> "pd.DataFrame":
+    """A row per chosen route and period."""
+    routes = scenario.routes
+    ends = {
+        "supplier": np.array(scenario.sources.names, dtype=object)[routes.source],
+        "retailer": np.array(routes.site, dtype=object),
+    }
+    labels = {key: names[chosen] for key, names in ends.items()}
     return _over_periods(scenario.periods, labels, {key: array[:, chosen] for key, array in values.items()})
 
 

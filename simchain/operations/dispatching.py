@@ -17,8 +17,8 @@ from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
 from simchain.model.scenario import Scenario
 from simchain.model.tables import lane_table, point_table, records
-from simchain.simulation.rules import ROUNDING
 from simchain.simulation.simulator import todays_shipments
+from simchain.simulation.steps.shapes import ROUNDING
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import write_csv
 from simchain.whatif.changes import with_outage

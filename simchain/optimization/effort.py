@@ -1,10 +1,36 @@
 """How much simulation each stage gets. It follows from the scenario's size alone, so a seed repeats on any machine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from simchain.model.scenario import Scenario
+
+
+class _Budget(NamedTuple):
+    """As many replications as come to this many cells, within limits."""
+
+    cells: float
+    least: int
+    most: int
+
+    def replications(self, work: float) -> int:
+        return int(np.clip(self.cells / work, self.least, self.most))
+
+
+_GLANCE = _Budget(4e6, 1_200, 16_000)
+_CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(8e8, 0, 100_000)
+"""The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
+_SAMPLE = _Budget(6e5, 32, 1_000)
+_SAMPLES, _FEWEST_SAMPLES = 72, 36
+_LANES_PER_CELL = 5
+"""So many lanes take about as long to simulate as one stock point."""
+_BATCHES = ((100, 512), (40_000, 256), (np.inf, 128))
+"""By the most work that each is for. In a tiny network a larger batch costs no more time."""
+_MOST_STEPS, _FEWEST_STEPS, _FEWEST_STEPS_OF_A_SHARE = 1_000, 400, 50
+_SMALL, _STEP_POWER = 300, -0.3
+"""Past this work the steps grow fewer, since the errors of many stores average out in the cost."""
 
 
 @dataclass(frozen=True)
@@ -19,18 +45,19 @@ class Effort:
     steps: int
 
     @classmethod
-    def of(cls, scenario: Scenario, share: float = 1.0) -> "Effort":
-        """The default effort, or a `share` of it."""
-        work = scenario.periods * (len(scenario.points) + len(scenario.lanes) / 5) / 2  # about the number of cells
-
-        def scaled(budget: float, least: int, most: int) -> int:
-            return int(np.clip(budget / work, least, most))
-
+    def of(cls, scenario: Scenario) -> "Effort":
+        work = scenario.periods * (len(scenario.points) + len(scenario.lanes) / _LANES_PER_CELL) / 2
+        steps = np.clip(_MOST_STEPS * (work / _SMALL) ** _STEP_POWER, _FEWEST_STEPS, _MOST_STEPS)
         return cls(
-            glance=scaled(4e6, 1_200, 16_000),
-            most=max(scaled(3e8, 48_000, 1_000_000), int(np.clip(8e8 / work, 0, 100_000))),
-            sample=scaled(6e5, 32, 1_000),
-            samples=max(round(72 * share), 36),
-            batch=512 if work < 100 else 256 if work < 40_000 else 128,
-            steps=max(round(share * np.clip(1_000 * (work / 300) ** -0.3, 400, 1_000)), 50),
+            glance=_GLANCE.replications(work),
+            most=max(cap.replications(work) for cap in _CAPS),
+            sample=_SAMPLE.replications(work),
+            samples=_SAMPLES,
+            batch=next(batch for most, batch in _BATCHES if work < most),
+            steps=round(steps),
         )
+
+    def share(self, share: float) -> "Effort":
+        """This share of the search, with checks as careful as ever."""
+        samples, steps = round(share * self.samples), round(share * self.steps)
+        return replace(self, samples=max(samples, _FEWEST_SAMPLES), steps=max(steps, _FEWEST_STEPS_OF_A_SHARE))

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
 from simchain.optimization.deadline import OutOfTime
 from simchain.optimization.descent.calibration import Calibration
-from simchain.optimization.descent.controls import Controls, whole_levels
+from simchain.optimization.descent.policies import controls_of
 from simchain.optimization.descent.polish import Polisher
 from simchain.optimization.evolution.exploration import Chromosome, Exploration
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
@@ -17,14 +16,35 @@ from simchain.optimization.relaxation.starts import Start, starts
 from simchain.optimization.search import Candidate, Search
 from simchain.simulation.chance import Purpose
 
-_NOTHING_TO_GAIN = 2e-4
-_NOISE, _NARROW_MISS = 0.0015, 0.02
-"""A check that fails by the first calls for another calibration, and by the second for more polishing too."""
-_SECONDS_TO_EXPLORE = 6
-"""With less time left, loading the network's library and training it would crowd out the polishing."""
-_GLANCES_TO_FINISH = 25
-"""About what the final calibration and check need at the least."""
-_RIVAL_EFFORT = 0.3
+
+@dataclass(frozen=True)
+class Tuning:
+    nothing_to_gain: float = 2e-4
+    """A saving under this share of the cost is not worth another stage."""
+    cost_errors: float = 4
+    """So many standard errors of a simulated cost may be noise."""
+    noise: float = 0.0015
+    """A check that fails by less calls only for another calibration."""
+    narrow_miss: float = 0.02
+    """A check that fails by less calls for more polishing too; by more, for giving up."""
+    retry_effort: float = 0.5
+    rival_effort: float = 0.3
+    """The share of the steps, and of the time left, that a start on other lanes gets."""
+    seconds_to_explore: float = 6
+    """With less time left, loading the network's library and training it would crowd out the polishing."""
+    exploring_share: float = 0.25
+    polishing_shares: tuple[float, float] = (0.2, 0.6)
+    """Of the time left, the least and the most for polishing. Between them, it leaves what the finish needs."""
+    glances_to_finish: int = 25
+    """About what the final calibration and check need at the least."""
+    dearest_first_price: float = 30
+    """As a multiple of the price with ample capacity. Near the edge of feasibility the program's own are far higher."""
+    repair_markup: float = 1.5
+    """Repairs are priced above the program's margin, since each further one costs more."""
+    dearest_repair: float = 20
+
+
+_TUNING = Tuning()
 
 
 @dataclass(frozen=True)
@@ -39,81 +59,100 @@ class Stages:
     """How often to polish and calibrate while the final check narrowly fails."""
 
 
-def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stages: Stages) -> None:
-    """Add candidates to `search`, beginning at the equivalent's `solution`. Raises OutOfTime."""
-    all_starts = starts(equivalent, solution or equivalent.best_effort())
-    start, fixed = next(all_starts), equivalent.policy == FIXED
-    search.progress("deterministic equivalent", 0.03)
-    plan = whole_levels(start.solution.plan)
+def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stages: Stages) -> "Descent":
+    """Add candidates to `search`, beginning at the equivalent's `solution`. Raises OutOfTime.
+
+    Returns the descent that did best, from which a further stage can go on.
+    """
+    all_starts, tuning = starts(equivalent, solution or equivalent.best_effort()), _TUNING
+    start = next(all_starts)
+    descent = Descent(search, start)
+    search.report("deterministic equivalent", 0.5)
+    plan = descent.controls.rounded(start.solution.plan)
     first = search.verify("deterministic equivalent", plan, start.equivalent.capacity_value())
-    if not len(search.targets) or (first.feasible and _nothing_to_gain(first, start)):
-        return
+    if not equivalent.layout.reviews.any() or (first.feasible and _nothing_to_gain(first, start)):
+        return descent
 
-    descent, anchors = _Descent(search, start), start.anchors()
-    search.progress("first calibration", 0.06)
-    plan = descent.calibration.run(anchors[len(anchors) // 2], (descent.polisher.price > 0) & fixed, careful=fixed)
+    search.report("first calibration")
+    anchors = [descent.controls.weigh(plan) for plan in start.anchors()]
+    if equivalent.policy.reacts:
+        descent.polisher.plan = _explore(search, descent, anchors, first, stages)
+    else:  # Fixed shipments need no buffers, so calibrating them with care is most of the work.
+        plan = descent.calibration.run(anchors[0], descent.polisher.price > 0, careful=True)
+        descent.polisher.plan = (
+            plan if search.verify("first calibration", plan, first.capacity_value).feasible else anchors[0]
+        )
+    descent.finish("polishing and calibration", stages.attempts, again=False)
+
+    for other in all_starts if stages.other_lanes else ():
+        rival = Descent(search, other)
+        with search.deadline.share(tuning.rival_effort):
+            plan = rival.polisher.run(tuning.rival_effort, "trying other lanes")
+        if rival.merit(plan) < descent.merit(search.best.plan) * (1 - tuning.nothing_to_gain):
+            rival.finish("other lanes", stages.attempts, again=True)
+            descent = rival if search.best is search.candidates[-1] else descent
+    return descent
+
+
+def _explore(search: Search, descent: "Descent", anchors: list[Plan], first: Candidate, stages: Stages) -> Plan:
+    """Make sure of a safe plan, and then find the start for polishing."""
+    plan = descent.calibration.run(anchors[len(anchors) // 2], np.zeros(len(search.targets), bool), careful=False)
     safe = search.verify("first calibration", plan, first.capacity_value)
-
-    plan = plan if safe.feasible and fixed else anchors[min(1, len(anchors) - 1)]
-    in_no_hurry = search.deadline.seconds_left() > _SECONDS_TO_EXPLORE and search.affordable(1) > search.effort.most
-    if stages.explore and in_no_hurry and not fixed:
+    has_time = search.deadline.seconds_left() > _TUNING.seconds_to_explore and search.affordable(1) > search.effort.most
+    if stages.explore and has_time and search.effort.samples:
         try:
-            with search.deadline.share(0.25):
+            with search.deadline.share(_TUNING.exploring_share):
                 plan = descent.exploration(anchors, first, safe).run(stages.network, stages.genetic)
         except OutOfTime:
             pass
         else:
-            search.verify("network and genetic search", whole_levels(plan), first.capacity_value)
-    descent.polisher.plan = plan
-    descent.finish("polishing and calibration", stages.attempts, again=False)
-
-    for other in all_starts if stages.other_lanes else ():
-        rival = _Descent(search, other)
-        with search.deadline.share(0.3):
-            plan = rival.polisher.run(_RIVAL_EFFORT, "trying other lanes")
-        if rival.merit(plan) < descent.merit(search.best.plan) * (1 - _NOTHING_TO_GAIN):
-            rival.finish("other lanes", stages.attempts, again=True)
+            search.verify("network and genetic search", descent.controls.rounded(plan), first.capacity_value)
+            return plan
+    return anchors[min(1, len(anchors) - 1)]
 
 
 def _nothing_to_gain(first: Candidate, start: Start) -> bool:
     """Whether the simulator bears the equivalent out: then capacity costs nothing beyond its average."""
-    tolerance = _NOTHING_TO_GAIN * start.solution.cost + 4 * first.cost_error + 1e-12
-    return is_faithful(start.equivalent) and first.cost <= start.solution.cost + tolerance
+    tolerance = _TUNING.nothing_to_gain * start.solution.cost + _TUNING.cost_errors * first.cost_error
+    return is_faithful(start.equivalent) and first.cost <= start.solution.cost + tolerance + float(np.finfo(float).eps)
 
 
-class _Descent:
+class Descent:
     """The stages that follow from one start."""
 
     def __init__(self, search: Search, start: Start) -> None:
-        self._search, self._controls = search, Controls(start.equivalent)
-        targets, unit = search.targets, self._controls.cell_unit
-        base_price = targets.spread_over(self._controls.unit_cost * unit)
-        price = np.minimum(targets.first_prices(start.solution.flows, unit), 30 * base_price)
-        self._repair_price = 1.5 * (price + 2 * base_price)
-        self.calibration = Calibration(search, self._controls)
-        self.polisher = Polisher(search, self._controls, start.solution.plan, price, base_price)
+        self._search, self.controls = search, controls_of(start.equivalent)
+        targets, unit = search.targets, self.controls.cell_unit
+        base_price = targets.spread_over(self.controls.unit_cost * unit)
+        price = np.minimum(targets.first_prices(start.solution.flows, unit), _TUNING.dearest_first_price * base_price)
+        self._repair_price = _TUNING.repair_markup * (price + 2 * base_price)
+        self.calibration = Calibration(search, self.controls)
+        self.polisher = Polisher(search, self.controls, self.controls.weigh(start.solution.plan), price, base_price)
 
     def exploration(self, anchors: list[Plan], first: Candidate, safe: Candidate) -> Exploration:
         targets, repair_price = self._search.targets, self._repair_price
         missed = targets.missed_in_sd(first.service)
         if safe.feasible and not first.feasible:  # the first calibration has shown what a repair really costs
-            predicted = (repair_price * np.maximum(missed, 0)).sum() + 1e-300
-            repair_price = repair_price * np.clip((safe.common_cost - first.common_cost) / predicted, 1, 20)
-        chromosome = Chromosome(self._controls, anchors, targets.worst_per_cell(missed))
+            predicted = (repair_price * np.maximum(missed, 0)).sum() + np.finfo(float).tiny
+            repair_price = repair_price * np.clip(
+                (safe.common_cost - first.common_cost) / predicted, 1, _TUNING.dearest_repair
+            )
+        chromosome = Chromosome(self.controls, anchors, targets.worst_per_cell(missed))
         return Exploration(self._search, chromosome, repair_price)
 
     def finish(self, stage: str, attempts: int, again: bool) -> None:
-        search, polisher, shortfall = self._search, self.polisher, np.inf
+        """Polish from the polisher's plan, calibrate and check. If it is polished `again`, the steps are gentle."""
+        search, polisher, shortfall, tuning = self._search, self.polisher, np.inf, _TUNING
         for attempt in range(attempts):
-            if shortfall > _NOISE:
-                to_finish = _GLANCES_TO_FINISH * search.effort.glance / (search.affordable(1) + 1)
-                with search.deadline.share(np.clip(1 - to_finish, 0.2, 0.6)):
-                    plan = polisher.run(0.5, gently=True) if again or attempt else polisher.run()
-            search.progress("final calibration", 0.88)
+            if shortfall > tuning.noise:
+                to_finish = tuning.glances_to_finish * search.effort.glance / (search.affordable(1) + 1)
+                with search.deadline.share(np.clip(1 - to_finish, *tuning.polishing_shares)):
+                    plan = polisher.run(tuning.retry_effort, gently=True) if again or attempt else polisher.run()
+            search.report("final calibration")
             plan = self.calibration.run(plan, polisher.price > 0, careful=True, caution=attempt)
-            search.progress("final check", 0.95)
+            search.report("final check")
             last = search.verify(f"{stage}, try {attempt + 1}" if attempt else stage, plan, polisher.capacity_value)
-            if last.feasible or (shortfall := last.shortfall) > _NARROW_MISS:
+            if last.feasible or (shortfall := last.shortfall) > tuning.narrow_miss:
                 return
 
     def merit(self, plan: Plan) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from simchain._errors import InputError, show
-from simchain.model.policies import ORDER_UP_TO, POLICIES
+from simchain.model.policies import BEST, BY_NAME, LEVELS, ORDER_UP_TO, POLICY_OPTIONS, Policy
 
 METHODS = ("hia", "hia-classic", "exact")
 
@@ -45,10 +45,21 @@ class Settings:
     time_limit: float | None = None
     classic: Classic = field(default_factory=Classic)
     diagnose: bool = True
-    """Whether to work out, when no plan is feasible, what capacity would do."""
+    """Whether to work out, when no plan is feasible, what capacity or opening stock would do."""
+    best_effort: bool = False
+    """Whether, even without that, to look for the plan that does best with what there is."""
+
+    @property
+    def rule(self) -> Policy:
+        return BY_NAME.get(self.policy, LEVELS)
+
+    @property
+    def adds_triggers(self) -> bool:
+        """Whether the plan may have reorder points and caps."""
+        return self.policy == BEST
 
     def __post_init__(self) -> None:
-        for name, value, choices in (("method", self.method, METHODS), ("policy", self.policy, POLICIES)):
+        for name, value, choices in (("method", self.method, METHODS), ("policy", self.policy, POLICY_OPTIONS)):
             if value not in choices:
                 raise InputError(f"the {name} is {show(value)}; use one of: {', '.join(choices)}")
         if self.time_limit is not None:

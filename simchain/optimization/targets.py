@@ -1,4 +1,4 @@
-"""All of a scenario's targets as one vector: the controllable cells, then fill rates, then joint targets."""
+"""All of a scenario's targets as one vector: the cells' service levels, then fill rates, then joint targets."""
 
 from dataclasses import dataclass, replace
 
@@ -15,6 +15,15 @@ from simchain.simulation.sensitivity import Prices
 _PULL = 0.1
 """Deep in a shortage the probability of success is flat, so a search would not see the way out. Each unit short
 therefore also costs this share of the cell's price, per unit of typical demand."""
+_SLACK, _SLACK_AMONG_MANY, _MANY = 0.001, 0.002, 100
+"""Showing each of many targets to be so near its goal would take too long, so they get more room."""
+_SLACK_SHARE = 0.1
+"""The most of the distance from a goal to 0 or 1 that its slack may be."""
+_MEASURABLE = 1e-4, 1 - 1e-9
+
+
+def slack_for(targets: int) -> float:
+    return _SLACK if targets < _MANY else _SLACK_AMONG_MANY
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,7 @@ class Service:
 
 
 class Targets:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, slack: float | None = None) -> None:
         self._scenario, points = scenario, scenario.points
         self._cells = scenario.controllable
         self._horizon_demand = (scenario.demand.expected * self._cells).sum(axis=0)
@@ -35,18 +44,18 @@ class Targets:
         self.goal = self.pack(points.service_level, points.fill_rate, scenario.joint_service_level)
         self.per_sd = normal_density(special.ndtri(self.goal))
         """Roughly what one more standard deviation of stock adds to each measure, near its goal."""
-        self.slack = np.minimum(0.001 if len(self.goal) < 100 else 0.002, np.minimum(self.goal, 1 - self.goal) / 10)
+        self.slack = np.minimum(slack or slack_for(len(self.goal)), _SLACK_SHARE * np.minimum(self.goal, 1 - self.goal))
         """How far under its goal a measure may truly be. Simulation cannot pin it down exactly."""
 
     def __len__(self) -> int:
         return len(self.goal)
 
     def pack(self, cells: Floats, fills: Floats, joints: Floats) -> Floats:
-        return np.concatenate([cells[self._cells], fills[self._fills], joints[self._joints]])
+        return np.concatenate([cells[self._scenario.targeted], fills[self._fills], joints[self._joints]])
 
     def unpack(self, vector: Floats, otherwise: float = 0.0) -> tuple[Floats, Floats, Floats]:
         """The parts of a vector, as arrays (period, point), (point) and (period)."""
-        masks = self._cells, self._fills, self._joints
+        masks = self._scenario.targeted, self._fills, self._joints
         cells, fills, joints = (np.full(mask.shape, otherwise) for mask in masks)
         cells[masks[0]], fills[masks[1]], joints[masks[2]] = np.split(vector, np.cumsum([m.sum() for m in masks[:2]]))
         return cells, fills, joints
@@ -82,7 +91,7 @@ class Targets:
 
     def missed_in_sd(self, service: Service) -> Floats:
         """Roughly how many standard deviations of stock each target lacks; negative where it is exceeded."""
-        return np.asarray(special.ndtri(self.goal) - special.ndtri(np.clip(service.achieved, 1e-4, 1 - 1e-9)))
+        return np.asarray(special.ndtri(self.goal) - special.ndtri(np.clip(service.achieved, *_MEASURABLE)))
 
     def first_prices(self, flows: Flows, cell_unit: Floats) -> Floats:
         """What a standard deviation's worth of each measure costs in the deterministic equivalent."""
@@ -95,5 +104,5 @@ class Targets:
     def prices(self, per_sd: Floats) -> Prices:
         """The simulator's prices, from what a standard deviation's worth of each measure is to cost."""
         cells, fills, joints = self.unpack(per_sd / self.per_sd)
-        pull = _PULL * (cells + joints[:, None] * self._cells) / self._scenario.demand.typical
+        pull = _PULL * (cells + joints[:, None] * self._cells) / self._scenario.typical
         return Prices(cells, pull, ratio(fills, self._horizon_demand), joints)

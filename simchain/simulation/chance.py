@@ -7,8 +7,8 @@ import numpy as np
 
 from simchain.model.arrays import Floats
 from simchain.simulation.laws import to_demand
-from simchain.simulation.rules import Index
 from simchain.simulation.scratch import scratch
+from simchain.simulation.steps.shapes import Index
 from simchain.simulation.world import World
 
 
@@ -42,9 +42,9 @@ class Chance:
         self._key = streams.seed, (int(streams.purpose), streams.serial, block)
         self._streams: dict[int, np.random.Generator] = {}
         self._dependent = bool(world.correlation.any() or world.autocorrelation.any())
-        self._latent = scratch.full(world.points, size)
-        self._outage_left = np.zeros((world.suppliers, size), dtype=int)
-        self.given_past = self.given_factor = scratch.full(world.points, size), np.ones(world.points)
+        self._latent = scratch.full(world.retail, size)
+        self._outage_left = np.zeros((world.sources, size), dtype=int)
+        self.given_past = self.given_factor = scratch.full(world.retail, size), np.ones(world.retail)
         """The centre and spread of this period's normal variable, knowing the past, or the common factor as well."""
 
     def _stream(self, kind: int) -> np.random.Generator:
@@ -55,12 +55,13 @@ class Chance:
         return self._streams[kind]
 
     def draw_demand(self, t: int, out: Floats) -> None:
+        """Fill `out`, which has the retailers' stock points."""
         world = self._world
         if self._path is not None:
-            out[:] = self._path[t, :, None]
+            out[:] = self._path[t, : len(out), None]
             return
         if self._dependent:
-            memory = world.autocorrelation if t else np.zeros(world.points)
+            memory = world.autocorrelation if t else np.zeros(world.retail)
             fresh = np.sqrt(1 - memory**2)
             self.given_past = memory[:, None] * self._latent, fresh
             factor = self._stream(1).standard_normal(self._size)
@@ -73,9 +74,9 @@ class Chance:
         to_demand(world.laws, t, self._latent, out)
 
     def draw_capacity(self, t: int) -> Floats:
-        """Capacity (supplier, replication); one column for all where no supplier has outages."""
+        """Capacity (source, replication); one column for all where no source has outages."""
         world = self._world
-        if not world.outage_probability.any():
+        if not world.has_outages:
             return world.capacity[t, :, None]
         starts = self._stream(2).random(self._outage_left.shape) < world.outage_probability[:, None]
         duration = world.outage_duration.draw(self._stream(3), self._size)

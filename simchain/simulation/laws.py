@@ -8,8 +8,11 @@ from scipy import special
 from simchain.model.arrays import Floats, Ints
 from simchain.model.demand import Between, Demand
 from simchain.simulation.jit import inlined, kernel
+from simchain.simulation.steps.shapes import NOISE, ROUNDING, Index
 
 _WHOLE, _STEP = int(Between.WHOLE), int(Between.STEP)
+_RAMP, _RAMP_LEAD = 0.05, 1.5
+"""Certain demand has no slope. It gets that of a ramp this share of it wide, centred so many widths below it."""
 _REACH, _PER_UNIT = 8.0, 256
 NORMAL_CDF = special.ndtr(np.arange(-_REACH * _PER_UNIT, _REACH * _PER_UNIT + 2) / _PER_UNIT)
 """Interpolating in this table errs by under 5e-7 and is several times quicker than erf."""
@@ -44,35 +47,66 @@ def compile_laws(demand: Demand) -> Laws:
     return Laws(demand.mean.copy(), demand.sd.copy(), begin, end, between, np.concatenate(z), np.concatenate(value))
 
 
-@inlined
-def _count_up_to(knots: Floats, begin: int, end: int, limit: float) -> int:
-    """The index after the last of the knots from `begin` up to `end` that is at most `limit`."""
-    while begin < end:
-        middle = (begin + end) >> 1
-        if knots[middle] <= limit:
-            begin = middle + 1
-        else:
-            end = middle
-    return begin
+def to_demand(laws: Laws, t: int, latent: Floats, demand: Floats) -> None:
+    """Map standard normal draws to demand."""
+    _normal_demand(laws.mean[t], laws.sd[t], laws.end[t], latent, demand)
+    if len(laws.z):
+        _tabled_demand(laws, t, latent, demand)
+
+
+def chance_of_cover(
+    laws: Laws, t: int, available: Floats, centre: Floats, spread: Floats, typical: Floats, out: Floats
+) -> None:
+    """P(demand <= available), given that the latent normal has this `centre` (point, replication) and `spread`.
+
+    The chance goes into `out[0]`. `out[1]` is its derivative in `available`; across a step of the law, the slope of a
+    ramp in the step's place.
+    """
+    _normal_chance(laws.mean[t], laws.sd[t], laws.end[t], available, centre, spread, typical, NORMAL_CDF, *out)
+    if len(laws.z):
+        _tabled_chance(laws, t, available, centre, spread, typical, NORMAL_CDF, *out)
 
 
 @kernel
-def to_demand(laws: Laws, t: int, latent: Floats, demand: Floats) -> None:
-    """Map standard normal draws to demand."""
-    mean, sd, begin, end, z, value = laws.mean[t], laws.sd[t], laws.begin[t], laws.end[t], laws.z, laws.value
+def _normal_demand(mean: Floats, sd: Floats, is_tabled: Ints, latent: Floats, demand: Floats) -> None:
     for j in range(len(latent)):
-        if not end[j]:
-            centre, spread = mean[j], sd[j]
-            for r in range(latent.shape[1]):
-                demand[j, r] = max(centre + spread * latent[j, r], 0.0)
+        centre, spread = mean[j], sd[j]
+        for r in range(0 if is_tabled[j] else latent.shape[1]):
+            demand[j, r] = max(centre + spread * latent[j, r], 0.0)
+
+
+@inlined
+def _count_up_to(knots: Floats, limits: Floats, counts: Index) -> None:
+    """How many of the rising `knots` are at most each of the `limits`: binary searches, side by side."""
+    span = len(knots)
+    for r in range(len(limits)):
+        counts[r] = 0
+    while span:
+        half = np.uint32((span + 1) >> 1)
+        for r in range(len(limits)):
+            counts[r] += half * np.uint32(knots[np.uint32(counts[r] + half - np.uint32(1))] <= limits[r])
+        span >>= 1
+
+
+@kernel
+def _tabled_demand(laws: Laws, t: int, latent: Floats, demand: Floats) -> None:
+    counts = np.empty(latent.shape[1], np.uint32)
+    for j in range(len(latent)):
+        if not laws.end[t, j]:
             continue
-        for r in range(latent.shape[1]):
-            k = _count_up_to(z, begin[j], end[j], latent[j, r])
-            if k == begin[j] or k == end[j] or laws.between[j] == _STEP:
-                demand[j, r] = value[min(k, end[j] - 1)]
-            else:
-                line = value[k - 1] + (value[k] - value[k - 1]) * (latent[j, r] - z[k - 1]) / (z[k] - z[k - 1])
-                demand[j, r] = np.ceil(line) if laws.between[j] == _WHOLE else line
+        z, value = laws.z[laws.begin[t, j] : laws.end[t, j]], laws.value[laws.begin[t, j] : laws.end[t, j]]
+        last, whole = np.uint32(len(z) - 1), laws.between[j] == _WHOLE
+        _count_up_to(z, latent[j], counts)
+        if laws.between[j] == _STEP or (whole and value[last] - value[0] == last):
+            for r in range(len(counts)):
+                demand[j, r] = value[min(counts[r], last)]
+            continue
+        for r in range(len(counts)):
+            k = min(max(counts[r], np.uint32(1)), last)
+            before = np.uint32(k - np.uint32(1))
+            part = min(max((latent[j, r] - z[before]) / (z[k] - z[before]), 0.0), 1.0)
+            line = value[before] + (value[k] - value[before]) * part
+            demand[j, r] = np.ceil(line) if whole else line
 
 
 @inlined
@@ -85,7 +119,33 @@ def _normal(z: float, table: Floats) -> tuple[float, float]:
 
 
 @kernel
-def chance_of_cover(
+def _normal_chance(
+    mean: Floats,
+    sd: Floats,
+    is_tabled: Ints,
+    available: Floats,
+    centre: Floats,
+    spread: Floats,
+    typical: Floats,
+    table: Floats,
+    chance: Floats,
+    slope: Floats,
+) -> None:
+    for j in range(len(chance)):
+        middle, none, per_spread, per_sd = mean[j], NOISE * typical[j], 1 / spread[j], 1 / sd[j]
+        for r in range(available.shape[1] if sd[j] > 0 and not is_tabled[j] else 0):
+            below, density = _normal(((available[j, r] - middle) * per_sd - centre[j, r]) * per_spread, table)
+            chance[j, r] = below if available[j, r] >= -none else 0.0
+            slope[j, r] = density * per_sd * per_spread
+        ramp = _RAMP * max(middle, typical[j])
+        for r in range(available.shape[1] if sd[j] == 0 else 0):
+            stock = available[j, r] + ROUNDING * abs(available[j, r]) + none
+            chance[j, r] = stock >= middle
+            slope[j, r] = _normal((stock - middle) / ramp + _RAMP_LEAD, table)[1] / ramp
+
+
+@kernel
+def _tabled_chance(
     laws: Laws,
     t: int,
     available: Floats,
@@ -96,34 +156,22 @@ def chance_of_cover(
     chance: Floats,
     slope: Floats,
 ) -> None:
-    """P(demand <= available), given that the latent normal has this `centre` (point, replication) and `spread`.
-
-    `slope` is its derivative in `available`; across a step of the law, the slope of a ramp in the step's place.
-    """
-    mean, sd, begin, end, z, value = laws.mean[t], laws.sd[t], laws.begin[t], laws.end[t], laws.z, laws.value
-    for j in range(len(available)):
-        per_spread, per_sd, middle, none = 1 / spread[j], (1 / sd[j] if sd[j] > 0 else 0.0), mean[j], 1e-12 * typical[j]
-        if sd[j] > 0 and not end[j]:
-            for r in range(available.shape[1]):
-                below, density = _normal(((available[j, r] - middle) * per_sd - centre[j, r]) * per_spread, table)
-                chance[j, r] = below if available[j, r] >= -none else 0.0
-                slope[j, r] = density * per_sd * per_spread
+    stock, counts = np.empty(available.shape[1]), np.empty(available.shape[1], np.uint32)
+    for j in range(len(chance)):
+        if not laws.end[t, j]:
             continue
-        for r in range(available.shape[1]):
-            stock = available[j, r] + 1e-9 * abs(available[j, r]) + none
-            k = _count_up_to(value, begin[j], end[j], stock)
-            if sd[j] == 0:
-                ramp = 0.05 * max(mean[j], typical[j])
-                chance[j, r] = stock >= mean[j]
-                slope[j, r] = _normal((stock - mean[j]) / ramp + 1.5, table)[1] / ramp
-            elif k == end[j]:
-                chance[j, r], slope[j, r] = 1.0, 0.0
-            elif k == begin[j]:
-                chance[j, r], slope[j, r] = 0.0, _normal((z[k] - centre[j, r]) * per_spread, table)[0] * per_sd
-            else:
-                low, high = (z[k - 1] - centre[j, r]) * per_spread, (z[k] - centre[j, r]) * per_spread
-                width = value[k] - value[k - 1]
-                reached = np.floor(stock) if laws.between[j] == _WHOLE else stock
-                part = 0.0 if laws.between[j] == _STEP else (reached - value[k - 1]) / width
-                chance[j, r] = _normal(low + (high - low) * part, table)[0]
-                slope[j, r] = min((_normal(high, table)[0] - _normal(low, table)[0]) / width, 2 * per_sd)
+        z, value = laws.z[laws.begin[t, j] : laws.end[t, j]], laws.value[laws.begin[t, j] : laws.end[t, j]]
+        per_spread, per_sd, last = 1 / spread[j], 1 / laws.sd[t, j], np.uint32(len(z) - 1)
+        whole, sloped = laws.between[j] == _WHOLE, 0.0 if laws.between[j] == _STEP else 1.0
+        for r in range(len(stock)):
+            stock[r] = available[j, r] + ROUNDING * abs(available[j, r]) + NOISE * typical[j]
+        _count_up_to(value, stock, counts)
+        for r in range(len(stock)):
+            k, before = min(counts[r], last), np.uint32(max(counts[r], np.uint32(1)) - np.uint32(1))
+            low, high = (z[before] - centre[j, r]) * per_spread, (z[k] - centre[j, r]) * per_spread
+            per_width = 1 / (value[k] - value[before]) if k > before else 0.0
+            part = sloped * ((np.floor(stock[r]) if whole else stock[r]) - value[before]) * per_width
+            at_high, within = _normal(high, table)[0], _normal(low + (high - low) * part, table)[0]
+            rise = min((at_high - _normal(low, table)[0]) * per_width, 2 * per_sd)
+            chance[j, r] = 0.0 if counts[r] == 0 else 1.0 if counts[r] > last else within
+            slope[j, r] = at_high * per_sd if counts[r] == 0 else rise

@@ -1,110 +1,89 @@
-"""The SimPy model: a retailer process and a supplier process, each acting for a whole block of replications."""
+"""The SimPy model: a process for each kind of actor, each acting for a whole block of replications."""
 
 from collections.abc import Generator
-from typing import Any, Protocol
+from typing import Protocol
 
-import numpy as np
 import simpy
 
-from simchain.model.arrays import Floats
-from simchain.simulation import rules
+from simchain.simulation.block import Block
 from simchain.simulation.chance import Chance
-from simchain.simulation.scratch import scratch
-from simchain.simulation.world import Decisions, World
 
-COST_KINDS = ("transport", "holding", "shortage", "ordering")
-
-# Each step has its own instant within the period, so no two events are simultaneous.
-_REVIEW, _SHIP, _RECEIVE, _DEMAND = 0.0, 0.25, 0.5, 0.75
-
-_Process = Generator[simpy.Event, Any, None]
+_Process = Generator[simpy.Event, object, None]
 
 
 class Observer(Protocol):
     """Sees a block after each period, and at the end of the horizon."""
 
-    def after_period(self, t: int, block: "Block") -> None: ...
+    def after_period(self, t: int, block: Block) -> None: ...
 
-    def after_horizon(self, block: "Block") -> None: ...
+    def after_horizon(self, block: Block) -> None: ...
 
 
-class Block:
-    """The state of some replications. Arrays are (point, replication) unless noted, and are reused each period.
+class _Clock(simpy.Environment):
+    """Gives each step its own instant within the period, so that no two events are simultaneous.
 
-    They live in the thread's scratch memory, so a new block overwrites the last.
+    Reviews go up the tiers. The sources then open, and goods come down the tiers: each is shipped to, and receives.
     """
 
-    def __init__(self, world: World, decisions: Decisions, size: int) -> None:
-        self.world, self.decisions, self.size = world, decisions, size
-        scratch.restart()
-        opening = world.initial_inventory[:, None]
-        self.net = scratch.full(world.points, size, value=opening)
-        self.position = scratch.full(world.points, size, value=opening + world.on_order.sum(axis=0)[:, None])
-        self.order, self.rest, self.available, self.demand = scratch.empty(4, world.points, size)
-        self.pipeline = scratch.full(world.slots, world.points, size)  # a ring of the periods to come
-        self.flow = np.zeros(world.lanes)  # lane: this period's shipments, summed over replications
-        self.costs = np.zeros((len(COST_KINDS), size))
-        self.slot = np.zeros((world.lanes, 1), dtype=np.uint32)
-        closed_in = scratch.empty(world.suppliers, size, dtype=int)
-        self.rationing = rules.Rationing(closed_in, *scratch.empty(2, world.suppliers, size))
-        room = 2 * world.lanes
-        self.overflow = rules.Overflow(np.empty(room, np.uint32), np.empty(room, int), scratch.empty(room, size))
-        self.requests = 0  # in this period's overflow
+    def __init__(self, tiers: int) -> None:
+        super().__init__()
+        self.review = range(tiers)
+        self.opening = tiers
+        self.shipping = range(3 * tiers - 1, tiers, -2)
+        self.receiving = range(3 * tiers, tiers, -2)
+        self.demand = 3 * tiers + 1
+        self.stocktaking = range(3 * tiers + 1, 4 * tiers + 1)
+        self.charging = 4 * tiers + 1
 
-    def review(self, t: int) -> Floats:
-        if self.decisions.fixed:
-            self.order[:] = self.decisions.levels[t, :, None]
-        else:
-            rules.review(self.decisions.levels[t], self.decisions.reviews[t], self.position, self.order)
-        return np.asarray(self.order)
+    def at(self, period: int, instant: int) -> simpy.Event:
+        return self.timeout(period * (self.charging + 1) + instant - self.now)
 
-    def ship(self, t: int, order: Floats, capacity: Floats) -> None:
-        self.flow[:] = 0
-        self.overflow, self.requests = rules.ship(
-            self.world.wiring,
-            self.decisions.routing[t],
-            order,
-            capacity,
-            self.slot,
-            not self.decisions.fixed,
-            self.pipeline,
-            self.rest,
-            self.flow,
-            self.costs[0],
-            self.rationing,
-            self.overflow,
-        )
 
-    def run(self, chance: Chance, observer: Observer) -> None:
-        """Play the whole horizon."""
-        self.chance = chance
-        env = simpy.Environment()
-        orders = simpy.Store(env)
-        env.process(self._retailers(env, orders, observer))
-        env.process(self._suppliers(env, orders))
-        env.run()
-        observer.after_horizon(self)
+def play(block: Block, chance: Chance, observer: Observer) -> None:
+    """Run the whole horizon."""
+    block.chance, tiers = chance, len(block.world.tiers)
+    clock = _Clock(tiers)
+    clock.process(_retailers(clock, block))
+    for tier in range(1, tiers):
+        clock.process(_warehouses(clock, block, tier))
+    clock.process(_sources(clock, block))
+    clock.process(_accounts(clock, block, observer))
+    clock.run()
+    observer.after_horizon(block)
 
-    def _retailers(self, env: simpy.Environment, orders: simpy.Store, observer: Observer) -> _Process:
-        world = self.world
-        for t in range(world.periods):
-            yield env.timeout(t + _REVIEW - env.now)
-            orders.put(self.review(t))
 
-            yield env.timeout(t + _RECEIVE - env.now)
-            rules.receive(self.pipeline[t % world.slots], world.on_order[t], self.net, self.available)
+def _retailers(clock: _Clock, block: Block) -> _Process:
+    for t in range(block.world.periods):
+        yield clock.at(t, clock.review[0])
+        block.review(t, 0)
+        yield clock.at(t, clock.receiving[0])
+        block.receive(t, 0, block.world.on_order[t])
+        yield clock.at(t, clock.demand)
+        block.sell(t)
 
-            yield env.timeout(t + _DEMAND - env.now)
-            self.chance.draw_demand(t, self.demand)
-            rules.sell(self.available, self.demand, world.backorders, self.net)
-            rules.update_position(self.order, self.rest, self.available, self.net, self.position)
-            prices = world.holding_cost[t], world.shortage_cost[t], world.order_cost[t]
-            rules.charge(self.available, self.demand, self.order, *prices, self.costs[1:])
-            observer.after_period(t, self)
 
-    def _suppliers(self, env: simpy.Environment, orders: simpy.Store) -> _Process:
-        for t in range(self.world.periods):
-            order = yield orders.get()
-            yield env.timeout(t + _SHIP - env.now)
-            self.slot = self.chance.draw_slots(t)
-            self.ship(t, order, self.chance.draw_capacity(t))
+def _warehouses(clock: _Clock, block: Block, tier: int) -> _Process:
+    for t in range(block.world.periods):
+        yield clock.at(t, clock.review[tier])
+        block.review(t, tier)
+        yield clock.at(t, clock.receiving[tier])
+        block.receive(t, tier, block.world.on_order[t])
+        yield clock.at(t, clock.stocktaking[tier])
+        block.take_stock(tier)
+
+
+def _sources(clock: _Clock, block: Block) -> _Process:
+    """The suppliers, and the warehouses' loading bays."""
+    for t in range(block.world.periods):
+        yield clock.at(t, clock.opening)
+        block.offer(block.chance.draw_capacity(t), block.chance.draw_slots(t))
+        for tier in reversed(range(len(block.books))):
+            yield clock.at(t, clock.shipping[tier])
+            block.ship(t, tier)
+
+
+def _accounts(clock: _Clock, block: Block, observer: Observer) -> _Process:
+    for t in range(block.world.periods):
+        yield clock.at(t, clock.charging)
+        block.charge(t)
+        observer.after_period(t, block)

@@ -6,9 +6,9 @@ The mean is the same, but the estimate is far less noisy, and smooth in the plan
 import numpy as np
 
 from simchain.model.arrays import Floats
+from simchain.simulation.block import Block
 from simchain.simulation.jit import kernel
-from simchain.simulation.laws import NORMAL_CDF, chance_of_cover
-from simchain.simulation.processes import Block
+from simchain.simulation.laws import chance_of_cover
 from simchain.simulation.scratch import scratch
 from simchain.simulation.tally import Tally
 from simchain.simulation.world import World
@@ -24,14 +24,14 @@ class Score(Tally):
     def after_period(self, t: int, block: Block) -> None:
         super().after_period(t, block)
         if t == 0:
-            self._work = scratch.empty(2, *block.available.shape)
+            self._work = scratch.empty(2, block.world.retail, block.size)
         chance, slope = self._cover(t, block, *block.chance.given_past)
         _add_up(chance, slope, self.cells[t])
         self._on_cells(t, block, chance, slope)
         if block.world.has_joint_target:
             # Stock points are independent once the common factor is known.
             chance, slope = self._cover(t, block, *block.chance.given_factor)
-            counts = block.world.controllable[t]
+            counts = block.world.controllable[t, : len(chance)]
             together = chance[counts].prod(axis=0)
             self.joint[t] += together.sum(), (together**2).sum()
             self._on_joint(t, together * slope / np.maximum(chance, 1e-12) * counts[:, None])
@@ -42,9 +42,8 @@ class Score(Tally):
 
     def _cover(self, t: int, block: Block, centre: Floats, spread: Floats) -> tuple[Floats, Floats]:
         world = block.world
-        chance, slope = self._work
-        chance_of_cover(world.laws, t, block.available, centre, spread, world.typical, NORMAL_CDF, chance, slope)
-        return chance, slope
+        chance_of_cover(world.laws, t, block.available, centre, spread, world.typical, self._work)
+        return self._work[0], self._work[1]
 
     def _on_cells(self, t: int, block: Block, chance: Floats, slope: Floats) -> None:
         """For a subclass that wants each path's probabilities of success, and their slopes in stock."""

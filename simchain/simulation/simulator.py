@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from simchain._errors import InputError, show
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
+from simchain.simulation.block import Block
 from simchain.simulation.chance import Chance, Streams
-from simchain.simulation.processes import Block
+from simchain.simulation.processes import play
 from simchain.simulation.tally import Tally
 from simchain.simulation.workers import Workers
 from simchain.simulation.world import STRIDE, Decisions, World
@@ -45,7 +48,7 @@ class _Job(Generic[_Tally]):
         tally = self.new_tally(self.world)
         for number, size in blocks:
             block = Block(self.world, self.decisions, size)
-            block.run(Chance(self.world, self.streams, number, size, self.path), tally)
+            play(block, Chance(self.world, self.streams, number, size, self.path), tally)
         return tally
 
 
@@ -85,10 +88,19 @@ class Simulator:
         return total
 
 
-def todays_shipments(plan: Plan, period: int, position: Floats) -> tuple[Floats, Floats]:
-    """The orders (point) and shipments (lane) of one period (from 0), with every supplier at its stated capacity."""
+def todays_shipments(plan: Plan, period: int, position: Floats, on_hand: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    """The orders (point) and shipments (lane) of one period (from 0), with every source at its stated capacity.
+
+    `on_hand` (point) is what each warehouse can pass on today: its stock and today's arrivals.
+    """
     world = World(plan.scenario)
     block = Block(world, Decisions.of(plan, world), 1)
-    block.position[:, 0] = position
-    block.ship(period, block.review(period), world.capacity[period, :, None])
-    return block.order[:, 0].copy(), block.flow
+    block.position[:, 0], block.net[:, 0] = position, on_hand
+    tiers, nothing = range(len(world.tiers)), np.zeros(world.points)
+    for tier in tiers:
+        block.review(period, tier)
+    block.offer(world.capacity[period, :, None], world.quickest_slot[period % world.slots])
+    for tier in reversed(tiers):
+        block.ship(period, tier)
+        block.receive(period, tier, nothing)
+    return block.order[:, 0].copy(), block.traffic.flow

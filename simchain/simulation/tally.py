@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simchain.model.arrays import Bools, Floats, ratio
-from simchain.simulation import rules
+from simchain.model.scenario import COST_KINDS
+from simchain.simulation.block import Block
 from simchain.simulation.jit import kernel
-from simchain.simulation.processes import COST_KINDS, Block
+from simchain.simulation.steps.selling import covers, unserved
 from simchain.simulation.world import World
 
 KEPT_TOTALS = 50_000
@@ -51,6 +52,7 @@ class Tally:
         self.totals = np.empty(0)
         self._sums: list[NDArray[Any]] = []
         self.flow = self._sum(world.periods, world.lanes)
+        self.trips = self._sum(world.periods, 2, world.routes)  # deliveries, vehicles
         self.fill = self._sum(5, world.points)  # unserved, demand, their squares, their product
         self._path: Floats | None = None
 
@@ -60,7 +62,8 @@ class Tally:
         return self._sums[-1]
 
     def after_period(self, t: int, block: Block) -> None:
-        self.flow[t] += block.flow
+        self.flow[t] += block.traffic.flow
+        self.trips[t] += block.trips
         if block.world.has_fill_target:
             if self._path is None:
                 self._path = np.zeros((2, *block.demand.shape))
@@ -100,7 +103,7 @@ class Tally:
 
 
 class Count(Tally):
-    """Replay's tally: what happened in each cell, by counting."""
+    """Replay's tally: what happened in each cell, by counting. A warehouse's demand is what was claimed of it."""
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -110,7 +113,8 @@ class Count(Tally):
     def after_period(self, t: int, block: Block) -> None:
         super().after_period(t, block)
         world = block.world
-        self.joint[t] += _count(block.available, block.demand, world.typical, world.controllable[t], self.cells[t])
+        stock = block.available, block.demand, block.net
+        self.joint[t] += _count(*stock, world.typical, world.controllable[t], self.cells[t])
 
 
 class Recording(Count):
@@ -144,23 +148,23 @@ class Recording(Count):
 def _add_to_paths(available: Floats, demand: Floats, controllable: Bools, path: Floats) -> None:
     for j in range(len(demand)):
         for r in range(demand.shape[1] if controllable[j] else 0):
-            path[0, j, r] += rules.unserved(available[j, r], demand[j, r])
+            path[0, j, r] += unserved(available[j, r], demand[j, r])
             path[1, j, r] += demand[j, r]
 
 
 @kernel
-def _count(available: Floats, demand: Floats, typical: Floats, controllable: Bools, cells: Floats) -> int:
+def _count(available: Floats, demand: Floats, net: Floats, typical: Floats, controllable: Bools, cells: Floats) -> int:
     """Add one period to `cells`, and return on how many paths every controllable cell was a success."""
     failures = np.zeros(demand.shape[1])
     for j in range(len(demand)):
         successes = short = asked = on_hand = 0.0
         usual, counts = typical[j], 1.0 if controllable[j] else 0.0
         for r in range(demand.shape[1]):
-            covered = rules.covers(available[j, r], demand[j, r], usual)
+            covered = covers(available[j, r], demand[j, r], usual)
             successes += 1.0 if covered else 0.0
-            short += rules.unserved(available[j, r], demand[j, r])
+            short += unserved(available[j, r], demand[j, r])
             asked += demand[j, r]
-            on_hand += max(available[j, r] - demand[j, r], 0.0)
+            on_hand += max(net[j, r], 0.0)
             failures[r] += 0.0 if covered else counts
         cells[0, j] += successes
         cells[1, j] += short

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from simchain.model.arrays import Bools, Floats, Ints
-from simchain.model.network import Odds
+from simchain.model.arrays import Floats, Ints
+from simchain.model.network import NONE, Odds
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
 from simchain.model.scenario import Scenario
 from simchain.simulation.laws import compile_laws
-from simchain.simulation.rules import Index, Routing, Wiring
+from simchain.simulation.steps.ordering import OrderRule, triggers
+from simchain.simulation.steps.shapes import Index, Routing, Wiring
 
 _CELLS_PER_EVENT = 49_152
 """Enough work in one kernel call to hide SimPy's cost, and little enough to stay in the processor's cache."""
@@ -38,34 +39,49 @@ class Lottery:
         return np.take_along_axis(self._values, rank, axis=1)
 
 
+class Tier(NamedTuple):
+    """Where a tier lies in the arrays."""
+
+    points: slice
+    lanes: slice
+    pools: slice  # its warehouses' stocks
+    bounds: tuple[int, int]  # of its stock points, for the kernels
+
+
 class World:
-    """What a simulation needs of a scenario. It holds arrays only, so it is cheap to send to another machine."""
+    """What a simulation needs of a scenario. It holds arrays only, so it is cheap to send to another machine.
+
+    They are writable copies throughout: Numba would compile each kernel again for every mix of read-only arguments.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
-        lanes, points, suppliers, demand = scenario.lanes, scenario.points, scenario.suppliers, scenario.demand
+        lanes, points, sources, routes = scenario.lanes, scenario.points, scenario.sources, scenario.routes
         self.periods, self.points, self.lanes = scenario.periods, len(points), len(lanes)
-        self.suppliers = len(suppliers)
+        self.sources, self.routes, self.retail = len(sources), len(routes), points.tiers[0].stop
         self.backorders = scenario.backorders
-        # Writable copies throughout: Numba would compile each kernel again for every mix of read-only arguments.
-        self.wiring = Wiring(
-            lanes.supplier.astype(np.uint32),
-            lanes.point.astype(np.uint32),
-            lanes.first.astype(np.uint32),
-            points.capacity_use.copy(),
-        )
+        self.wiring = _wire(scenario)
+        self.pools, self.tiers = len(self.wiring.balanced), [_tier(scenario, own) for own in points.tiers]
         self.lane_cost, self.by_cost = lanes.cost.copy(), lanes.by_cost.astype(np.uint32)
-        self.capacity = suppliers.capacity.copy()
+        self.capacity = sources.capacity.copy()
         self.holding_cost, self.shortage_cost = points.holding_cost.copy(), points.shortage_cost.copy()
         self.order_cost = points.order_cost.copy()
         self.initial_inventory, self.on_order = points.initial_inventory.copy(), points.on_order.copy()
+        self.minimum_order, self.pack_size = points.minimum_order.copy(), points.pack_size.copy()
+        self.packs = self.pack_size if self.pack_size.any() else None
+        self.is_balanced = bool(self.wiring.balanced.any())
         self.controllable = scenario.controllable.copy()
         self.has_fill_target, self.has_joint_target = points.fill_rate.any(), scenario.joint_service_level.any()
 
-        self.laws, self.typical = compile_laws(demand), demand.typical.copy()
-        self.correlation, self.autocorrelation = demand.correlation, demand.autocorrelation
+        demand, retail = scenario.demand, points.tiers[0]
+        self.laws, self.typical = compile_laws(demand), scenario.typical.copy()
+        self.correlation, self.autocorrelation = demand.correlation[retail], demand.autocorrelation[retail]
 
-        self.outage_probability = suppliers.outage_probability
-        self.outage_duration = Lottery(list(suppliers.outage_duration))
+        self.delivery_cost, self.vehicle_capacity = routes.delivery_cost.copy(), routes.vehicle_capacity.copy()
+        self.typical_load = scenario.route_load(self.typical[None, lanes.point])[0]
+
+        self.outage_probability = sources.outage_probability
+        self.has_outages = bool(sources.outage_probability.any())
+        self.outage_duration = Lottery(list(sources.outage_duration))
         self.random_lanes = np.flatnonzero(lanes.longest_lead > lanes.shortest_lead)
         self.random_lead_time = Lottery([lanes.lead_time[lane] for lane in self.random_lanes])
         self.slots = min(int(lanes.longest_lead.max()), self.periods) + 1
@@ -78,24 +94,62 @@ class World:
     @cached_property
     def block_size(self) -> int:
         """Replications per block. It depends on the scenario alone, so results do not depend on the workers."""
-        width = max(self.points, self.suppliers, self.lanes // 16)
+        width = max(self.points, self.sources, self.lanes // 16)
         size = min(max(_CELLS_PER_EVENT // width, 8 * STRIDE), _MOST_CELLS_PER_BLOCK // (width * self.periods), 4096)
         return size // STRIDE * STRIDE or max(size, 2)
+
+
+def _tier(scenario: Scenario, points: slice) -> Tier:
+    first, to_pool = scenario.lanes.first, len(scenario.sources) - scenario.points.tiers[0].stop
+    lanes = slice(int(first[points.start]), int(first[points.stop]))
+    return Tier(points, lanes, slice(points.start + to_pool, points.stop + to_pool), (points.start, points.stop))
+
+
+def _wire(scenario: Scenario) -> Wiring:
+    lanes, points, sources = scenario.lanes, scenario.points, scenario.sources
+    retail, from_stock, use = points.tiers[0].stop, lanes.origin != NONE, points.capacity_use[lanes.point]
+    pool = [np.where(from_stock, len(sources) + lanes.origin - retail, lanes.source)]
+    takes = [np.where(from_stock, 1.0, use)]
+    is_limited = np.isfinite(sources.capacity).any(axis=0) | (sources.outage_probability > 0)
+    if (throttled := from_stock & is_limited[lanes.source]).any():
+        pool.append(np.where(throttled, lanes.source, NONE))
+        takes.append(use)
+    return Wiring(
+        lanes.point.astype(np.uint32),
+        lanes.first.astype(np.uint32),
+        lanes.origin.copy(),
+        lanes.route.copy(),
+        use,
+        np.array(pool),
+        np.array(takes),
+        np.concatenate([sources.balanced, sources.balanced[points.source[retail:]]]),
+    )
 
 
 @dataclass(frozen=True)
 class Decisions:
     """What a simulation needs of a plan."""
 
-    fixed: bool
-    levels: Floats
-    reviews: Bools
+    rule: list[OrderRule]  # period
     routing: list[Routing]  # period
+    in_use: list[list[Index]]  # period, tier: the lanes whose share is above 0
+    weight: Floats  # period, point
+    fixed_cost: float
 
     @classmethod
     def of(cls, plan: Plan, world: World) -> "Decisions":
-        routing = [
-            Routing(cost, by_cost, share, np.flatnonzero(share).astype(np.uint32))
-            for cost, by_cost, share in zip(world.lane_cost, world.by_cost, plan.shares.copy(), strict=True)
-        ]
-        return cls(plan.policy == FIXED, plan.levels.copy(), plan.reviews, routing)
+        points, lanes, reacts = plan.scenario.points, plan.scenario.lanes, plan.rule.reacts
+        levels, caps, shares = (np.array(part, float, order="C") for part in (plan.levels, plan.order_cap, plan.shares))
+        lumpy = (world.minimum_order > 0) | (world.pack_size > 0)
+        trigger = triggers(levels, plan.reorder_point, plan.reviews & (caps > 0), world.typical, lumpy)
+        same = world.minimum_order, world.pack_size, float(reacts)
+        overflows = ~(plan.is_closed[lanes.source] | points.single_source[lanes.point]) & reacts
+        in_use = [np.flatnonzero(share).astype(np.uint32) for share in shares]
+        edges = [tier.lanes.start for tier in world.tiers[1:]]
+        return cls(
+            [OrderRule(*own, *same) for own in zip(levels, trigger, caps, strict=True)],
+            [Routing(*own, overflows) for own in zip(world.lane_cost, world.by_cost, shares, strict=True)],
+            [np.split(used, np.searchsorted(used, edges)) if edges else [used] for used in in_use],
+            np.array(plan.rationing_weight, float, order="C"),
+            plan.fixed_cost,
+        )

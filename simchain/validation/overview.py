@@ -11,28 +11,30 @@ from simchain.model.scenario import Scenario
 
 def overview(scenario: Scenario) -> dict[str, Any]:
     """What `simchain check --json` prints. Demand is the mean, in units of capacity; None stands for no limit."""
-    points, suppliers = scenario.points, scenario.suppliers
-    connected = np.bincount(scenario.lanes.supplier, minlength=len(suppliers)) > 0
+    points, sources = scenario.points, scenario.sources
+    connected = np.bincount(scenario.lanes.source, minlength=len(sources)) > 0
+    retail = points.tiers[0]
     demand = scenario.demand.expected @ points.capacity_use
-    capacity = suppliers.capacity[:, connected].sum(axis=1)
+    capacity = sources.capacity[:, connected & ~sources.is_warehouse].sum(axis=1)
     return {
         "name": scenario.name,
         "periods": scenario.periods,
         "shortage": "backorder" if scenario.backorders else "lost",
-        "suppliers": len(suppliers),
-        "retailers": len({name.retailer for name in points.names}),
+        "suppliers": int((~sources.is_warehouse).sum()),
+        "warehouses": int(sources.is_warehouse.sum()),
+        "retailers": len({name.retailer for name in points.names[retail]}),
         "products": len({name.product for name in points.names} - {None}),
         "lanes": len(scenario.lanes),
-        "cells": scenario.controllable.size,
-        "uncontrollable_cells": int((~scenario.controllable).sum()),
+        "cells": scenario.controllable[:, retail].size,
+        "uncontrollable_cells": int((~scenario.controllable[:, retail]).sum()),
         "by_period": [
             {"period": t + 1, "demand": float(asked), "capacity": float(limit) if np.isfinite(limit) else None}
             for t, (asked, limit) in enumerate(zip(demand, capacity, strict=True))
         ],
         "warnings": _capacity_warnings(scenario, demand, capacity)
-        + _warn_of([suppliers.names[i] for i in np.flatnonzero(~connected)], "No lane leaves {}.")
+        + _warn_of([sources.names[i] for i in np.flatnonzero(~connected)], "No lane leaves {}.")
         + _warn_of(
-            [points.names[j] for j in np.flatnonzero(scenario.first_arrival)],
+            [points.names[j] for j in np.flatnonzero(scenario.first_arrival[retail])],
             "No order can reach {} in the first period. Until then, only initial_inventory and on_order help.",
         ),
     }

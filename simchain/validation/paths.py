@@ -26,18 +26,20 @@ def trace(plan: Plan, seed: int, path: Floats | None = None) -> pd.DataFrame:
     """One path, a row per cell: period, retailer, ordered, received, demand, served, end_stock.
 
     `served` is the part of the period's own demand met from stock. It and `demand` are NaN in the gaps of `path`.
+    A warehouse's `demand` is what its customers ordered from it by their shares, and `served` is all that it shipped.
     """
     scenario, recording = plan.scenario, record(plan, 1, seed, path)
     order, available, demand, net = (recording.paths(name)[..., 0] for name in ("order", "available", "demand", "net"))
-    given = demand if path is None else path
+    is_retail = scenario.points.is_retail
+    given = demand if path is None else np.where(is_retail, path, demand)
     columns = {
         "ordered": order,
         "received": available - np.vstack([scenario.points.initial_inventory, net[:-1]]),
         "demand": given,
-        "served": np.minimum(np.maximum(available, 0), given),
+        "served": np.where(is_retail, np.minimum(np.maximum(available, 0), given), available - net),
         "end_stock": net,
     }
-    unit = 10.0 ** np.maximum(12 - np.ceil(np.log10(scenario.demand.typical)), 0)  # sheds arithmetic noise
+    unit = 10.0 ** np.maximum(12 - np.ceil(np.log10(scenario.typical)), 0)  # sheds arithmetic noise
     table = cell_table(scenario, **{name: np.round(values * unit) / unit + 0.0 for name, values in columns.items()})
     table.insert(0, "period", table.pop("period"))
     return table.sort_values("period", kind="stable", ignore_index=True)

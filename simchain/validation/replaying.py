@@ -5,8 +5,8 @@ import numpy as np
 from simchain._errors import InputError, show
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
 from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.processes import COST_KINDS
 from simchain.simulation.simulator import Progress, Simulator, check_seed, silent
 from simchain.simulation.tally import Count
 from simchain.simulation.workers import Workers
@@ -52,25 +52,32 @@ def replay_plan(
         judgement = judge(plan.scenario, count, tolerance, len(looks))
         if judgement.overall != INCONCLUSIVE:
             break
-    estimates = [
-        Estimate.of(*pair, count.replications) for pair in zip(count.costs.mean, count.costs.error, strict=True)
-    ]
-    cost = {"total": estimates[-1], **dict(zip(COST_KINDS, estimates, strict=False))}
+    cost = _estimates(plan.scenario, count.costs.mean, count.costs.error, count.replications)
     return Replay(plan, seed, tolerance, cost, count, judgement)
+
+
+def _estimates(scenario: Scenario, means: Floats, errors: Floats, replications: int) -> dict[str, Estimate]:
+    """From arrays of the kinds of cost, with the total last."""
+    means_, errors_ = ({"total": float(each[-1]), **scenario.named_costs(each)} for each in (means, errors))
+    return {kind: Estimate.of(mean, errors_[kind], replications) for kind, mean in means_.items()}
 
 
 def replay_path(plan: Plan, path: Floats, notes: tuple[str, ...] = (), seed: int = 0) -> Replay:
     """Replay one demand `path` (period, point), with NaN in its gaps. `seed` draws outages and lead times."""
     check_seed(seed)
     scenario, points = plan.scenario, plan.scenario.points
+    path = np.where(points.is_retail, path, 0.0)
     recording = record(plan, 1, seed, path)
-    surplus = (recording.paths("available") - recording.paths("demand"))[..., 0]
+    order, available, demand, net = (recording.paths(name)[..., 0] for name in ("order", "available", "demand", "net"))
     per_cell = (
         scenario.lanes.sum_by_point(recording.flow * scenario.lanes.cost),
-        points.holding_cost * np.maximum(surplus, 0),
-        points.shortage_cost * np.maximum(-surplus, 0),
-        points.order_cost * (recording.paths("order")[..., 0] > 0),
+        points.holding_cost * np.maximum(net, 0),
+        points.shortage_cost * np.maximum(demand - available, 0),
+        points.order_cost * (order > 0),
     )
-    spent = {kind: cells[~np.isnan(path)].sum() for kind, cells in zip(COST_KINDS, per_cell, strict=True)}
-    cost = {kind: Estimate.of(amount, 0, 1) for kind, amount in {"total": sum(spent.values()), **spent}.items()}
+    known = ~np.isnan(path)
+    site_is_known = scenario.route_load(known[:, scenario.lanes.point] * 1.0) > 0
+    delivery = (recording.trips[:, 1] * scenario.routes.delivery_cost)[site_is_known].sum()
+    spent = np.array([*(cells[known].sum() for cells in per_cell), delivery, plan.fixed_cost])
+    cost = _estimates(scenario, np.append(spent, spent.sum()), np.zeros(len(spent) + 1), 1)
     return Replay(plan, seed, TOLERANCE, cost, recording, withhold(scenario), path, notes)

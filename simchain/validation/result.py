@@ -9,10 +9,12 @@ import pandas as pd
 from scipy import special
 
 from simchain._errors import some
+from simchain._notebook import Charted
 from simchain.model.arrays import Bools, Floats, ratio
 from simchain.model.plan import Plan
-from simchain.model.tables import cell_table, lane_table, point_table, records, supplier_table
+from simchain.model.tables import cell_table, lane_table, point_table, records, route_table, supplier_table
 from simchain.simulation.tally import Count
+from simchain.validation.cautions import priced_out_lanes
 from simchain.validation.paths import stock_percentiles, trace
 from simchain.validation.verdict import NONE, Judgement, share_interval
 
@@ -31,14 +33,14 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Replay:
+class Replay(Charted):
     """The result of `simchain.replay`. Tables have a `product` column where the scenario has products."""
 
     plan: Plan
     seed: int
     tolerance: float
     cost: dict[str, Estimate]
-    """Under "total", "transport", "holding", "shortage" and "ordering"."""
+    """Under "total", "transport", "holding", "shortage" and "ordering"; and any "delivery" and "fixed"."""
     _count: Count
     _judgement: Judgement
     _path: Floats | None = None  # period, point: the demand that was given, NaN in its gaps
@@ -74,6 +76,10 @@ class Replay:
     def _known(self) -> Bools:
         return np.ones(self.plan.levels.shape, dtype=bool) if self._path is None else ~np.isnan(self._path)
 
+    @property
+    def _retail(self) -> slice:
+        return self.plan.scenario.points.tiers[0]
+
     @cached_property
     def costs(self) -> pd.DataFrame:
         """A row per kind of cost: kind, mean, low, high."""
@@ -81,13 +87,14 @@ class Replay:
 
     @cached_property
     def service(self) -> pd.DataFrame:
-        """A row per cell: retailer, period, target, achieved, low, high, fill_rate, mean_end_stock, verdict."""
+        """Per retailer's cell: retailer, period, target, achieved, low, high, fill_rate, mean_end_stock, verdict."""
         successes, short, demand, on_hand = self._count.cells.transpose(1, 0, 2)
         low, high = share_interval(successes, self.replications)
         figures = {"achieved": successes / self.replications, "low": low, "high": high}
         figures |= {"fill_rate": 1 - ratio(short, demand), "mean_end_stock": on_hand / self.replications}
         return cell_table(
             self.plan.scenario,
+            self._retail,
             target=self.plan.scenario.points.service_level,
             **{name: np.where(self._known, values, np.nan) for name, values in figures.items()},
             verdict=self._judgement.cells,
@@ -95,7 +102,7 @@ class Replay:
 
     def worst_cells(self, count: int = 10) -> pd.DataFrame:
         """The rows of `service` that lie furthest under their targets, among cells that the plan can affect."""
-        cells = self.service[self.plan.scenario.controllable.T.ravel()].dropna(subset="achieved")
+        cells = self.service[self.plan.scenario.controllable[:, self._retail].T.ravel()].dropna(subset="achieved")
         margin = cells["achieved"] - cells["target"]
         return cells.iloc[np.lexsort((cells["fill_rate"], margin))[:count]]
 
@@ -120,8 +127,8 @@ class Replay:
 
     @cached_property
     def retailers(self) -> pd.DataFrame:
-        """The figures of `pooled`, a row per stock point."""
-        return point_table(self.plan.scenario, **self._pool(0))
+        """The figures of `pooled`, a row per retailer's stock point."""
+        return point_table(self.plan.scenario, self._retail, **self._pool(0))
 
     @cached_property
     def fill_rates(self) -> pd.DataFrame:
@@ -154,11 +161,47 @@ class Replay:
 
     @cached_property
     def utilisation(self) -> pd.DataFrame:
-        """A row per supplier and period: capacity, used, utilisation. NaN stands for no limit."""
+        """A row per supplier or warehouse, and period: capacity, used, utilisation. NaN stands for no limit."""
         scenario = self.plan.scenario
-        used = scenario.supplier_load(self._count.flow / self.replications)
-        capacity = np.where(np.isinf(scenario.suppliers.capacity), np.nan, scenario.suppliers.capacity)
+        used = scenario.source_load(self._count.flow / self.replications)
+        capacity = np.where(np.isinf(scenario.sources.capacity), np.nan, scenario.sources.capacity)
         return supplier_table(scenario, capacity=capacity, used=used, utilisation=ratio(used, capacity, np.nan))
+
+    @cached_property
+    def warehouses(self) -> pd.DataFrame:
+        """A row per warehouse's cell: warehouse, period, mean_end_stock, runs_short, fill_rate.
+
+        It runs short when its customers' orders, by their shares, come to more than its stock.
+        """
+        successes, short, demand, on_hand = self._count.cells.transpose(1, 0, 2)
+        figures = {"mean_end_stock": on_hand / self.replications, "runs_short": 1 - successes / self.replications}
+        table = cell_table(
+            self.plan.scenario, slice(self._retail.stop, None), **figures, fill_rate=1 - ratio(short, demand)
+        )
+        return table.rename(columns={"retailer": "warehouse"})
+
+    @cached_property
+    def deliveries(self) -> pd.DataFrame:
+        """A row per period and route in use that has a delivery cost or a vehicle capacity.
+
+        The columns are supplier, retailer, period, and the means of deliveries, vehicles, load and cost. `fullness` is
+        the load over the vehicles' capacity, and NaN without a vehicle.
+        """
+        scenario = self.plan.scenario
+        deliveries, vehicles = self._count.trips.transpose(1, 0, 2) / self.replications
+        load = scenario.route_load(self._count.flow / self.replications)
+        room = vehicles * np.where(np.isinf(scenario.routes.vehicle_capacity), 0, scenario.routes.vehicle_capacity)
+        figures = {"deliveries": deliveries, "vehicles": vehicles, "load": load, "fullness": ratio(load, room, np.nan)}
+        return route_table(scenario, deliveries.any(axis=0), **figures, cost=vehicles * scenario.routes.delivery_cost)
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """A row per source, if any has a fixed cost or is closed: supplier, open, fixed_cost (as paid), shipped."""
+        scenario, is_open = self.plan.scenario, ~self.plan.is_closed
+        shipped = np.bincount(scenario.lanes.source, self._count.flow.sum(axis=0), len(is_open)) / self.replications
+        figures = {"open": is_open, "fixed_cost": scenario.sources.fixed_cost * is_open, "shipped": shipped}
+        table = pd.DataFrame({"supplier": scenario.sources.names} | figures)
+        return table if scenario.sources.fixed_cost.any() or not is_open.all() else table[:0]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -178,7 +221,7 @@ class Replay:
                 f"Uncontrollable cells are short at {names} ({short.sum():,} in all): no order can arrive in time, so "
                 f"only initial_inventory or on_order can help.{left_out}"
             )
-        return notes
+        return notes + priced_out_lanes(scenario, self._count.flow / self.replications)
 
     def trace(self) -> pd.DataFrame:
         """One path, a row per cell: period, retailer, ordered, received, demand, served, end_stock."""
@@ -202,6 +245,9 @@ class Replay:
             "fill_rates": self.fill_rates,
             "joint_service": self.joint_service,
             "utilisation": self.utilisation,
+            "warehouse_stock": self.warehouses,
+            "deliveries": self.deliveries,
+            "sites": self.sites,
             "costs": self.costs,
         }
         return {name: table for name, table in tables.items() if len(table)}
@@ -224,5 +270,8 @@ class Replay:
             "joint_service": records(self.joint_service),
             "shipments": records(self.shipments),
             "utilisation": records(self.utilisation),
+            "warehouses": records(self.warehouses),
+            "deliveries": records(self.deliveries),
+            "sites": records(self.sites),
             "warnings": self.warnings,
         }

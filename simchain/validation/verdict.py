@@ -94,10 +94,11 @@ def judge(scenario: Scenario, count: Count, tolerance: float, looks: int) -> Jud
     points, controllable, trials = scenario.points, scenario.controllable, count.replications
     has_fill = (points.fill_rate > 0) & controllable.any(axis=0)
     has_joint = (scenario.joint_service_level > 0) & controllable.any(axis=1)
-    test = Test(tolerance, looks, int(controllable.sum() + has_fill.sum() + has_joint.sum()))
+    test = Test(tolerance, looks, int(scenario.targeted.sum() + has_fill.sum() + has_joint.sum()))
     horizon_demand = (scenario.demand.expected * controllable).sum(axis=0)
+    cells = test.of_shares(count.cells[:, 0], trials, points.service_level)
     return Judgement(
-        np.where(controllable, test.of_shares(count.cells[:, 0], trials, points.service_level), UNCONTROLLABLE),
+        np.where(scenario.targeted, cells, withhold(scenario).cells),
         np.where(has_fill, test.of_fill_rates(count, horizon_demand, points.fill_rate), NONE),
         np.where(has_joint, test.of_shares(count.joint, trials, scenario.joint_service_level), NONE),
     )

@@ -70,7 +70,7 @@ def _chosen(kind: str, given: Names, known: tuple[str, ...]) -> list[str]:
 
 def entrants(scenario: Scenario, method: Names, policy: Names) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
     """The method and policy of each plan to make, by name, and what is left out, with the reason."""
-    from simchain.optimization.relaxation.floor import why_inexact
+    from simchain.optimization.refusals import why_not
 
     methods = _chosen("method", () if method in ("none", ["none"]) else method, (TEXTBOOK, *METHODS))
     policies, left_out = _chosen("policy", policy, POLICIES), {}
@@ -84,8 +84,8 @@ def entrants(scenario: Scenario, method: Names, policy: Names) -> tuple[dict[str
     pairs = [(m, p) for m in methods for p in ([ORDER_UP_TO] if m == TEXTBOOK else policies)]
     named = {m if p == ORDER_UP_TO else f"{m} ({p})": (m, p) for m, p in pairs}
     for name, (m, p) in named.items():
-        if m == "exact" and (reason := why_inexact(scenario, p)):
-            left_out[name] = f"it does not apply, because {reason}"
+        if m != TEXTBOOK and (reason := why_not(scenario, Settings(m, p))):
+            left_out[name] = f"it does not apply, because {reason.cause}"
     return {name: pair for name, pair in named.items() if name not in left_out}, left_out
 
 

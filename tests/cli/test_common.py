@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import subprocess
@@ -10,8 +11,12 @@ import pytest
 def test_a_terminal_gets_a_progress_bar(hand_plan):
     ours, theirs = os.openpty()
     command = [sys.executable, "-m", "simchain", "replay", hand_plan, "--json", "--replications", "20000"]
-    done = subprocess.run(
-        command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | {"TERM": "xterm"}, check=False
-    )
-    assert json.loads(done.stdout)["replications"] == 20_000
-    assert b"replaying 20,000 times" in os.read(ours, 100_000)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | {"TERM": "xterm"}) as run:
+        os.close(theirs)
+        drawn = b""
+        # A terminal that nobody reads fills up, and the command would wait for ever.
+        with contextlib.suppress(OSError):
+            while chunk := os.read(ours, 100_000):
+                drawn += chunk
+        assert json.load(run.stdout)["replications"] == 20_000
+    assert b"replaying 20,000 times" in drawn

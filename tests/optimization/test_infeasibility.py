@@ -9,8 +9,9 @@ from scipy import stats
 
 import simchain
 from simchain import Scenario
+from simchain.model.policies import LEVELS
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.relaxation.impossibility import is_impossible
+from simchain.optimization.infeasibility.proof import is_impossible
 
 
 def with_extra(scenario, found):
@@ -74,4 +75,4 @@ def test_capacity_is_not_asked_for_where_it_cannot_help():
 def test_the_proof_of_impossibility(shortage, capacity, impossible):
     # Shipping 133 and then 114 covers period 2 with probability at least Phi(47 / 28.3) = 0.952.
     scenario = Scenario.from_dict(single(2, supplier={"capacity": capacity}, top={"shortage": shortage}))
-    assert is_impossible(scenario, "order-up-to", Deadline()) == impossible
+    assert is_impossible(scenario, LEVELS, Deadline()) == impossible

@@ -1,5 +1,6 @@
 """Checking the values of a scenario or plan document, and collecting all that is wrong with them."""
 
+import datetime
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from simchain._errors import InputError, KeyPath, Problem, show, suggest
+from simchain._errors import MOST_PROBLEMS, InputError, KeyPath, Problem, show, suggest
 from simchain.model.arrays import Floats
 from simchain.model.network import Odds
 
@@ -15,8 +16,6 @@ LARGEST_NUMBER = 1e15
 MOST_PERIODS = 10_000
 SUM_TOLERANCE = 1e-4
 """How far shares or probabilities may miss a sum of 1, so that thirds can be typed as 0.33333."""
-
-_MOST_PROBLEMS = 200
 
 
 @dataclass(frozen=True)
@@ -33,12 +32,49 @@ SIGNED = Range(-LARGEST_NUMBER, LARGEST_NUMBER, "a number from -1e15 to 1e15")
 POSITIVE = Range(1e-15, LARGEST_NUMBER, "a number above 0, up to 1e15")
 CAPACITY = Range(0, LARGEST_NUMBER, "a number from 0 to 1e15 (leave the key out for no limit)")
 TARGET = Range(math.ulp(0), math.nextafter(1, 0), "a number above 0 and below 1, such as 0.95 for 95%")
+SERVICE = Range(0, math.nextafter(1, 0), "a number above 0 and below 1, such as 0.95 for 95%, or 0 for no target")
 FRACTION = Range(0, 1, "a number from 0 to 1")
 CORRELATION = Range(-0.99, 0.99, "a number from -0.99 to 0.99")
 
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def plain(value: Any) -> Any:
+    """A deep copy in the types that JSON has, from one that may hold tuples, arrays and dates."""
+    if type(value) in (float, int, str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key) if type(key) is int else key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+class Entry:
+    """Keys looked up through nested tables, innermost first, each with the path where it was found."""
+
+    def __init__(self, *layers: tuple[KeyPath, Mapping[str, Any]]) -> None:
+        self._layers = layers
+        self.path, self.own = layers[0]
+
+    def __contains__(self, key: str) -> bool:
+        return any(key in table for _, table in self._layers)
+
+    def get(self, key: str, default: object = None) -> tuple[Any, KeyPath]:
+        for path, table in self._layers:
+            if key in table:
+                return table[key], (*path, key)
+        return default, (*self.path, key)
+
+    def inside(self, path: KeyPath, table: Mapping[str, Any]) -> "Entry":
+        return Entry((path, table), *self._layers)
+
+    def over(self, defaults: "Entry") -> "Entry":
+        return Entry(*self._layers, *defaults._layers)
 
 
 class Checker:
@@ -50,13 +86,19 @@ class Checker:
 
     def note(self, path: KeyPath, message: str) -> None:
         self._problems[Problem(path, message)] = None
-        if len(self._problems) >= _MOST_PROBLEMS:
+        if len(self._problems) >= MOST_PROBLEMS:
             self.finish()
 
     def finish(self) -> None:
         """Raise InputError if anything was noted."""
         if self._problems:
             raise InputError(*self._problems)
+
+    def size(self, count: int, what: str, most: int) -> None:
+        """Raise InputError if the periods times `count` are too many."""
+        if self.periods * count > most:
+            size = f"{self.periods:,} periods x {count:,} {what} is past the limit of {most:,}"
+            raise InputError(Problem(("periods",), f"{size}; plan fewer periods, or split the network"))
 
     def _reject(self, value: object, path: KeyPath, wanted: str) -> None:
         self.note(path, f"is missing; give {wanted}" if value is None else f"{show(value)} is not valid; use {wanted}")
@@ -89,6 +131,8 @@ class Checker:
         if not isinstance(value, list):
             self._reject(value, path, "a list of numbers, such as [10, 0, 25]")
             return np.ones(1)
+        if all(type(item) in (int, float) and allowed.low <= item <= allowed.high for item in value):
+            return np.array(value, dtype=float)
         return np.array([self.number(item, (*path, index), allowed) for index, item in enumerate(value)])
 
     def series(self, value: object, path: KeyPath, allowed: Range = AMOUNT) -> Floats:
@@ -104,6 +148,18 @@ class Checker:
         )
         return np.full(self.periods, 0.5)
 
+    def optional_series(self, value: object, path: KeyPath, allowed: Range) -> Floats:
+        """A series in which None stands for no limit, and becomes infinite."""
+        if not isinstance(value, list):
+            return np.full(self.periods, np.inf if value is None else self.number(value, path, allowed))
+        series = self.series([0 if item is None else item for item in value], path, allowed)
+        return np.where([item is None for item in value], np.inf, series) if len(value) == self.periods else series
+
+    def flag(self, value: object, path: KeyPath) -> bool:
+        if not isinstance(value, bool):
+            self._reject(value, path, "true or false")
+        return value is True
+
     def whole(self, value: Any, path: KeyPath, least: int, alternative: str = "") -> int:
         """A count of periods."""
         if _is_number(value) and least <= value <= MOST_PERIODS and value == int(value):
@@ -112,8 +168,9 @@ class Checker:
         return least
 
     def choice(self, value: object, path: KeyPath, choices: tuple[str, ...]) -> str:
-        if isinstance(value, str) and value in choices:
-            return value
+        """One of the `choices`, in any letter case."""
+        if isinstance(value, str) and value.strip().casefold() in choices:
+            return value.strip().casefold()
         self._reject(value, path, " or ".join(f'"{choice}"' for choice in choices))
         return choices[0]
 

@@ -1,23 +1,29 @@
-"""Between a plan document (the keys of a plan file) and validated arrays."""
+"""From a plan document (the keys of a plan file) to validated arrays."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from simchain._errors import InputError, KeyPath, Problem, show, some
-from simchain.model.arrays import Floats, Ints, frozen
-from simchain.model.documents.checking import AMOUNT, FRACTION, SUM_TOLERANCE, Checker, Range
-from simchain.model.documents.scenario import plain
-from simchain.model.network import AUTO, Point
-from simchain.model.policies import FIXED, ORDER_UP_TO, POLICIES
+from simchain._errors import InputError, KeyPath, Problem, show, some, suggest
+from simchain.model.arrays import Bools, Floats, frozen
+from simchain.model.documents.checking import AMOUNT, FRACTION, POSITIVE, SIGNED, SUM_TOLERANCE, Checker, Range, plain
+from simchain.model.documents.reviews import read_review_start
+from simchain.model.network import carries_all, pair_of
+from simchain.model.policies import BY_NAME, ORDER_UP_TO, POLICIES
 from simchain.model.scenario import Scenario
+from simchain.model.schedule import AUTO, Schedule
 
 FORMAT = "simchain-plan"
 VERSION = 1
 
-_DECISION_KEYS = {ORDER_UP_TO: ("order_up_to", "sourcing", "review_period"), FIXED: ("shipments",)}
-_COMMON_KEYS = ("format", "version", "scenario", "policy", "summary")
+OPTIONAL_SERIES = {
+    "reorder_point": (np.inf, SIGNED),
+    "order_cap": (np.inf, AMOUNT),
+    "rationing_weight": (1.0, POSITIVE),
+}
+"""Each with its default and its range. An infinite default is written as null."""
+_COMMON_KEYS = ("format", "version", "scenario", "policy", "rationing_weight", "closed", "summary")
 
 
 def read_plan(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -25,9 +31,9 @@ def read_plan(given: Mapping[str, Any]) -> dict[str, Any]:
     document = plain(given)
     _check_kind(document)
     check = Checker()
-    policy = check.choice(document.get("policy", ORDER_UP_TO), ("policy",), POLICIES)
+    policy = BY_NAME[check.choice(document.get("policy", ORDER_UP_TO), ("policy",), POLICIES)]
     check.finish()
-    top = check.table(document, (), (*_COMMON_KEYS, *_DECISION_KEYS[policy]), f"key for the {policy} policy:")
+    top = check.table(document, (), (*_COMMON_KEYS, *policy.keys), f"key for the {policy.name} policy:")
     summary = check.table(top.get("summary", {}), ("summary",))
     embedded = check.table(top.get("scenario"), ("scenario",))
     check.finish()
@@ -37,22 +43,10 @@ def read_plan(given: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(*(Problem(("scenario", *p.place), p.message) for p in error.problems)) from None
 
     check.periods = scenario.periods
-    if policy == FIXED:
-        flows, _ = _read_lane_values(check, scenario, top.get("shipments"), "shipments", AMOUNT)
-        levels, review_period = scenario.lanes.sum_by_point(flows), np.ones(len(scenario.points), dtype=int)
-    else:
-        levels = _read_levels(check, scenario, top.get("order_up_to"))
-        review_period = _read_review_periods(check, scenario, top.get("review_period", {}))
-        flows = _read_sourcing(check, scenario, top.get("sourcing", {}), review_period)
+    reader = _Reader(check, scenario, top)
+    decisions = reader.orders() if policy.reacts else reader.shipments()
     check.finish()
-    return {
-        "scenario": scenario,
-        "policy": policy,
-        "levels": frozen(levels),
-        "shares": frozen(scenario.lanes.shares_of(flows)),
-        "review_period": frozen(review_period),
-        "summary": summary,
-    }
+    return {"scenario": scenario, "policy": policy.name, **decisions, "summary": summary}
 
 
 def _check_kind(document: Any) -> None:
@@ -70,99 +64,159 @@ def _check_kind(document: Any) -> None:
         raise InputError(Problem(("version",), f"{show(version)} is not a plan version; use {VERSION}"))
 
 
-def _per_point(check: Checker, scenario: Scenario, section: Any, key: str) -> Iterator[tuple[int, Any, KeyPath]]:
-    """Each stock point that `section` names: its index, its value and the path."""
-    index: dict[str, dict[Any, int]] = {}
-    for number, (retailer, product) in enumerate(scenario.points.names):
-        index.setdefault(retailer, {})[product] = number
-    for retailer, value in check.table(section, (key,), index, "retailer").items():
-        if scenario.points.have_products:
-            for product, inner in check.table(value, (key, retailer), index[retailer], "product").items():
-                yield index[retailer][product], inner, (key, retailer, product)
-        else:
-            yield index[retailer][None], value, (key, retailer)
+class _Reader:
+    """Reads the decisions, once the scenario is known to be valid."""
 
+    def __init__(self, check: Checker, scenario: Scenario, top: dict[str, Any]) -> None:
+        self._check, self._scenario, self._top = check, scenario, top
+        self._names = scenario.points.names
+        self._index: dict[str, dict[Any, int]] = {}
+        for number, (site, product) in enumerate(self._names):
+            self._index.setdefault(site, {})[product] = number
+        self._closed = self._read_closed()
+        self._open = ~np.append(self._closed, False)[scenario.points.source]
 
-def _read_levels(check: Checker, scenario: Scenario, section: Any) -> Floats:
-    levels = np.full((scenario.periods, len(scenario.points)), np.nan)
-    for point, value, path in _per_point(check, scenario, section, "order_up_to"):
-        levels[:, point] = check.series(value, path)
-    missing = [scenario.points.names[point] for point in np.flatnonzero(np.isnan(levels[0]))]
-    if missing and isinstance(section, dict):
-        check.note(("order_up_to",), f"has no level for {some(missing)}; give every retailer one")
-    return levels
+    def orders(self) -> dict[str, Any]:
+        """The decisions of an order-up-to plan."""
+        check, levels = self._check, np.full((self._check.periods, len(self._names)), np.nan)
+        for point, value, path in self._per_point("order_up_to", None):
+            levels[:, point] = check.series(value, path, AMOUNT if self._scenario.points.is_retail[point] else SIGNED)
+        missing = [self._names[point] for point in np.flatnonzero(np.isnan(levels[0]) & self._open)]
+        if missing and isinstance(self._top.get("order_up_to"), dict):
+            whom = "retailer and warehouse" if self._scenario.has_warehouses else "retailer"
+            check.note(("order_up_to",), f"has no level for {some(missing)}; give every {whom} one")
+        schedule = self._read_schedule()
+        shares, paths = self._lane_values("sourcing", {}, FRACTION)
+        totals = self._scenario.lanes.sum_by_point(shares)
+        for point, path in paths.items():
+            total = totals[:, point]
+            for period in np.flatnonzero((abs(total - 1) > SUM_TOLERANCE) & ((total > 0) | schedule.mask[:, point]))[
+                :1
+            ]:
+                check.note(path, f"the shares sum to {total[period]:g} in period {period + 1}; make them sum to 1")
+        decisions = self._decisions("sourcing", levels, shares, schedule)
+        self._check_reorder_points(decisions["reorder_point"], levels, schedule)
+        return decisions
 
+    def shipments(self) -> dict[str, Any]:
+        """The decisions of a fixed plan."""
+        scenario = self._scenario
+        flows, paths = self._lane_values("shipments", None, AMOUNT)
+        pack = scenario.points.pack_size[scenario.lanes.point]
+        packs = flows / np.where(pack > 0, pack, np.inf)
+        for period, lane in np.argwhere(abs(packs - np.round(packs)) > 1e-6)[:1]:
+            path = (
+                *paths.get(scenario.lanes.point[lane], ("shipments",)),
+                scenario.sources.names[scenario.lanes.source[lane]],
+            )
+            split = f"{flows[period, lane]:g} in period {period + 1} splits a pack of {pack[lane]:g}"
+            self._check.note(path, f"{split}; ship whole packs")
+        levels = scenario.lanes.sum_by_point(flows)
+        for period, point in np.argwhere((levels > 0) & (levels < scenario.points.minimum_order * (1 - 1e-9)))[:1]:
+            under = f"{levels[period, point]:g} in period {period + 1} is under the minimum order"
+            self._check.note(
+                paths.get(point, ("shipments",)),
+                f"{under}; ship {scenario.points.minimum_order[point]:g} or more, or 0",
+            )
+        every_period = scenario.points.schedule.settled(np.ones(len(self._names), dtype=int))
+        return self._decisions("shipments", levels, flows, every_period)
 
-def _read_review_periods(check: Checker, scenario: Scenario, section: Any) -> Ints:
-    periods = scenario.points.review_period.copy()
-    for point, value, path in _per_point(check, scenario, section, "review_period"):
-        periods[point] = check.whole(value, path, 1)
-    undecided = [scenario.points.names[point] for point in np.flatnonzero(periods == AUTO)]
-    if undecided:
-        check.note(("review_period",), f'is "auto" in the scenario for {some(undecided)}; give the plan\'s choice here')
-    return np.maximum(periods, 1)
+    def _decisions(self, key: str, levels: Floats, flows: Floats, schedule: Schedule) -> dict[str, Any]:
+        shares = self._scenario.lanes.shares_of(flows, self._usable_lanes(key, flows))
+        decisions = {"levels": np.nan_to_num(levels), "shares": shares, "is_closed": self._closed}
+        for name, (default, allowed) in OPTIONAL_SERIES.items():
+            read = self._check.optional_series if np.isinf(default) else self._check.series
+            decisions[name] = values = np.full(levels.shape, default)
+            for point, value, path in self._per_point(name, {}):
+                values[:, point] = read(value, path, allowed)
+        return {name: frozen(values) for name, values in decisions.items()} | {"schedule": schedule}
 
+    def _per_point(self, key: str, default: object) -> Iterator[tuple[int, Any, KeyPath]]:
+        """Each stock point that a section names: its index, its value and the path."""
+        check, index = self._check, self._index
+        kind = "retailer or warehouse" if self._scenario.has_warehouses else "retailer"
+        for site, value in check.table(self._top.get(key, default), (key,), index, kind).items():
+            if self._scenario.points.have_products:
+                for product, inner in check.table(value, (key, site), index[site], "product").items():
+                    yield index[site][product], inner, (key, site, product)
+            else:
+                yield index[site][None], value, (key, site)
 
-def _read_lane_values(
-    check: Checker, scenario: Scenario, section: Any, key: str, allowed: Range
-) -> tuple[Floats, dict[int, KeyPath]]:
-    """A series per lane (0 for a lane not named), and the path of each stock point that is named."""
-    lanes = scenario.lanes
-    values, paths = np.zeros(lanes.cost.shape), {}
-    for point, table, path in _per_point(check, scenario, section, key):
-        own = {scenario.suppliers.names[lanes.supplier[lane]]: lane for lane in range(*lanes.first[point : point + 2])}
-        named = check.table(table, path, own, "lane from")
-        for supplier, value in named.items():
-            values[:, own[supplier]] = check.series(value, (*path, supplier), allowed)
-        if named and len(named) == len(table):
-            paths[point] = path
-    return values, paths
+    def _read_closed(self) -> Bools:
+        names, given = self._scenario.sources.names, self._top.get("closed", [])
+        if not isinstance(given, list) or not all(isinstance(name, str) for name in given):
+            self._check.note(("closed",), f'{show(given)} is not valid; use a list of names, such as ["{names[0]}"]')
+            given = []
+        for item, name in enumerate(given):
+            if name not in names:
+                self._check.note(
+                    ("closed", item), f"unknown supplier or warehouse {show(name)}; {suggest(name, names)}"
+                )
+        return np.array([name in given for name in names])
 
+    def _read_schedule(self) -> Schedule:
+        check, given = self._check, self._scenario.points.schedule
+        periods, starts = given.period.copy(), given.start.copy()
+        for point, value, path in self._per_point("review_period", {}):
+            periods[point] = check.whole(value, path, 1)
+            if periods[point] > 1 and not given.days[:, point].all():
+                check.note(path, f"{show(value)} stands beside the scenario's order_days; drop one of the two")
+        for point, value, path in self._per_point("review_start", {}):
+            starts[point] = read_review_start(check, value, path, self._scenario.calendar)
+        if undecided := [self._names[point] for point in np.flatnonzero((periods == AUTO) & self._open)]:
+            check.note(
+                ("review_period",), f'is "auto" in the scenario for {some(undecided)}; give the plan\'s choice here'
+            )
+        return given.settled(periods, starts)
 
-def _read_sourcing(check: Checker, scenario: Scenario, section: Any, review_period: Ints) -> Floats:
-    shares, paths = _read_lane_values(check, scenario, section, "sourcing", FRACTION)
-    totals = scenario.lanes.sum_by_point(shares)
-    for point, path in paths.items():
-        total = totals[:, point]
-        unused = (total == 0) & (np.arange(scenario.periods) % review_period[point] != 0)
-        for period in np.flatnonzero((abs(total - 1) > SUM_TOLERANCE) & ~unused)[:1]:
-            check.note(path, f"the shares sum to {total[period]:g} in period {period + 1}; make them sum to 1")
-    return shares
+    def _check_reorder_points(self, reorder_point: Floats, levels: Floats, schedule: Schedule) -> None:
+        above = np.isfinite(reorder_point) & (reorder_point > levels) & schedule.mask
+        for point in np.flatnonzero(above.any(axis=0)):
+            period = int(above[:, point].argmax())
+            path = ("reorder_point", *filter(None, self._names[point]))
+            values = f"{reorder_point[period, point]:g} is above the level of {levels[period, point]:g}"
+            self._check.note(path, f"{values} in period {period + 1}; lower it, or raise order_up_to")
 
+    def _lane_values(self, key: str, default: object, allowed: Range) -> tuple[Floats, dict[int, KeyPath]]:
+        """A series per lane (0 for a lane not named), and the path of each stock point that is named."""
+        lanes, sources = self._scenario.lanes, self._scenario.sources.names
+        values, paths = np.zeros(lanes.cost.shape), {}
+        for point, table, path in self._per_point(key, default):
+            own = {sources[lanes.source[lane]]: lane for lane in range(*lanes.first[point : point + 2])}
+            named = self._check.table(table, path, own, "lane from")
+            for source, value in named.items():
+                values[:, own[source]] = self._check.series(value, (*path, source), allowed)
+            if named and len(named) == len(table):
+                paths[point] = path
+        return values, paths
 
-def _nest(entries: Iterable[tuple[Point, Any]]) -> dict[str, Any]:
-    section: dict[str, Any] = {}
-    for (retailer, product), value in entries:
-        section[retailer] = value if product is None else section.get(retailer, {}) | {product: value}
-    return section
+    def _usable_lanes(self, key: str, flows: Floats) -> Bools:
+        """The lanes that an order without shares may take: none from a closed source, and only a sole source's."""
+        scenario, points, lanes = self._scenario, self._scenario.points, self._scenario.lanes
+        usable, used = ~self._closed[lanes.source], np.asarray(flows.any(axis=0))
+        for lane in np.flatnonzero(used & ~usable & self._open[lanes.point]):
+            source, customer = scenario.sources.names[lanes.source[lane]], self._names[lanes.point[lane]]
+            self._check.note(
+                ("closed",), f"{show(source)} ships to {customer} under {key}; open it, or move that share"
+            )
+        if points.single_source.any():
+            usable &= self._sole_sources(key, usable, used) | ~points.single_source[lanes.point]
+        for point in np.flatnonzero(self._open & (lanes.count_by_point(usable) == 0)):
+            self._check.note(("closed",), f"leaves {self._names[point]} without a source; keep one of its sources open")
+        return usable
 
-
-def _tidy(series: Floats) -> list[float]:
-    """Without the last digits, where arithmetic leaves its noise."""
-    return [int(value) if value.is_integer() else float(f"{value:.14g}") for value in series.tolist()]
-
-
-def write_decisions(
-    scenario: Scenario, policy: str, levels: Floats, shares: Floats, review_period: Ints, embed: Scenario
-) -> dict[str, Any]:
-    """The plan document for decisions made in `scenario`, with `embed` as the scenario that it carries."""
-    names, lanes = scenario.points.names, scenario.lanes
-
-    def by_supplier(values: Floats) -> dict[str, Any]:
-        tables: list[dict[str, Any]] = [{} for _ in names]
-        for lane in np.flatnonzero(values.any(axis=0)):
-            tables[lanes.point[lane]][scenario.suppliers.names[lanes.supplier[lane]]] = _tidy(values[:, lane])
-        return _nest(zip(names, tables, strict=True))
-
-    document = {"format": FORMAT, "version": VERSION, "scenario": embed.to_dict(), "policy": policy}
-    if policy == FIXED:
-        return document | {"shipments": by_supplier(shares * levels[:, lanes.point])}
-    document["order_up_to"] = _nest(zip(names, map(_tidy, levels.T), strict=True))
-    document["sourcing"] = by_supplier(shares)
-    given = dict(zip(embed.points.names, embed.points.review_period, strict=True))
-    chosen = [
-        (name, int(period))
-        for name, period, own in zip(names, review_period, scenario.points.review_period, strict=True)
-        if period != own or given.get(name) == AUTO
-    ]
-    return document | {"review_period": _nest(chosen)} if chosen else document
+    def _sole_sources(self, key: str, usable: Bools, used: Bools) -> Bools:
+        """The lanes of each site's one source: the one that the plan names, or else the cheapest on average."""
+        scenario, points, lanes = self._scenario, self._scenario.points, self._scenario.lanes
+        pair, site = pair_of(points, lanes), points.site[lanes.point]
+        named = np.bincount(pair, used)[pair] > 0
+        cost = np.bincount(pair, lanes.cost.mean(axis=0) * scenario.typical[lanes.point])[pair]
+        able = carries_all(points, lanes)
+        ranked = np.lexsort((cost, ~(usable & able), ~named, site))
+        chosen = pair == pair[ranked[np.searchsorted(site[ranked], site)]]
+        for lane in np.flatnonzero(named & ~(chosen & able) & points.single_source[lanes.point]):
+            name = self._names[lanes.point[lane]].retailer
+            sources = some(dict.fromkeys(scenario.sources.names[i] for i in lanes.source[named & (site == site[lane])]))
+            remedy = "give it one that carries all its products, in all periods"
+            self._check.note((key, name), f"names {sources}, but {show(name)} has single_source; {remedy}")
+        return np.asarray(chosen)

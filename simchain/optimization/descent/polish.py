@@ -1,38 +1,78 @@
-"""Gradient polishing of every level and share, on the simulator.
+"""Gradient polishing of every level, share, cap and rationing weight, on the simulator.
 
 This is a stochastic augmented-Lagrangian method. Each target has a price that rises while the target is missed and
 falls while it is exceeded. Each step simulates a fresh batch and moves the plan against the derivative of cost less
 priced service. The result is the average of the later steps, which cancels their noise.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from simchain.model.arrays import Floats, Ints
+from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
-from simchain.model.policies import ORDER_UP_TO
-from simchain.model.scenario import Scenario
-from simchain.optimization.deadline import Deadline
 from simchain.optimization.descent.controls import Controls
-from simchain.optimization.effort import Effort
-from simchain.optimization.relaxation.equivalent import Equivalent
+from simchain.optimization.descent.shares import move_shares
 from simchain.optimization.search import Search
-from simchain.optimization.textbook import textbook_plan
 from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.jit import kernel
 from simchain.simulation.sensitivity import Sensitivity
-from simchain.simulation.workers import open_workers
 
-_FIRST_STEP, _LAST_STEP = 0.1, 0.008  # in standard deviations of demand
-_SHARE_STEP = 0.5  # relative to that
-_PRICE_STEP = 3.0  # likewise
-_STIFFNESS = 2.5  # the relative rise of a price per standard deviation missed
-_MOMENTUM = 0.5
-_DAMPING = 0.3  # a gradient this small, relative to the cost of a unit of stock, takes only half a step
-_CATCHING_UP = 8  # how much faster a level rises while it is still far below the position
-_AVERAGED = 0.3  # the last part of the run
+
+@dataclass(frozen=True)
+class Tuning:
+    first_step: float = 0.1
+    """In standard deviations of demand. A gentle run, which follows an earlier one, starts at a `gentle` share."""
+    gentle: float = 1 / 3
+    last_step: float = 0.008
+    decay: float = 1.5
+    """Steps shrink with this power of the part of the run that is left."""
+    averaged: float = 0.3
+    """The last part of the run, whose plans are averaged."""
+    share_step: float = 0.5
+    """Relative to the levels' step, as are the next two."""
+    weight_step: float = 1.0
+    price_step: float = 3.0
+    stiffness: float = 2.5
+    """The relative rise of a price per standard deviation missed, on top of what it has learnt."""
+    most_missed: float = 4.0
+    """A target that is further off, in standard deviations, counts as this far: its measure is not linear there."""
+    dearest: float = 1e4
+    """No price passes this multiple of the price with ample capacity."""
+    momentum: float = 0.5
+    memory: float = 0.95
+    """How much of its estimate of each gradient's noise a step keeps."""
+    damping: float = 0.3
+    """A gradient this small, relative to the cost of a unit of stock, takes only half a step."""
+    weight_damping: float = 0.02
+    """Likewise for weights, which act only on the paths with a shortage."""
+    weight_reach: float = 20.0
+    """A weight stays within this factor of its first guess."""
+    catching_up: float = 8.0
+    """How much faster a level rises while it is still far below the position."""
+    clearly_missed: float = 0.05
+    """In standard deviations: reason enough to start an order that has a price."""
+    seldom: float = 0.05
+    """A review that orders less than this share of typical demand, or this seldom, is about idle."""
+    idle: float = 1e-3
+
+
+_TUNING = Tuning()
+_AVERAGED = ("levels", "shares", "reorder_point", "order_cap", "rationing_weight")
+_HURRY, _HEAD_START = 1.05, 0.04
+"""Under a time limit the schedule runs this much ahead of the clock, after a start in which it may fall behind."""
+
+
+class _Trend:
+    """A gradient's recent mean over its recent size: a step of about 1 while it points one way."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._mean, self._square = np.zeros((2, *shape))
+
+    def step(self, gradient: Floats, memory: float, damping: Floats) -> Floats:
+        self._mean += (1 - _TUNING.momentum) * (gradient - self._mean)
+        self._square += (1 - memory) * (gradient**2 - self._square)
+        return np.asarray(-self._mean / (np.sqrt(self._square) + damping))
 
 
 class Polisher:
@@ -41,115 +81,111 @@ class Polisher:
     def __init__(self, search: Search, controls: Controls, plan: Plan, price: Floats, base_price: Floats) -> None:
         self._search, self._controls, self._base_price = search, controls, base_price
         self.plan, self.price = plan, price
+        self.capacity_value = np.zeros(plan.scenario.sources.capacity.shape)
         self._steps = 0
         self._missed = np.zeros(len(price))
-        self._level_trend, self._level_noise, self._share_noise = np.zeros((3, *plan.levels.shape))
-        self._share_trend = np.zeros(plan.shares.shape)
-        self.capacity_value = np.zeros(plan.scenario.suppliers.capacity.shape)
+        self._levels, self._caps, self._weights = (_Trend(plan.levels.shape) for _ in range(3))
+        self._share_trend, self._share_noise = np.zeros(plan.shares.shape), np.zeros(plan.levels.shape)
+        self._weighed, self._first_weight = controls.weighed() & controls.in_use, controls.weigh(plan).rationing_weight
+        points, lanes = plan.scenario.points, plan.scenario.lanes
+        self._has_choice = (lanes.count_by_point(controls.layout.ships) > 1).any()
+        has_trips = lanes.count_by_point(lanes.route >= 0) > 0
+        self._is_priced = (points.order_cost > 0) | has_trips
+        self._is_lumpy = (points.pack_size > 0) | (points.minimum_order > 0)
 
     def run(self, effort: float = 1.0, stage: str = "polishing", gently: bool = False) -> Plan:
         """Take ever shorter steps. If time is short, the schedule is compressed to end with it."""
-        search = self._search
-        steps, first = np.ceil(effort * search.effort.steps), _FIRST_STEP / (3 if gently else 1)
+        search, tuning = self._search, _TUNING
+        steps, first = np.ceil(effort * search.effort.steps), tuning.first_step * (tuning.gentle if gently else 1)
         seconds = search.deadline.seconds_left()
-        sums = [np.zeros(array.shape) for array in (self.plan.levels, self.plan.shares, self.capacity_value)]
-        step, done, averaged = 0, 0.0, 0
+        sums = {key: np.zeros(getattr(self.plan, key).shape) for key in _AVERAGED}
+        step, done, averaged, by_capacity = 0, 0.0, 0, np.zeros(self.capacity_value.shape)
         while done < 1:
             step += 1
             done = step / steps
             if np.isfinite(seconds):
-                done = max(done, 1.05 * (1 - search.deadline.seconds_left() / (seconds + 1e-9)) - 0.04)
-            search.progress(stage, 0.2 + 0.68 * min(done, 1))
-            plan = self.plan
-            run = self._step(_LAST_STEP + (first - _LAST_STEP) * max(1 - done / (1 - _AVERAGED / 2), 0) ** 1.5)
-            if done > 1 - _AVERAGED:
+                spent = 1 - search.deadline.seconds_left() / seconds if seconds else 1.0
+                done = max(done, _HURRY * spent - _HEAD_START)
+            search.report(stage, min(done, 1))
+            plan, left = self.plan, max(1 - done / (1 - tuning.averaged / 2), 0)
+            run = self._step(tuning.last_step + (first - tuning.last_step) * left**tuning.decay)
+            if done > 1 - tuning.averaged:
                 averaged += 1
-                for total, part in zip(
-                    sums, (plan.levels, plan.shares, -run.by_capacity / run.replications), strict=True
-                ):
-                    total += part
-        levels, shares, self.capacity_value = (total / averaged for total in sums)
-        return replace(self.plan, levels=levels, shares=shares)
+                by_capacity += run.by_capacity / run.replications
+                for key, total in sums.items():
+                    total += getattr(plan, key)
+        self.capacity_value = -by_capacity / averaged
+        return replace(self.plan, **{key: total / averaged for key, total in sums.items()})  # type: ignore[arg-type]
 
     def _step(self, length: float) -> Sensitivity:
-        search, targets = self._search, self._search.targets
+        search, targets, tuning = self._search, self._search.targets, _TUNING
         size = self.price + self._base_price
-        prices = targets.prices(np.maximum(self.price + _STIFFNESS * size * self._missed, 0))
+        prices = targets.prices(np.maximum(self.price + tuning.stiffness * size * self._missed, 0))
         streams = Streams(search.seed, Purpose.POLISH, self._steps)
-        run = search.simulator.run(self.plan, search.effort.batch, streams, partial(Sensitivity, prices=prices))
+        tally = partial(Sensitivity, prices=prices, watched=self._controls.layout.ships)
+        run = search.simulator.run(self.plan, search.effort.batch, streams, tally)
         self._steps += 1
 
         # Linear in the estimate, so that the noise of a small batch averages out.
-        self._missed = np.clip((targets.goal - targets.service(run).achieved) / targets.per_sd, -4, 4)
-        self.price = np.clip(self.price + _PRICE_STEP * length * size * self._missed, 0, 1e4 * self._base_price)
-        memory = min(1 - 1 / self._steps, 0.95)
-        ordered = search.scenario.lanes.sum_by_point(run.flow) / (run.replications * search.scenario.demand.typical)
-        shares = self._next_shares(run, ordered, length, memory)
-        self.plan = replace(self._next_levels(run, ordered, length, memory), shares=shares)
+        missed = (targets.goal - targets.service(run).achieved) / targets.per_sd
+        self._missed = np.clip(missed, -tuning.most_missed, tuning.most_missed)
+        raised = self.price + tuning.price_step * length * size * self._missed
+        self.price = np.clip(raised, 0, tuning.dearest * self._base_price)
+        memory = min(1 - 1 / self._steps, tuning.memory)
+        ordered = search.scenario.lanes.sum_by_point(run.flow) / (run.replications * search.scenario.typical)
+        self.plan = replace(
+            self._next_levels(run, length, memory),
+            shares=self._next_shares(run, ordered, length, memory),
+            order_cap=self._next_caps(run, length, memory),
+            rationing_weight=self._next_weights(run, length, memory),
+        )
         return run
 
-    def _next_levels(self, run: Sensitivity, ordered: Floats, length: float, memory: float) -> Plan:
-        controls, scenario, plan = self._controls, self._search.scenario, self.plan
+    def _next_levels(self, run: Sensitivity, length: float, memory: float) -> Plan:
+        controls, search, plan, tuning = self._controls, self._search, self.plan, _TUNING
+        ordering = run.orders / run.replications
         # A level too low to cause an order has no gradient, so it rises if the order that it withholds would pay.
-        # The derivative knows no order costs; where there are some, only a missed target counts as paying.
-        needed = controls.for_reviews(self._search.targets.worst_per_cell(self._missed)) > 0.05
-        may_rise = (needed | (scenario.points.order_cost == 0)) & (plan.policy == ORDER_UP_TO)
-        withheld = np.minimum(scenario.lanes.sum_by_point(run.by_withheld * plan.shares), 0) * may_rise
-        gradient = controls.by_handle((run.by_level + withheld) / run.replications)
-        self._level_trend += (1 - _MOMENTUM) * (gradient - self._level_trend)
-        self._level_noise += (1 - memory) * (gradient**2 - self._level_noise)
-        move = -self._level_trend / (np.sqrt(self._level_noise) + _DAMPING * controls.unit_cost)
-        move[(ordered == 0) & (run.by_level == 0) & (withheld < 0)] *= _CATCHING_UP
-        return controls.shift(plan, length * controls.unit * move)
+        # The derivative knows no price per order; where there is one, only a missed target counts as paying.
+        may_rise = ~self._is_priced & plan.rule.reacts
+        if self._is_priced.any():
+            may_rise |= (
+                controls.for_reviews(search.targets.worst_per_cell(self._missed)) > tuning.clearly_missed
+            ) & plan.rule.reacts
+        # Orders in lumps are withheld on many paths as a matter of course.
+        may_rise &= ~(self._is_lumpy | np.isfinite(plan.reorder_point)) | (ordering < tuning.seldom)
+        withheld = np.minimum(search.scenario.lanes.sum_by_point(run.by_withheld * plan.shares), 0) * may_rise
+        is_idle = (run.orders == 0) & (run.by_level == 0) & (withheld < 0)
+        gradient = controls.by_handle(plan, (run.by_level + withheld) / run.replications, ordering)
+        move = self._levels.step(gradient, memory, tuning.damping * controls.unit_cost)
+        move[is_idle] *= tuning.catching_up
+        return controls.shift(plan, length * controls.unit * move, ordering)
 
     def _next_shares(self, run: Sensitivity, ordered: Floats, length: float, memory: float) -> Floats:
         """Where next to nothing is `ordered` (relative to typical demand), the shares turn to the best lane for it."""
-        scenario = self._search.scenario
+        if not self._has_choice:
+            return self.plan.shares
+        scenario, controls, tuning = self._search.scenario, self._controls, _TUNING
         lanes, shares = scenario.lanes, self.plan.shares.copy()
-        per_unit = run.by_share / (np.maximum(ordered, 0.05) * scenario.demand.typical)[:, lanes.point]
-        gradient = (per_unit + run.by_withheld * (ordered < 1e-3)[:, lanes.point]) / run.replications
-        self._share_trend += (1 - _MOMENTUM) * (gradient - self._share_trend)
-        damping = _DAMPING * self._controls.unit_cost
-        _move_shares(shares, self._share_trend, lanes.first, self._share_noise, memory, damping, _SHARE_STEP * length)
+        per_unit = run.by_share / (np.maximum(ordered, tuning.seldom) * scenario.typical)[:, lanes.point]
+        gradient = (per_unit + run.by_withheld * (ordered < tuning.idle)[:, lanes.point]) / run.replications
+        self._share_trend += (1 - tuning.momentum) * (gradient - self._share_trend)
+        pace = memory, tuning.damping * controls.unit_cost, tuning.share_step * length
+        move_shares(shares, self._share_trend, controls.layout.ships, lanes.first, self._share_noise, *pace)
         return shares
 
+    def _next_caps(self, run: Sensitivity, length: float, memory: float) -> Floats:
+        controls, caps = self._controls, self.plan.order_cap
+        if not run.by_cap.any():
+            return caps
+        move = self._caps.step(run.by_cap / run.replications, memory, _TUNING.damping * controls.unit_cost)
+        return np.where(caps > 0, np.maximum(caps + length * controls.unit * move, caps / 2), caps)
 
-def compile_kernels() -> None:
-    """Take one step in a toy scenario, so that compiling, once after installation, does not eat into a time limit."""
-    retailers = {"R": {"mean": 1, "sd": 1, "holding_cost": 1, "fill_rate": 0.5}}
-    toy = Scenario.from_dict({"periods": 1, "suppliers": {"S": {}}, "retailers": retailers, "lanes": {"S": {"R": 1}}})
-    controls = Controls(Equivalent(toy, ORDER_UP_TO, toy.points.review_period, Deadline()))
-    with open_workers(1) as workers:
-        search = Search(toy, workers, 0, Deadline(), effort=replace(Effort.of(toy), steps=1))
-        Polisher(search, controls, textbook_plan(toy), np.ones(2), np.ones(2)).run()
-
-
-@kernel
-def _move_shares(
-    shares: Floats, gradient: Floats, first: Ints, noise: Floats, memory: float, damping: Floats, length: float
-) -> None:
-    """Step each cell's shares against the gradient, and project them back to a sum of 1."""
-    for t in range(noise.shape[0]):
-        for j in range(noise.shape[1]):
-            share, slope = shares[t, first[j] : first[j + 1]], gradient[t, first[j] : first[j + 1]]
-            mean = square = 0.0
-            for k in range(len(share)):
-                mean += share[k] * slope[k]
-            for k in range(len(share)):
-                square += (slope[k] - mean) ** 2 if share[k] > 0 or slope[k] < mean else 0.0
-            noise[t, j] += (1 - memory) * (square - noise[t, j])
-            for k in range(len(share)):
-                share[k] -= length * (slope[k] - mean) / (np.sqrt(noise[t, j]) + damping[t, j])
-
-            # Michelot's projection: drop the shares that would go negative until none is left to drop.
-            cut, kept = -np.inf, 0
-            while True:
-                total, count = 0.0, 0
-                for k in range(len(share)):
-                    if share[k] > cut:
-                        total, count = total + share[k], count + 1
-                if count == kept:
-                    break
-                cut, kept = max(cut, (total - 1) / count), count
-            for k in range(len(share)):
-                share[k] = max(share[k] - cut, 0.0)
+    def _next_weights(self, run: Sensitivity, length: float, memory: float) -> Floats:
+        """Weights move by factors, since only their ratios count."""
+        controls, weights, tuning = self._controls, self.plan.rationing_weight, _TUNING
+        if not self._weighed.any():
+            return weights
+        gradient = run.by_weight * weights * self._weighed / (run.replications * controls.cell_unit)
+        move = self._weights.step(gradient, memory, tuning.weight_damping * controls.unit_cost)
+        moved = weights * np.exp(tuning.weight_step * length * move)
+        return np.clip(moved, self._first_weight / tuning.weight_reach, self._first_weight * tuning.weight_reach)

@@ -6,8 +6,8 @@ from scipy import special
 from simchain._errors import InputError
 from simchain.model.arrays import Floats, Ints
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
-from simchain.optimization.descent.controls import whole_levels
+from simchain.model.schedule import following
+from simchain.optimization.descent.policies import controls_of
 from simchain.optimization.evolution.genetic import Genetics
 from simchain.optimization.evolution.surrogate import Surrogate
 from simchain.optimization.relaxation.equivalent import Equivalent
@@ -18,6 +18,16 @@ from simchain.simulation.chance import Purpose
 _MOST_SAMPLED_GENES = 40_000_000
 _SAFETY_RANGE = 3.0
 """A gene adds up to this many standard deviations to the stock that its cells need on their own."""
+_SHARPNESS = 4
+"""The power that turns genes into shares, so that most chromosomes favour one lane."""
+_SOFTNESS = 8
+"""Per standard deviation: how sharply the soft maximum of the misses follows the worst."""
+_TRAINING_WORK, _TRAINING_ITERATIONS, _WEIGHT_PENALTY = 4e10, (20, 500), 0.1
+"""Multiplications for training, and the iterations that those may come to."""
+_MARGIN = 2
+"""The search stays this many training errors on the safe side."""
+_PRICE_OF_A_MISS = 20
+"""Per standard deviation missed, in standard deviations of the samples' cost: enough that no miss pays."""
 
 
 def hidden_neurons(inputs: int, outputs: int = 2) -> int:
@@ -29,12 +39,10 @@ class _Encoding:
     """A gene per review for its level, and a gene per lane for its weight in the sourcing."""
 
     def __init__(self, equivalent: Equivalent) -> None:
-        scenario, lanes = equivalent.scenario, equivalent.scenario.lanes
-        self._equivalent = equivalent
-        period = np.arange(scenario.periods)[:, None]
-        self._in_use = equivalent.reviews & (period + scenario.first_arrival < scenario.periods)
+        scenario, lanes, layout = equivalent.scenario, equivalent.scenario.lanes, equivalent.layout
+        self._equivalent, self._controls, self._in_use = equivalent, controls_of(equivalent), layout.reviews
         # The last cell that a review has to cover.
-        last = np.minimum(period + scenario.first_arrival + equivalent.review_period, scenario.periods) - 1
+        last = np.minimum(following(layout.reviews) + layout.lead_time, scenario.periods) - 1
         exposure = equivalent.exposure
         self._needed = np.take_along_axis(equivalent.least + exposure.mean, last, axis=0)
         self._sd = np.take_along_axis(exposure.sd, last, axis=0)
@@ -43,16 +51,11 @@ class _Encoding:
 
     def decode(self, genes: Floats) -> Plan:
         equivalent, scenario = self._equivalent, self._equivalent.scenario
-        points, lanes = scenario.points, scenario.lanes
-        safety, weights = np.zeros(self._sd.shape), np.ones(len(lanes))
+        safety, weights = np.zeros(self._sd.shape), np.ones(len(scenario.lanes))
         safety[self._in_use], weights[self._choices] = np.split(genes, [self._in_use.sum()])
-        levels = (self._needed + _SAFETY_RANGE * safety**2 * self._sd) * self._in_use
-        shares = lanes.shares_of(np.tile(weights**4, (scenario.periods, 1)))
-        if equivalent.policy != FIXED:
-            return whole_levels(Plan(scenario, equivalent.policy, levels, shares, equivalent.review_period))
-        total = np.maximum.accumulate(np.maximum(levels - points.initial_inventory - points.on_order.sum(axis=0), 0))
-        quantity = np.diff(total, axis=0, prepend=0) * self._in_use
-        return Plan(scenario, FIXED, quantity, shares, np.ones_like(equivalent.review_period))
+        positions = (self._needed + _SAFETY_RANGE * safety**2 * self._sd) * self._in_use
+        flows = np.tile(weights**_SHARPNESS, (scenario.periods, 1))
+        return self._controls.rounded(equivalent.plan_at(positions, flows))
 
 
 def hia_classic(search: Search, equivalent: Equivalent, settings: Classic) -> None:
@@ -67,26 +70,29 @@ def hia_classic(search: Search, equivalent: Equivalent, settings: Classic) -> No
     rng = np.random.default_rng([search.seed, Purpose.SEARCH])
     genes, outputs = rng.random((settings.samples, encoding.length)), np.empty((settings.samples, 2))
     for index, sample in enumerate(genes):
-        search.progress("sampling", 0.6 * index / len(genes))
+        search.report("sampling", index / len(genes))
         score = search.score(encoding.decode(sample), search.effort.sample // 2, Purpose.SEARCH)
         # A soft maximum: it never understates the worst miss, and is far easier to learn.
-        worst = special.logsumexp(8 * np.maximum(targets.missed_in_sd(targets.service(score)), -3)) / 8
+        worst = (
+            special.logsumexp(_SOFTNESS * np.maximum(targets.missed_in_sd(targets.service(score)), -_SAFETY_RANGE))
+            / _SOFTNESS
+        )
         outputs[index] = score.costs.mean[-1], worst
 
-    search.progress("training the network", 0.6)
+    search.report("training the network")
     hidden = settings.hidden or hidden_neurons(encoding.length)
-    iterations = int(np.clip(4e10 / (genes.size * hidden), 20, 500))
-    surrogate = Surrogate(hidden, search.seed, iterations, penalty=0.1)
+    iterations = int(np.clip(_TRAINING_WORK / (genes.size * hidden), *_TRAINING_ITERATIONS))
+    surrogate = Surrogate(hidden, search.seed, iterations, _WEIGHT_PENALTY)
     surrogate.fit(genes, outputs)
-    allowed = np.log(len(targets)) / 16 - 2 * (surrogate.predict(genes) - outputs)[:, 1].std()
-    price = 20 * outputs[:, 0].std() + 1e-12
+    allowed = np.log(len(targets)) / _SOFTNESS / 2 - _MARGIN * (surrogate.predict(genes) - outputs)[:, 1].std()
+    price = _PRICE_OF_A_MISS * outputs[:, 0].std() + np.finfo(float).eps
 
     def fitness(population: Floats) -> Floats:
         search.deadline.check()
         cost, worst = surrogate.predict(population).T
         return np.asarray(cost + price * np.maximum(worst - allowed, 0))
 
-    search.progress("genetic search", 0.8)
+    search.report("genetic search")
     genetics = Genetics(settings.crossover, settings.mutation, settings.rank_parameter)
     population = genes[np.resize(np.argsort(fitness(genes)), settings.population)]
     search.verify("genetic search", encoding.decode(genetics.evolve(population, fitness, settings.generations, rng)[0]))

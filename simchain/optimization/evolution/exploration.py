@@ -21,6 +21,15 @@ _GENERATIONS = 60
 _FIRST_SHARE = 1 / 3  # of the samples, drawn at random before the network is first trained
 _ROUNDS = 8
 _GENETICS = Genetics(crossover=0.5, mutation=0.6, rank_parameter=0.15)
+_SIMULATED_GENERATIONS = 6  # where the genetic algorithm runs without the network
+_HIDDEN, _TRAINING_ITERATIONS, _WEIGHT_PENALTY = 12, 80, 0.02
+"""A small network, lightly trained: it has only a few dozen samples to learn from."""
+_LIFT, _LIFT_AT_RISK = 0.5, 8
+"""In standard deviations, how far gene 1 moves every level: either way, or where supply can fail, upwards."""
+_OWN_REPAIR, _EARLY_REPAIR = 2, 3
+"""The most that a season adds, as multiples of the stock that was lacking."""
+_NEAREST, _JITTER = 0.25, 0.04
+"""Samples lie along the way from the best chromosome to the one liked, from this share of it on, and this far off."""
 
 
 class Chromosome:
@@ -53,9 +62,11 @@ class Chromosome:
         levels = self._blend([anchor.levels for anchor in self._anchors], back_off)
         shares = self._blend([anchor.shares for anchor in self._anchors], genes[:1])
         # Riding out a failed delivery takes whole periods of stock, not a fraction of a standard deviation.
-        lift = 4 * (genes[1] - 0.5) ** 3 if self._controls.scenario.reliable_supply else 8 * genes[1] ** 2
-        change = lift * self._controls.unit + 2 * own * self._own + 3 * earlier * self._earlier
-        return self._controls.shift(replace(self._anchors[0], levels=levels, shares=shares), change)
+        controls = self._controls
+        lift = _LIFT * (2 * genes[1] - 1) ** 3 if controls.scenario.reliable_supply else _LIFT_AT_RISK * genes[1] ** 2
+        change = lift * controls.unit + _OWN_REPAIR * own * self._own + _EARLY_REPAIR * earlier * self._earlier
+        plan = replace(self._anchors[0], levels=levels, shares=shares)
+        return controls.shift(plan, controls.with_upstream(plan, change))
 
 
 class Exploration:
@@ -75,7 +86,7 @@ class Exploration:
         """The merit of each chromosome, on common random numbers."""
         search, targets = self._search, self._search.targets
         for genes in population:
-            search.progress("network and genetic search", 0.1 + 0.1 * len(self._genes) / search.effort.samples)
+            search.report("network and genetic search", len(self._genes) / search.effort.samples)
             score = search.score(self._chromosome.decode(genes), search.effort.sample, Purpose.SEARCH)
             missed = np.maximum(targets.missed_in_sd(targets.service(score)), 0)
             self._genes.append(genes.copy())
@@ -91,14 +102,19 @@ class Exploration:
         """Spend the search's budget of samples. Either stage can be left out, to measure what it adds."""
         budget, rng = self._search.effort.samples, self._rng
         if not network:
-            population = np.vstack([self._chromosome.start(), self._random(budget // 6 - 1 if genetic else budget - 1)])
+            population = np.vstack(
+                [
+                    self._chromosome.start(),
+                    self._random(budget // _SIMULATED_GENERATIONS - 1 if genetic else budget - 1),
+                ]
+            )
             scores = self.simulate(population)
             while len(self._genes) < budget:
                 population, scores = _GENETICS.breed(population, scores, self.simulate, rng)
             return self._chromosome.decode(self.best)
 
         self.simulate(np.vstack([self._chromosome.start(), self._random(round(_FIRST_SHARE * budget) - 1)]))
-        surrogate = Surrogate(hidden=12, seed=self._search.seed, iterations=80, penalty=0.02)
+        surrogate = Surrogate(_HIDDEN, self._search.seed, _TRAINING_ITERATIONS, _WEIGHT_PENALTY)
 
         def predicted(population: Floats) -> Floats:
             cost, repair = surrogate.predict(population).T
@@ -115,7 +131,7 @@ class Exploration:
                 drawn = self._random(_POPULATION * _GENERATIONS)
                 liked = drawn[predicted(drawn).argmin()]
             # The network is least to be trusted far from its samples, so the way there is sampled too.
-            way = self.best + np.linspace(1, 0.25, per_round)[:, None] * (liked - self.best)
-            way[1:] += 0.04 * rng.standard_normal(way[1:].shape)
+            way = self.best + np.linspace(1, _NEAREST, per_round)[:, None] * (liked - self.best)
+            way[1:] += _JITTER * rng.standard_normal(way[1:].shape)
             self.simulate(np.clip(way, 0, 1))
         return self._chromosome.decode(self.best)

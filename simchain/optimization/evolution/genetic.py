@@ -10,6 +10,11 @@ from simchain.model.arrays import Floats
 Fitness = Callable[[Floats], Floats]
 """Scores chromosomes (one per row, genes from 0 to 1). Lower is better."""
 
+_STEP_EXPONENTS = -1.7, -0.3
+"""A mutation's sd lies between 0.02 and 0.5, evenly on a log scale."""
+_GENES_TOUCHED, _SHARE_TOUCHED = 2, 0.1
+"""A mutation moves about this many genes, or this share of them if that is more."""
+
 
 def selection_odds(size: int, rank_parameter: float) -> Floats:
     """The roulette wheel: rank k, from 0, gets a slot in proportion to a(1 - a)^k."""
@@ -57,6 +62,6 @@ class Genetics:
         """Move some chromosomes in a random direction, by a step that may be coarse or fine."""
         mutants = np.flatnonzero(rng.random(len(population)) < self.mutation)
         shape = len(mutants), population.shape[1]
-        step = 10 ** rng.uniform(-1.7, -0.3, (len(mutants), 1)) * rng.standard_normal(shape)
-        touched = rng.random(shape) < max(2 / shape[1], 0.1)
+        step = 10 ** rng.uniform(*_STEP_EXPONENTS, (len(mutants), 1)) * rng.standard_normal(shape)
+        touched = rng.random(shape) < max(_GENES_TOUCHED / shape[1], _SHARE_TOUCHED)
         population[mutants] = np.clip(population[mutants] + step * touched, 0, 1)

@@ -7,14 +7,17 @@ from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.demand import Between, Demand, normal_excess
 from simchain.model.scenario import Scenario
 
-_UNCLIPPED = 3.5
+UNCLIPPED = 3.5
 """A normal demand whose mean is this many deviations above 0 is summed as if it were never clipped."""
-_TABLE_ENTRIES = 8_000_000
-
-
-def window_starts(periods: int, lead_time: Ints, review_period: Ints) -> Ints:
-    """For each cell, the last review whose order has arrived by then; period 0 before the first arrival."""
-    return np.asarray(np.maximum(np.arange(periods)[:, None] - lead_time, 0) // review_period * review_period)
+_TABLE_ENTRIES, _FEWEST_STEPS, _MOST_STEPS = 8_000_000, 96, 4096
+"""All the tables together have about the first number of entries, and each between the other two."""
+_REACH = 7
+"""A table spans this many standard deviations to either side, and further if one law has a long tail."""
+_NORMAL_TAIL, _SKEWED_TAIL, _BESIDE_TAIL = 6, 5.2, 3
+"""In deviations: where a normal law ends, where another's latent normal does, and what the other periods add."""
+_NEARLY = 1e-10
+"""A chance this close under the one wanted has reached it, so that rounding cannot push a level over a jump."""
+_TINY = 1e-300
 
 
 def _window_sums(values: Floats, since: Ints) -> Floats:
@@ -52,13 +55,13 @@ class Exposure:
         self.sd[single] = demand.sd[single]
         self._centre = _window_sums(demand.mean, since) - self.mean
 
-        clipped = _window_sums((demand.mean < _UNCLIPPED * demand.sd).astype(float), since) > 0
+        clipped = _window_sums((demand.mean < UNCLIPPED * demand.sd).astype(float), since) > 0
         self._tabled = (self.sd > 0) & (~demand.is_normal | (clipped & ~single))
         self._tabulate(demand, np.where(single, 1.0, weight))
 
     def _tabulate(self, demand: Demand, weight: Floats) -> None:
         cells = np.argwhere(self._tabled).tolist()
-        size = int(np.clip(_TABLE_ENTRIES // max(len(cells), 1), 96, 4096))
+        size = int(np.clip(_TABLE_ENTRIES // max(len(cells), 1), _FEWEST_STEPS, _MOST_STEPS))
         self._low, self._step = np.zeros(len(cells)), np.ones(len(cells))
         self._cdf, self._smooth = np.ones((len(cells), size)), np.ones(len(cells), dtype=bool)
         known: dict[bytes, tuple[float, float, Floats, bool]] = {}
@@ -72,7 +75,7 @@ class Exposure:
                 known[key] = _convolve(demand, j, window, size)
             low, step, self._cdf[row], self._smooth[row] = known[key]
             # Dependence between periods is let in by stretching the independent sum to the right spread.
-            stretch = self.sd[t, j] / max(np.sqrt((demand.sd[window, j] ** 2).sum()), 1e-300)
+            stretch = self.sd[t, j] / max(np.sqrt((demand.sd[window, j] ** 2).sum()), _TINY)
             stretch = stretch if demand.autocorrelation[j] and len(window) > 1 else 1.0
             self._low[row], self._step[row] = (low - demand.expected[window, j].sum()) * stretch, step * stretch
         self._excess = np.cumsum((1 - self._cdf)[:, ::-1], axis=1)[:, ::-1] * self._step[:, None]
@@ -102,7 +105,7 @@ class Exposure:
     def surplus_for(self, chance: Floats) -> Floats:
         """The least surplus that is in stock with this probability."""
         surplus = self._centre + self.sd * special.ndtri(chance)
-        wanted, rows = chance[self._tabled] - 1e-10, np.arange(len(self._cdf))
+        wanted, rows = chance[self._tabled] - _NEARLY, np.arange(len(self._cdf))
         first = np.minimum((self._cdf < wanted[:, None]).sum(axis=1), self._cdf.shape[1] - 1)
         above, below = self._cdf[rows, first], np.where(first > 0, self._cdf[rows, first - 1], 0)
         within = np.where(self._smooth & (first > 0), ratio(wanted - below, above - below) - 0.5, 0)
@@ -117,7 +120,7 @@ def _opening_weight(scenario: Scenario, since: Ints) -> Floats:
     points, demand = scenario.points, scenario.demand
     surplus = points.initial_inventory + np.cumsum(points.on_order[:-1] - demand.expected, axis=0)
     in_stock = special.ndtr(ratio(surplus, np.sqrt(np.cumsum(demand.sd**2, axis=0))))
-    return np.where(scenario.controllable, 1.0, in_stock)
+    return np.where(scenario.controllable | ~points.is_retail, 1.0, in_stock)
 
 
 def _convolve(demand: Demand, point: int, window: list[int], size: int) -> tuple[float, float, Floats, bool]:
@@ -125,17 +128,20 @@ def _convolve(demand: Demand, point: int, window: list[int], size: int) -> tuple
     curves = [demand.curve(t, point) for t in window]
     mean, sd = demand.mean[window, point], demand.sd[window, point]
     spread = float(np.sqrt((sd**2).sum()))
-    tails = [m + 6 * s if c is None else np.interp(5.2, c.z, c.value) for m, s, c in zip(mean, sd, curves, strict=True)]
-    high = min(sum(tails), mean.sum() + max(7 * spread, max(tails - mean) + 3 * spread))
-    low = max(mean.sum() - 7 * spread, 0.0)
+    tails = [
+        m + _NORMAL_TAIL * s if c is None else np.interp(_SKEWED_TAIL, c.z, c.value)
+        for m, s, c in zip(mean, sd, curves, strict=True)
+    ]
+    high = min(sum(tails), mean.sum() + max(_REACH * spread, max(tails - mean) + _BESIDE_TAIL * spread))
+    low = max(mean.sum() - _REACH * spread, 0.0)
     step = (high - low) / (size - 2)
     counted = bool(demand.is_counted[point]) and step <= 1
-    step = 1.0 if counted else max(step, 1e-300)
+    step = 1.0 if counted else max(step, _TINY)
 
     # Each law sits on the lattice around its own mean. The transform wraps around, which only the far tails notice.
     length, spectrum = 2 * size, np.ones(size + 1, dtype=complex)
     for m, s, curve in zip(mean, sd, curves, strict=True):
-        first = max(int((m - 7 * s) / step), 0)
+        first = max(int((m - _REACH * s) / step), 0)
         edges = (first + np.arange(length) + 0.5) * step
         cdf = special.ndtr((edges - m) / s) if curve is None else curve.cdf(edges)
         spectrum *= np.fft.rfft(np.roll(np.diff(cdf, prepend=0), first))

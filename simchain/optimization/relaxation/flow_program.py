@@ -1,16 +1,30 @@
-"""The linear program behind the deterministic equivalent: mean shipments and mean stock, within mean capacity."""
+"""The linear program behind the deterministic equivalent: mean shipments and mean stock, within mean capacity.
+
+Each stock point is measured in its own typical quantity, each source in its own capacity, and money in the median
+cost of a column. So the solver's tolerances mean the same everywhere, however far apart a planner's numbers lie.
+"""
 
 from dataclasses import dataclass
-from typing import Any
 
-import highspy
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.network import NONE
 from simchain.model.scenario import Scenario
-from simchain.optimization.deadline import Deadline, OutOfTime
+from simchain.optimization.deadline import Deadline
+from simchain.optimization.relaxation.highs import Answer, Program, Simplex
+
+_Entries = tuple[Ints, Ints, Floats]
+"""Rows, columns and values."""
+
+_DEAREST = 1e4
+"""A cost this far above the median is cut off at first. That changes nothing unless its lane is then used."""
+_PHANTOM_PRICE = 100
+"""Over the dearest way to serve a cell. It is seldom too low, and then the program is solved again without it."""
+_DUST = 1e-11
+_LACKING = 1e-8
+"""Phantom stock under this share of a typical quantity is the solver's noise."""
 
 
 @dataclass(frozen=True)
@@ -35,163 +49,202 @@ class Stock:
 
 @dataclass(frozen=True)
 class Supply:
-    capacity: Floats  # period, supplier
+    capacity: Floats  # period, source
     cost: Floats  # period, lane
     extra_price: float = np.inf
     """The price of capacity beyond `capacity`, as a multiple of the dearest way to use what there is."""
     phantom_price: float = np.inf
     """Likewise, of stock out of nowhere. Where it is used, a target is out of reach."""
+    opening_price: float = np.inf
+    """Likewise, of more opening stock at a warehouse. It counts as phantom stock."""
 
 
 @dataclass(frozen=True)
 class Flows:
     shipped: Floats  # period, lane
     surplus: Floats  # period, point
-    extra: Floats  # period, supplier
+    extra: Floats  # period, source
     phantom: Floats  # period, point
     safety_price: Floats  # period, point: the cost of raising the least surplus by one unit
-    capacity_price: Floats  # period, supplier
+    capacity_price: Floats  # period, source
     gain_price: tuple[Floats, ...]
     dearest: float  # the dearest way to get a unit to a cell from the capacity that there is
+    regret: float = 0.0  # the most that the solver's inexactness can have added to the cost
 
 
 class FlowProgram:
-    """Builds and solves the program. Each solve starts from the basis of the one before."""
+    """Builds and solves the program, for shipments on the lanes and in the periods that `ships` marks."""
 
-    def __init__(self, scenario: Scenario, may_ship: Bools, deadline: Deadline) -> None:
-        self._scenario, self._deadline = scenario, deadline
-        lanes, periods = scenario.lanes, scenario.periods
-        self._cells = scenario.controllable
+    def __init__(self, scenario: Scenario, ships: Bools, deadline: Deadline) -> None:
+        self._scenario, self._simplex = scenario, Simplex(deadline)
+        lanes, points, capacity = scenario.lanes, scenario.points, scenario.sources.capacity
+        self._cells = scenario.controllable | ~points.is_retail
         self._row = np.cumsum(self._cells).reshape(self._cells.shape) - 1
-        self._limited = np.isfinite(scenario.suppliers.capacity)
+        self._limited = np.isfinite(capacity)
         self._capacity_row = self._cells.sum() + np.cumsum(self._limited).reshape(self._limited.shape) - 1
-        self._open = may_ship[:, lanes.point] & (np.arange(periods)[:, None] + lanes.shortest_lead < periods)
-        self._unit = float(np.exp(np.log(scenario.demand.typical).mean()))
-        self._shipping = self._shipping_entries()
-        self._basis: dict[tuple[int, int], Any] = {}
+        t = np.arange(scenario.periods)[:, None]
+        self._open = ships & (t >= scenario.lane_opens) & (t + lanes.shortest_lead < scenario.periods)
 
-    def _shipping_entries(self) -> list[tuple[Ints, Ints, Floats]]:
-        """Rows, columns and values: a shipment takes capacity now, and arrives by the odds of its lead time."""
+        use, asked = points.capacity_use[lanes.point], scenario.source_load(scenario.typical[None, lanes.point])[0]
+        most = np.where(self._limited & (capacity > 0), capacity, 0).max(axis=0)
+        source_unit = np.where(most > 0, np.minimum(most, asked), asked)
+        source_unit = np.where(source_unit > 0, source_unit, 1.0)
+        lane_unit = np.minimum(scenario.typical[lanes.point], source_unit[lanes.source] / use)
+        self._cell_unit = np.broadcast_to(scenario.typical, self._cells.shape)[self._cells]
+        self._capacity_unit = np.broadcast_to(source_unit, capacity.shape)[self._limited]
+        self._lane_unit = np.broadcast_to(lane_unit, self._open.shape)[self._open]
+        self._leaving, self._arriving = self._shipping_entries()
+
+    def _shipping_entries(self) -> tuple[list[_Entries], list[_Entries]]:
+        """A shipment takes capacity and a warehouse's stock now, and arrives by the odds of its lead time."""
         scenario, lanes = self._scenario, self._scenario.lanes
         t, lane = np.nonzero(self._open)
-        column, point, supplier = np.arange(len(t)), lanes.point[lane], lanes.supplier[lane]
-        uses = self._limited[t, supplier]
-        entries = [(self._capacity_row[t, supplier][uses], column[uses], scenario.points.capacity_use[point][uses])]
+        column, point, source, origin = np.arange(len(t)), lanes.point[lane], lanes.source[lane], lanes.origin[lane]
+        uses, draws = self._limited[t, source], origin != NONE
+        leaving = [
+            (self._capacity_row[t, source][uses], column[uses], scenario.points.capacity_use[point][uses]),
+            (self._row[t, origin][draws], column[draws], np.ones(draws.sum())),
+        ]
+        arriving = []
         for k in range(max(len(odds.values) for odds in lanes.lead_time)):
             lead = np.array([o.values[k] if k < len(o.values) else scenario.periods for o in lanes.lead_time])[lane]
             chance = np.array([o.probabilities[k] if k < len(o.values) else 0 for o in lanes.lead_time])[lane]
             lands = t + lead < scenario.periods
-            entries.append((self._row[(t + lead)[lands], point[lands]], column[lands], -chance[lands]))
-        return entries
+            arriving.append((self._row[(t + lead)[lands], point[lands]], column[lands], -chance[lands]))
+        return leaving, arriving
 
     def arrivals(self, shipped: Floats) -> Floats:
         """The mean arrivals (period, point) from these shipments (period, lane)."""
-        rows, columns, values = (np.concatenate(part) for part in zip(*self._shipping[1:], strict=True))
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._arriving, strict=True))
         arriving = np.bincount(rows, -values * shipped[self._open][columns], self._cells.sum())
         return _spread(arriving.astype(float), self._cells)
 
-    def solve(self, stock: Stock, supply: Supply) -> Flows | None:
-        """The cheapest flows; None if the solver fails. Raises OutOfTime.
+    def build(self, stock: Stock, supply: Supply) -> tuple[Program, Floats, Floats]:
+        """The scaled program, its costs still in money, with the unit of each column and of each row.
 
-        The simplex method can take minutes to find that a program has no solution, so phantom stock always gives it
-        one. Unless the supply says otherwise, its price is above that of passing a unit on through every supplier.
+        The columns are the open lanes by period, each piece of each cell, extra capacity, and phantom stock. The last
+        two have no cost yet. The rows are the cells' balances, the capacities, and the further targets.
         """
-        use, phantom_price = self._scenario.points.capacity_use, supply.phantom_price
-        if np.isinf(min(supply.extra_price, phantom_price)):
-            phantom_price = (100 + supply.capacity.shape[1]) * use.max() / use.min()
-        cells, limited, unit = self._cells, self._limited, self._unit
-        cell_count, limited_count, pieces = int(cells.sum()), int(limited.sum()), len(stock.width)
-        shipping_cost = supply.cost[self._open]
-        if not cell_count:
-            zeros = np.zeros(cells.shape), np.zeros(limited.shape)
-            return Flows(np.zeros(supply.cost.shape), stock.least, zeros[1], zeros[0], *zeros, (), 0.0)
-        money = float(np.abs(np.concatenate([shipping_cost, stock.cost[-1][cells]])).mean()) or 1.0
-        dearest = (shipping_cost.max(initial=0) + np.abs(stock.cost).max(axis=(0, 2)).sum()) / money + 1
-
-        entries, first_piece = list(self._shipping), len(shipping_cost)
-        row_low, row_high = self._row_bounds(stock, supply)
-        gain_rows = np.cumsum([cell_count + limited_count, *(len(need) for _, _, need in stock.gains)])
+        cells, points = self._cells, self._scenario.points
+        count, pieces, limits = int(cells.sum()), len(stock.width), self._capacity_row[self._limited]
+        entries, first_piece = [*self._leaving, *self._arriving], len(self._lane_unit)
+        needs = [need for _, _, need in stock.gains]
+        gain_rows = np.cumsum([count + len(limits), *map(len, needs)])
         for piece in range(pieces):
-            column = first_piece + piece * cell_count + self._row
-            entries.append((self._row[cells], column[cells], np.ones(cell_count)))
+            column = first_piece + piece * count + self._row
+            entries.append((self._row[cells], column[cells], np.ones(count)))
             entries.append((self._row[1:][cells[:-1]], column[:-1][cells[:-1]], -stock.kept[:-1][cells[:-1]]))
             for (row, gain, _), offset in zip(stock.gains, gain_rows, strict=False):
                 counts = cells & (row >= 0)
-                entries.append((offset + row[counts], column[counts], gain[piece][counts] * unit))
-        costs = [shipping_cost / money, stock.cost[:, cells].ravel() / money]
-        uppers = [np.full(first_piece, np.inf), stock.width[:, cells].ravel() / unit]
-        for price, rows in (
-            (supply.extra_price, self._capacity_row[limited]),
-            (phantom_price, self._row[cells]),
-        ):
-            rows = rows if np.isfinite(price) else rows[:0]
-            entries.append((rows, sum(map(len, costs)) + np.arange(len(rows)), -np.ones(len(rows))))
-            costs.append(np.full(len(rows), price * dearest))
-            uppers.append(np.full(len(rows), np.inf))
+                entries.append((offset + row[counts], column[counts], gain[piece][counts]))
+        relieved = np.concatenate([limits, self._row[cells]])
+        entries.append((relieved, first_piece + pieces * count + np.arange(len(relieved)), -np.ones(len(relieved))))
 
-        solved = self._run(entries, np.concatenate(costs), np.concatenate(uppers), row_low, row_high)
-        if solved is None:
-            return None
-        values, reduced, duals = solved
-        shipped, rises, extra, phantom = np.split(np.maximum(values, 0) * unit, np.cumsum([len(c) for c in costs[:-1]]))
-        # A piece of no width has a reduced cost of either sign; the first one that can rise holds the price.
-        rising = np.where(stock.width[:, cells] > 0, reduced[first_piece:][: len(rises)].reshape(pieces, -1), np.inf)
-        at_least = rises.reshape(pieces, -1).sum(axis=0) <= 1e-9 * unit
-        return Flows(
-            shipped=_spread(np.where(shipped > 1e-11 * unit, shipped, 0), self._open),
-            surplus=stock.least + _spread(rises.reshape(pieces, -1).sum(axis=0), cells),
-            extra=_spread(extra, limited),
-            phantom=_spread(np.where(phantom > 1e-8 * unit, phantom, 0), cells),
-            safety_price=_spread(np.maximum(rising.min(axis=0), 0) * at_least * money, cells),
-            capacity_price=_spread(-duals[cell_count : gain_rows[0]] * money, limited),
-            gain_price=tuple(part * money * unit for part in np.split(duals, gain_rows)[1:-1]),
-            dearest=dearest * money,
-        )
-
-    def _row_bounds(self, stock: Stock, supply: Supply) -> tuple[Floats, Floats]:
-        points = self._scenario.points
-        opening = np.vstack([points.initial_inventory, (stock.kept * stock.least + stock.opening)[:-1]])
-        balance = (opening + points.on_order[:-1] - stock.drain - stock.least)[self._cells] / self._unit
-        capacity = supply.capacity[self._limited] / self._unit
-        needs = [need for _, _, need in stock.gains]
-        return (
-            np.concatenate([balance, np.full(len(capacity), -np.inf), *needs]),
-            np.concatenate([balance, capacity, *(np.full(len(need), np.inf) for need in needs)]),
-        )
-
-    def _run(
-        self, entries: list[tuple[Ints, Ints, Floats]], cost: Floats, upper: Floats, low: Floats, high: Floats
-    ) -> tuple[Floats, Floats, Floats] | None:
-        """Values, reduced costs and duals."""
+        unit = np.concatenate([self._lane_unit, np.tile(self._cell_unit, pieces), self._capacity_unit, self._cell_unit])
+        row_unit = np.concatenate([self._cell_unit, self._capacity_unit, np.ones(gain_rows[-1] - gain_rows[0])])
         rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-        shape = len(low), len(cost)
-        matrix = sparse.csc_array((values, (rows, columns)), shape=shape)
-        solver: Any = highspy.Highs()
-        solver.silent()
-        solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        solver.setOptionValue("time_limit", self._deadline.seconds_left())
-        index: list[NDArray[np.int32]] = [part.astype(np.int32) for part in (matrix.indptr[:-1], matrix.indices)]
-        bounds = np.zeros(len(cost)), upper, low, high
-        continuous = np.zeros(len(cost), np.int32)
-        solver.passModel(*shape[::-1], matrix.nnz, 1, 1, 0.0, cost, *bounds, *index, matrix.data, continuous)
-        if shape in self._basis:
-            solver.setBasis(self._basis[shape])
-        solver.run()
-        status = solver.getModelStatus()
-        if status == highspy.HighsModelStatus.kTimeLimit:
-            raise OutOfTime
-        if status != highspy.HighsModelStatus.kOptimal:
-            # A poor starting basis can be the cause.
-            return self._run(entries, cost, upper, low, high) if self._basis.pop(shape, None) else None
-        self._basis[shape] = solver.getBasis()
-        solution = solver.getSolution()
-        return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
+        scaled = values * unit[columns] / row_unit[rows]
+        matrix = sparse.csc_array((scaled, (rows, columns)), shape=(len(row_unit), len(unit)))
+        cost = np.concatenate([supply.cost[self._open], stock.cost[:, cells].ravel(), np.zeros(len(relieved))])
+        extra = np.full(len(limits), np.inf if np.isfinite(supply.extra_price) else 0.0)
+        phantom = np.where(self._scenario.controllable[cells], np.inf, 0.0)
+        phantom[self._row[0, ~points.is_retail]] = np.inf if np.isfinite(supply.opening_price) else 0.0
+        upper = np.concatenate([np.full(first_piece, np.inf), stock.width[:, cells].ravel(), extra, phantom])
+
+        opening = np.vstack([points.initial_inventory, (stock.kept * stock.least + stock.opening)[:-1]])
+        balance = (opening + points.on_order[:-1] - stock.drain - stock.least)[cells]
+        low = np.concatenate([balance, np.full(len(limits), -np.inf), *needs])
+        high = np.concatenate([balance, supply.capacity[self._limited], np.full(sum(map(len, needs)), np.inf)])
+        return Program(cost * unit, upper / unit, matrix, low / row_unit, high / row_unit), unit, row_unit
+
+    def solve(self, stock: Stock, supply: Supply, certain: bool = False) -> Flows | None:
+        """The cheapest flows; None if the solver fails. Raises OutOfTime.
+
+        The simplex method can take minutes to find that a program has no solution, so phantom stock always gives it
+        one. If `certain`, and the supply sets no price on phantom stock, the flows have some only if all flows must.
+        """
+        cells, limited = self._cells, self._limited
+        if not self._scenario.controllable.any():
+            zeros = np.zeros(cells.shape), np.zeros(limited.shape)
+            return Flows(np.zeros(supply.cost.shape), stock.least, zeros[1], zeros[0], *zeros, (), 0.0)
+        program, unit, row_unit = self.build(stock, supply)
+        count, lanes = int(cells.sum()), len(self._lane_unit)
+        ends = np.cumsum([lanes, count * len(stock.width), limited.sum()])
+        priced = self._priced(program, unit, ends, supply, stock, certain)
+        if priced is None:
+            return None
+        answer, program, dearest = priced
+        values = np.where(answer.values > _DUST, answer.values, 0)
+        values[ends[-1] :] *= values[ends[-1] :] > _LACKING
+        shipped, rises, extra, phantom = np.split(values * unit, ends)
+        rises = rises.reshape(-1, count).sum(axis=0)
+        # A piece of no width has a reduced cost of either sign; the first one that can rise holds the price.
+        reduced = (answer.reduced_costs(program) / unit)[ends[0] : ends[1]].reshape(-1, count)
+        rising = np.where(stock.width[:, cells] > 0, reduced, np.inf).min(axis=0)
+        duals = np.split(answer.duals / row_unit, np.cumsum([count, limited.sum(), *(len(g[2]) for g in stock.gains)]))
+        volume = (abs(program.low[:count]) * self._cell_unit).sum() / unit  # No column has a use for more than this.
+        return Flows(
+            shipped=_spread(shipped, self._open),
+            surplus=stock.least + _spread(rises, cells),
+            extra=_spread(extra, limited),
+            phantom=_spread(phantom, cells),
+            safety_price=_spread(np.maximum(rising, 0) * (rises <= _LACKING * self._cell_unit), cells),
+            capacity_price=_spread(-duals[1], limited),
+            gain_price=tuple(duals[2:-1]),
+            dearest=dearest,
+            regret=answer.regret(program, np.minimum(volume, _DEAREST)) if certain else 0.0,
+        )
+
+    def _priced(
+        self, program: Program, unit: Floats, ends: Ints, supply: Supply, stock: Stock, certain: bool
+    ) -> tuple[Answer, Program, float] | None:
+        """Put a price on extra capacity and phantom stock, and solve. Duals and costs come back in money."""
+        points = self._scenario.points
+        in_use = abs(program.cost[(program.cost != 0) & (program.upper > 0)])
+        money = float(np.median(in_use)) if len(in_use) else 1.0
+        cut = np.clip(program.cost, -_DEAREST * money, _DEAREST * money)
+        chain = len(points.tiers) * (cut / unit)[: ends[0]].max(initial=0)
+        dearest = float(chain + np.abs(stock.cost).max(axis=(0, 2)).sum() + money / np.median(unit))
+        phantom = np.arange(len(unit)) >= ends[-1]
+        is_last_resort = np.isinf(supply.phantom_price)
+        price = _PHANTOM_PRICE + len(self._scenario.sources) if is_last_resort else supply.phantom_price
+        if np.isfinite(supply.extra_price):
+            cut[ends[1] : ends[2]] = supply.extra_price * dearest * unit[ends[1] : ends[2]]
+            price *= supply.extra_price if is_last_resort else 1
+        cut[phantom] = price * dearest * unit[phantom] * np.maximum(self._relative_use, 1)
+        if np.isfinite(supply.opening_price):
+            opening = ends[-1] + self._row[0, ~points.is_retail]
+            cut[opening] = supply.opening_price * dearest * unit[opening]
+        true = program._replace(cost=np.where(np.arange(len(unit)) < ends[1], program.cost, cut))
+        capped = cut != true.cost
+
+        def attempt(cost: Floats, upper: Floats, scale: float) -> Answer | None:
+            answer = self._simplex.solve(program._replace(cost=cost / scale, upper=upper))
+            return answer and Answer(answer.values, answer.duals * scale)
+
+        answer = attempt(np.minimum(cut, _DEAREST**2 * money), program.upper, money)
+        lacks = answer is None or (answer.values[phantom] > _LACKING).any()
+        if is_last_resort and lacks and (certain or capped.any() or answer is None or np.ptp(points.capacity_use)):
+            least = attempt(phantom * 1.0, program.upper, 1.0)
+            if least is None or (least.values[phantom] > _LACKING).any():
+                return None if least is None else (answer or least, true, dearest)
+            true = true._replace(upper=np.where(phantom, 0, true.upper), cost=np.where(phantom, 0, true.cost))
+            answer = attempt(np.where(phantom, 0, cut), true.upper, money)
+        if answer is not None and (answer.values[capped] > _DUST).any():
+            answer = attempt(
+                true.cost, true.upper, max(money, abs(true.cost[answer.values > _DUST]).max() / _DEAREST**2)
+            )
+        return None if answer is None else (answer, true, dearest)
+
+    @property
+    def _relative_use(self) -> Floats:
+        """Per cell, how many of the lightest units one of its own pushes out of a source's capacity."""
+        use = self._scenario.points.capacity_use
+        return np.broadcast_to(np.minimum(use / use.min(), _DEAREST), self._cells.shape)[self._cells]
 
 
 def _spread(values: Floats, where: Bools) -> Floats:
-    """`values` in the places marked, and 0 elsewhere; all 0 if there are no values."""
+    """`values` in the places marked, and 0 elsewhere."""
     result = np.zeros(where.shape)
-    if len(values):
-        result[where] = values
+    result[where] = values
     return result

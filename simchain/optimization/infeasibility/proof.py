@@ -5,9 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from simchain.model.network import AUTO
-from simchain.model.plan import review_calendar
-from simchain.model.policies import FIXED
+from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.relaxation.equivalent import mean_capacity
@@ -15,9 +13,12 @@ from simchain.optimization.relaxation.exposure import Exposure
 from simchain.optimization.relaxation.flow_program import FlowProgram, Stock, Supply
 
 _GRID = 40
+_BENEFIT_OF_DOUBT = 1e-6
+"""The share by which capacity is raised, so that rounding cannot make a proof."""
+_NO_TARGET = 1e-12
 
 
-def is_impossible(scenario: Scenario, policy: str, deadline: Deadline) -> bool:
+def is_impossible(scenario: Scenario, policy: Policy, deadline: Deadline) -> bool:
     """Whether mean capacity cannot even cover what any way of meeting the service levels must take.
 
     A cell that is in stock with probability a sells, on average, at least the lowest a-part of its demand. If its
@@ -28,10 +29,11 @@ def is_impossible(scenario: Scenario, policy: str, deadline: Deadline) -> bool:
     points, demand = scenario.points, scenario.demand
     period = np.indices(demand.mean.shape)[0]
     law = Exposure(scenario, period)
-    target = np.maximum(points.service_level, scenario.joint_service_level[:, None])
+    stated = np.maximum(points.service_level, scenario.joint_service_level[:, None])
+    target, counts = np.maximum(stated, _NO_TARGET), scenario.controllable & (stated > 0)
     surplus = law.surplus_for(target)
     quantile = surplus + law.mean
-    sales = np.maximum(law.mean - law.shortfall(surplus) - quantile * (1 - target), 0) * scenario.controllable
+    sales = np.maximum(law.mean - law.shortfall(surplus) - quantile * (1 - target), 0) * counts
 
     # On each step of a grid from a to 1, y / F(y) is at least the quantile at its foot over the chance at its head.
     chances = [target + (1 - target) * step / _GRID for step in range(_GRID + 1)]
@@ -43,11 +45,8 @@ def is_impossible(scenario: Scenario, policy: str, deadline: Deadline) -> bool:
 
     relaxed = replace(scenario, points=replace(points, initial_inventory=np.maximum(points.initial_inventory, 0)))
     opening = relaxed.points.initial_inventory + np.cumsum(points.on_order[:-1], axis=0)
-    least = np.where(scenario.controllable, np.maximum(stock - sales, 0), opening)
-    any_period = (points.review_period == AUTO) | (policy == FIXED)
-    program = FlowProgram(
-        relaxed, review_calendar(scenario.periods, np.where(any_period, 1, points.review_period)), deadline
-    )
-    supply = Supply(mean_capacity(scenario) * (1 + 1e-6), np.zeros(scenario.lanes.cost.shape))
-    flows = program.solve(Stock.linear(least, np.zeros(least.shape), drain=sales), supply)
+    least = np.where(scenario.controllable, np.maximum(stock - sales, 0) * counts, opening)
+    program = FlowProgram(relaxed, (points.schedule.mask | (not policy.reacts))[:, scenario.lanes.point], deadline)
+    supply = Supply(mean_capacity(scenario) * (1 + _BENEFIT_OF_DOUBT), np.zeros(scenario.lanes.cost.shape))
+    flows = program.solve(Stock.linear(least * points.is_retail, np.zeros(least.shape), sales), supply, certain=True)
     return flows is not None and bool(flows.phantom.any())

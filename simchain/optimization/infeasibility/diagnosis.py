@@ -1,0 +1,170 @@
+"""When no plan meets the targets: who is at fault, what would do, and what can be had without it."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from simchain.model.arrays import Bools, Floats
+from simchain.model.scenario import Scenario
+from simchain.optimization.hia import Stages, hia
+from simchain.optimization.infeasibility.account import Account
+from simchain.optimization.relaxation.equivalent import Equivalent
+from simchain.optimization.relaxation.floor import why_inexact
+from simchain.optimization.relaxation.policies import LevelEquivalent
+from simchain.optimization.search import Search
+from simchain.optimization.targets import Targets
+
+
+@dataclass(frozen=True)
+class Tuning:
+    back_offs: tuple[float, ...] = (0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.6)
+    """The shares of capacity that are held back as a buffer, in one trial after another."""
+    safety: tuple[float, ...] = (0, 1, 2, 4)
+    """Likewise, the warehouses' safety stock in standard deviations."""
+    trial_effort: float = 0.3
+    extra_price: float = 100
+    """Dear enough that the program takes no more extra capacity or stock than it must."""
+    quick_to_try: int = 300
+    """Up to this many cells, the buffer is narrowed down three times, and not just once."""
+    margin: float = 1.1
+    """What only just did in one trial might not with another seed."""
+    scarce: float = 3
+    """Capacity whose price is this many times the dearest use of it is what the targets lack."""
+    hopeless: float = 0.01
+    """A cell with less service gives no goal worth aiming at."""
+    under_reached: float = 0.004
+    """A goal this far under what was reached can be met without strain."""
+    halvings: int = 7
+    lowest_cap: float = 0.001
+
+
+_TUNING = Tuning()
+_DUST = 1e-9
+
+
+def _trial(search: Search, equivalent: Equivalent, changed: Scenario) -> Search:
+    """A short optimization of a like scenario."""
+    other = search.beside(changed, _TUNING.trial_effort)
+    layout = equivalent.layout.with_idle_sources(changed)
+    model = equivalent.like(
+        replace(layout, allowed=layout.allowed & (changed.sources.capacity[:, changed.lanes.source] > 0))
+    )
+    hia(other, model, model.solve(), Stages(explore=False, other_lanes=False, attempts=1))
+    return other
+
+
+def find_what_would_do(search: Search, equivalent: Equivalent, account: Account) -> None:
+    """Fill in the `account` with the opening stock and the capacity that are lacking. Raises OutOfTime."""
+    scenario = search.scenario
+    search.report("finding what is short")
+    unlimited = scenario.with_capacity(np.full(scenario.sources.capacity.shape, np.inf))
+    may_not_help = scenario.has_warehouses or not scenario.reliable_supply
+    if may_not_help and not _trial(search, equivalent, unlimited).succeeded:
+        if not _find_extra_stock(search, equivalent, unlimited, account):
+            account.supply_fails = not scenario.reliable_supply
+            return
+        scenario = _stocked(scenario, account.extra_stock)
+        if np.isinf(scenario.sources.capacity).all() or _trial(search, equivalent, scenario).succeeded:
+            return
+    _find_extra_capacity(search, equivalent.like(equivalent.layout.with_idle_sources(scenario)), account)
+
+
+def _stocked(scenario: Scenario, extra: Floats) -> Scenario:
+    return replace(
+        scenario, points=replace(scenario.points, initial_inventory=scenario.points.initial_inventory + extra)
+    )
+
+
+def _find_extra_stock(search: Search, equivalent: Equivalent, unlimited: Scenario, account: Account) -> bool:
+    """Ask the equivalent for the least opening stock, with a growing buffer, until a trial succeeds."""
+    is_stored = ~unlimited.points.is_retail
+    if not is_stored.any():
+        return False
+    # With a trace of stock everywhere, the program may draw on any warehouse from the first period on.
+    stocked = _stocked(unlimited, _DUST * unlimited.typical * is_stored)
+    model = LevelEquivalent(equivalent.layout.with_idle_sources(stocked), search.deadline)
+    supply = replace(model.supply, opening_price=_TUNING.extra_price, phantom_price=_TUNING.extra_price**2)
+    risk = model.warehouse_risk(search.best.plan.shares).max(axis=0)
+    for safety in _TUNING.safety:
+        solution = model.solve(supply, model.least + safety * risk)
+        if solution is None or not (lacking := solution.flows.phantom[0] * is_stored).any():
+            continue
+        if _trial(search, equivalent, _stocked(unlimited, _round_up(lacking))).succeeded:
+            account.extra_stock = _round_up(lacking * (_TUNING.margin if stocked.demand.sd.any() else 1))
+            return True
+    return False
+
+
+def _find_extra_capacity(search: Search, equivalent: Equivalent, account: Account) -> None:
+    """Ask the equivalent for the least extra capacity, with a growing buffer, until a trial run succeeds with it."""
+    scenario, tuning = equivalent.scenario, _TUNING
+
+    def works(back_off: float) -> bool:
+        solution = equivalent.solve(replace(equivalent.holding_back(back_off), extra_price=tuning.extra_price))
+        if solution is None or solution.flows.extra.max() <= _DUST * scenario.typical.min():
+            return False
+        flows = solution.flows
+        if not account.binding.any():
+            scarce = tuning.scarce * flows.dearest
+            account.binding = (flows.capacity_price > scarce) & (scenario.source_load(flows.shipped) > 0)
+            at_stake = flows.safety_price > scarce * scenario.points.capacity_use
+            account.cells = (at_stake | (equivalent.best_effort().flows.phantom > 0)) & scenario.controllable
+        extra = np.where(flows.extra > _DUST * flows.extra.max(), flows.extra / (1 - back_off), 0)
+        larger = scenario.with_capacity(scenario.sources.capacity + _round_up(extra))
+        if enough := _trial(search, equivalent, larger).succeeded:
+            account.extra_capacity = _round_up(extra * (tuning.margin if back_off else 1))
+        return enough
+
+    if why_inexact(scenario, equivalent.policy) is None and works(0.0):
+        return
+    for too_little, back_off in pairwise((0.0, *tuning.back_offs)):
+        if works(back_off):
+            for _ in range(3 if scenario.controllable.size <= tuning.quick_to_try else 1):
+                middle = (too_little + back_off) / 2
+                too_little, back_off = (too_little, middle) if works(middle) else (middle, back_off)
+            return
+
+
+def _round_up(values: Floats) -> Floats:
+    """To three significant digits."""
+    grain = 10.0 ** (np.floor(np.log10(np.where(values > 0, values, 1))) - 2)
+    rounded = np.ceil(values / grain * (1 - _DUST)) * grain
+    return np.array([float(f"{value:.3g}") + 0.0 for value in rounded.flat]).reshape(values.shape)
+
+
+def find_best_effort(search: Search, equivalent: Equivalent, at_fault: Bools) -> None:
+    """Add to `search` the plans that aim only at what is within reach. Raises OutOfTime."""
+    scenario, targets = search.scenario, search.targets
+
+    def aim_at(goal: Floats, stage: str) -> None:
+        search.verify(stage, replace(_trial(search, equivalent, targets.lowered_to(goal)).best.plan, scenario=scenario))
+
+    search.report("finding the service within reach")
+    if at_fault.any() and (goal := _even_goal(equivalent, targets, at_fault)) is not None:
+        aim_at(goal, "service spread evenly")
+    # Straining after a target that is out of reach piles up stock for nothing, so aim at what was reached.
+    reached = search.best.service.achieved
+    if reached.min() > _TUNING.hopeless:
+        goal = np.where(reached < targets.goal - targets.slack, reached - _TUNING.under_reached, targets.goal)
+        aim_at(goal, "aiming at what was reached")
+
+
+def _even_goal(equivalent: Equivalent, targets: Targets, at_fault: Bools) -> Floats | None:
+    """The targets, with those of the stock points at fault capped at the most that the equivalent can serve."""
+    faulty = targets.spread_over(np.broadcast_to(at_fault.any(axis=0), at_fault.shape).astype(float)) > 0
+
+    def capped(cap: float) -> Floats:
+        return np.where(faulty, np.minimum(targets.goal, cap), targets.goal)
+
+    def possible(cap: float) -> bool:
+        layout = replace(equivalent.layout, scenario=targets.lowered_to(capped(cap)))
+        return equivalent.like(layout).solve(rounds=2) is not None
+
+    low, high = _TUNING.lowest_cap, float(targets.goal.max())
+    if not possible(low) or possible(high):
+        return None
+    for _ in range(_TUNING.halvings):
+        middle = (low + high) / 2
+        low, high = (middle, high) if possible(middle) else (low, middle)
+    return capped(low)

@@ -1,0 +1,113 @@
+"""The choices that have no slope: when each stock point orders, on which lanes, and which sources are open."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.network import NONE, carries_all, pair_of
+from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.model.schedule import Schedule, latest
+
+_IDLE_MARGIN = 5
+"""A warehouse's level stops all orders if it is this many times further below 0 than all its demand."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """With a layout fixed, what is left to choose is levels, shares and weights."""
+
+    scenario: Scenario
+    schedule: Schedule  # settled
+    allowed: Bools  # period, lane: where shares may go. A review with no such lane is skipped.
+    is_closed: Bools  # source
+
+    @classmethod
+    def plain(cls, scenario: Scenario, schedule: Schedule | None = None) -> "Layout":
+        """Every source open, and every lane allowed while its source has capacity. A sole source is the cheapest."""
+        lanes, points = scenario.lanes, scenario.points
+        allowed = (scenario.sources.capacity[:, lanes.source] > 0) & sole_sources(scenario, lanes.cost.mean(axis=0))
+        return cls(scenario, schedule or points.schedule.settled(), allowed, np.zeros(len(scenario.sources), bool))
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Layout":
+        """The layout that a plan keeps to. Where a delivery has a price, only the lanes with a share are allowed."""
+        scenario, lanes = plan.scenario, plan.scenario.lanes
+        has_share, is_sole = plan.shares > 0, scenario.points.single_source[lanes.point]
+        allowed = np.where(is_sole, has_share.any(axis=0), has_share | (lanes.route == NONE))
+        return cls(scenario, plan.schedule, allowed & (scenario.sources.capacity[:, lanes.source] > 0), plan.is_closed)
+
+    def with_idle_sources(self, scenario: Scenario) -> "Layout":
+        """The layout in a like `scenario`, with its lanes also allowed in the periods that had no capacity."""
+        lanes, idle = scenario.lanes, self.scenario.sources.capacity[:, scenario.lanes.source] == 0
+        in_use = self.allowed.any(axis=0) | ~scenario.points.single_source[lanes.point]
+        return replace(self, scenario=scenario, allowed=self.allowed | (idle & in_use))
+
+    @cached_property
+    def ships(self) -> Bools:
+        """Period, lane: where an order can be shipped, and can get to a shelf within the horizon."""
+        scenario, points, lanes = self.scenario, self.scenario.points, self.scenario.lanes
+        t = np.arange(scenario.periods)[:, None]
+        is_open = ~self.is_closed[lanes.source] & ~np.append(self.is_closed, False)[points.source[lanes.point]]
+        ships = self.allowed & is_open & self.schedule.mask[:, lanes.point] & (t >= scenario.lane_opens)
+        last_use = np.where(points.is_retail, scenario.periods - 1, -1)
+        for tier in points.tiers:
+            own = slice(lanes.first[tier.start], lanes.first[tier.stop])
+            ships[:, own] &= t + lanes.shortest_lead[own] <= last_use[lanes.point[own]]
+            drawn = lanes.origin[own] != NONE
+            np.maximum.at(last_use, lanes.origin[own][drawn], latest(ships[:, own])[-1, drawn])
+        return np.asarray(ships)
+
+    @cached_property
+    def reviews(self) -> Bools:
+        """The cells whose review is used."""
+        return np.asarray(self.scenario.lanes.count_by_point(self.ships) > 0)
+
+    @cached_property
+    def lead_time(self) -> Ints:
+        """Per stock point, that of the quickest lane that it uses."""
+        lanes, used = self.scenario.lanes, self.ships.any(axis=0)
+        quickest = lanes.least_by_point(np.where(used, lanes.shortest_lead, np.iinfo(int).max))
+        return np.where(self.reviews.any(axis=0), quickest, self.scenario.lead_time)
+
+    def carers(self, lead_time: Ints) -> Ints:
+        """For each cell, the last review whose order has arrived by then; -1 before the first arrival."""
+        placed = np.arange(self.scenario.periods)[:, None] - lead_time
+        return np.where(placed >= 0, np.take_along_axis(latest(self.reviews), np.maximum(placed, 0), axis=0), -1)
+
+    def shares_of(self, flows: Floats) -> Floats:
+        """Shares in proportion to `flows`. Where nothing flows, the cheapest lane that keeps to the layout."""
+        scenario, lanes = self.scenario, self.scenario.lanes
+        fallback = ~self.is_closed[lanes.source]
+        if scenario.points.single_source.any():
+            pair = pair_of(scenario.points, lanes)
+            rank = ~fallback * 2.0 + (np.bincount(pair, self.allowed.any(axis=0))[pair] == 0)
+            fallback &= sole_sources(scenario, rank)
+        return lanes.shares_of(flows * self.ships, np.where(self.reviews[:, lanes.point], self.ships, fallback))
+
+    @cached_property
+    def idle_levels(self) -> Floats:
+        """Per stock point, the level of a review that is not used: 0, or at a warehouse a round number far below."""
+        scenario = self.scenario
+        depth = _IDLE_MARGIN * scenario.periods * scenario.typical * np.diff(scenario.lanes.first).max()
+        return np.where(scenario.points.is_retail, 0.0, -(10.0 ** np.ceil(np.log10(depth))))
+
+    def plan(self, policy: str, levels: Floats, flows: Floats) -> Plan:
+        """A plan with these `levels` at the reviews that are used, and shares in proportion to `flows`."""
+        lowest = np.where(self.scenario.points.is_retail, 0.0, -np.inf)
+        levels = np.where(self.reviews, np.maximum(levels, lowest), self.idle_levels)
+        plan = Plan.plain(self.scenario, policy, levels, self.shares_of(flows), self.schedule)
+        return replace(plan, is_closed=self.is_closed)
+
+
+def sole_sources(scenario: Scenario, price: Floats) -> Bools:
+    """The lanes left if each site with `single_source` takes the able source whose lanes' `price` is least."""
+    points, lanes = scenario.points, scenario.lanes
+    if not points.single_source.any():
+        return np.ones(len(lanes), dtype=bool)
+    pair, site = pair_of(points, lanes), points.site[lanes.point]
+    total = np.bincount(pair, price * scenario.typical[lanes.point])[pair]
+    ranked = np.lexsort((total, ~carries_all(points, lanes), site))
+    return np.asarray((pair == pair[ranked[np.searchsorted(site[ranked], site)]]) | ~points.single_source[lanes.point])

@@ -1,0 +1,119 @@
+"""Optimizing one piece of a network, whose stock points compete for something."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from simchain.model.arrays import Floats
+from simchain.model.plan import Plan
+from simchain.optimization.choices.choosing import choose_layouts
+from simchain.optimization.deadline import Deadline, OutOfTime
+from simchain.optimization.evolution.classic import hia_classic
+from simchain.optimization.hia import Stages, hia
+from simchain.optimization.infeasibility.account import Account
+from simchain.optimization.infeasibility.diagnosis import find_best_effort, find_what_would_do
+from simchain.optimization.infeasibility.proof import is_impossible
+from simchain.optimization.relaxation.equivalent import Equivalent, Solution
+from simchain.optimization.relaxation.floor import Floor, find_floor, why_inexact
+from simchain.optimization.relaxation.policies import equivalent_of
+from simchain.optimization.search import Candidate, Search
+from simchain.optimization.settings import Settings
+from simchain.optimization.textbook import textbook_plan
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of one piece."""
+
+    plan: Plan
+    floor: Floor
+    account: Account
+    check: Candidate | None = None
+    """The simulator's check of the plan, if it has had one."""
+    exact_costs: Floats | None = None
+    """By kind, where they are known without simulation."""
+    stages: list[dict[str, Any]] = field(default_factory=list)
+    """As `Search.stages` gives them."""
+    stopped: str | None = None
+
+
+class PieceRun:
+    """One method's work on one piece. Whenever it stops, there is an `outcome`."""
+
+    def __init__(self, search: Search, settings: Settings) -> None:
+        self._search, self._settings = search, settings
+        self._floor = Floor(None, False, "The run stopped before the floor was found.")
+        self._start: Solution | None = None
+        self._account = Account.blank(search.scenario)
+
+    def run(self) -> Outcome:
+        """A Ctrl-C before any plan has been checked is passed on."""
+        stopped = None
+        try:
+            self._optimize()
+        except OutOfTime:
+            stopped = "time limit"
+        except KeyboardInterrupt:
+            if not self._search.candidates:
+                raise
+            stopped = "interrupted"
+        return self._outcome(stopped)
+
+    def _optimize(self) -> None:
+        search, settings = self._search, self._settings
+        search.report("deterministic equivalent")
+        for layout in choose_layouts(search, settings)[: None if settings.method == "hia" else 1]:
+            equivalent = equivalent_of(layout, settings.rule, search.deadline)
+            self._attempt(equivalent)
+            if search.succeeded:
+                return
+        if settings.method == "hia-classic" and self._start is not None:
+            self._account.notes.append(
+                "The network misjudged this plan, as hia-classic's often does; try --method hia."
+            )
+            return
+        if settings.diagnose:
+            find_what_would_do(search, equivalent, self._account)
+        if settings.diagnose or settings.best_effort:
+            find_best_effort(search, equivalent, self._account.cells)
+
+    def _attempt(self, equivalent: Equivalent) -> None:
+        search, settings, scenario = self._search, self._settings, self._search.scenario
+        self._start = start = equivalent.solve(certain=why_inexact(scenario, settings.rule) is None)
+        self._floor = find_floor(equivalent, start)
+        if start is None:
+            is_settled = not scenario.points.schedule.is_open.any()
+            proven = self._floor.is_bound and is_settled
+            self._account.proven = proven or is_impossible(scenario, settings.rule, search.deadline)
+        if self._account.proven or settings.method == "exact":
+            search.verify(
+                "deterministic equivalent", (start or equivalent.best_effort()).plan, equivalent.capacity_value()
+            )
+        elif settings.method == "hia-classic":
+            hia_classic(search, equivalent, settings.classic)
+        else:
+            hia(search, equivalent, start, Stages())
+
+    def _fall_back(self) -> None:
+        """Time ran out before any check was done. One short check is made all the same, since a plan is owed."""
+        search, rule = self._search, self._settings.rule
+        search.deadline = Deadline()
+        search.effort = replace(search.effort, most=search.effort.glance)
+        if self._start is not None and self._settings.method != "hia-classic":
+            search.verify("deterministic equivalent", self._start.plan)
+            return
+        plan = textbook_plan(search.scenario)
+        if not rule.reacts:
+            every_period = plan.schedule.settled(np.ones_like(plan.review_period))
+            plan = replace(plan, policy=rule.name, levels=search.scenario.demand.expected * 1.0, schedule=every_period)
+        search.verify("textbook rule", plan)
+
+    def _outcome(self, stopped: str | None) -> Outcome:
+        search = self._search
+        if not search.candidates:
+            self._fall_back()
+        best = search.best
+        is_optimum = self._floor.is_bound and best.stage == "deterministic equivalent"
+        exact = self._start.costs() if self._start is not None and is_optimum else None
+        return Outcome(best.plan, self._floor, self._account, best, exact, search.stages(best), stopped)

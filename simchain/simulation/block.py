@@ -1,0 +1,127 @@
+"""The state of a block of replications, and the steps that move it."""
+
+import numpy as np
+
+from simchain.model.arrays import Floats
+from simchain.model.scenario import COST_KINDS
+from simchain.simulation.chance import Chance
+from simchain.simulation.scratch import scratch
+from simchain.simulation.steps import delivering, ordering, packs, selling, shipping
+from simchain.simulation.steps.shapes import Index, Rationing, Requests
+from simchain.simulation.world import Decisions, Tier, World
+
+_TRANSPORT, _HOLDING, _SHORTAGE, _ORDERING, _DELIVERY, _FIXED = range(len(COST_KINDS))
+
+
+class Book:
+    """One tier's requests in the current period, and how they were rationed."""
+
+    def __init__(self, world: World, tier: Tier, size: int) -> None:
+        lanes = tier.lanes.stop - tier.lanes.start
+        self.granted = scratch.empty(lanes, size)
+        self.requests = Requests(
+            np.empty(3 * lanes, np.uint32), np.empty(3 * lanes, int), scratch.empty(3 * lanes, size)
+        )
+        self.count = 0
+        self._shape = world.pools, size
+        self.rationing = self._new_rationing()
+
+    def _new_rationing(self) -> Rationing:
+        return Rationing(scratch.empty(*self._shape, dtype=int), *scratch.empty(3, *self._shape))
+
+    def keep(self) -> tuple[Requests, Rationing]:
+        """This period's record, which later periods will not overwrite."""
+        (lane, turn, quantity), count, rationing = self.requests, self.count, self.rationing
+        self.rationing = self._new_rationing()
+        return Requests(lane[:count].copy(), turn[:count].copy(), scratch.copy(quantity[:count])), rationing
+
+    def enlarge(self) -> None:
+        self.requests = Requests._make(np.concatenate([part, np.empty_like(part)]) for part in self.requests)
+
+
+class Block:
+    """Arrays are (point, replication) unless noted, and are reused each period.
+
+    They live in the thread's scratch memory, so a new block overwrites the last.
+    """
+
+    chance: Chance
+
+    def __init__(self, world: World, decisions: Decisions, size: int) -> None:
+        self.world, self.decisions, self.size = world, decisions, size
+        scratch.restart()
+        opening = world.initial_inventory[:, None]
+        self.net = scratch.full(world.points, size, value=opening)
+        self.position = scratch.full(world.points, size, value=opening + world.on_order.sum(axis=0)[:, None])
+        self.order, rest, self.available = scratch.empty(3, world.points, size)
+        self.demand = scratch.full(world.points, size)
+        """At a warehouse, what its customers claim of it by their shares."""
+        self.costs = np.zeros((len(COST_KINDS), size))
+        self.costs[_FIXED] = decisions.fixed_cost
+        self.traffic = shipping.Traffic(
+            left=scratch.full(world.pools, size),
+            rest=rest,
+            pipeline=scratch.full(world.slots, world.points, size),
+            loads=scratch.full(world.routes, size),
+            flow=np.zeros(world.lanes),
+            transport=self.costs[_TRANSPORT],
+        )
+        self.trips = np.zeros((2, world.routes))  # this period's deliveries and vehicles, summed over replications
+        self.books = [Book(world, tier, size) for tier in world.tiers]
+
+    def review(self, t: int, tier: int) -> None:
+        world, decisions, book = self.world, self.decisions, self.books[tier]
+        in_use = decisions.in_use[t][tier]
+        ordering.review(decisions.rule[t], *world.tiers[tier].bounds, self.position, self.demand, self.order)
+        ordering.split(world.wiring, decisions.routing[t].share, in_use, self.order, book.requests)
+        book.count = len(in_use)
+        if world.packs is not None:
+            packs.split_whole(world.wiring.point, world.packs, in_use, self.order, book.requests.quantity)
+        if tier + 1 < len(world.tiers):
+            if tier == 0:
+                self.demand[world.retail :] = 0
+            ordering.claim(world.wiring, in_use, book.requests.quantity, self.demand)
+
+    def offer(self, capacity: Floats, slot: Index) -> None:
+        """Open the period's shipping, with this capacity (source) and these slots (lane) of the pipeline."""
+        self.capacity, self.slot = capacity, slot
+        self.traffic.left[: len(capacity)] = capacity
+        self.traffic.flow[:] = self.traffic.loads[:] = 0
+
+    def ship(self, t: int, tier: int) -> None:
+        world, book = self.world, self.books[tier]
+        rules = world.wiring, self.decisions.routing[t], self.decisions.weight[t] if world.is_balanced else None
+        given, pending = (*rules, world.packs, self.slot, world.tiers[tier].bounds), (0, book.count)
+        while True:
+            pending = shipping.ship(*given, book.requests, pending, self.traffic, book.rationing, book.granted)
+            if pending[0] == pending[1]:
+                break
+            book.enlarge()
+        book.count = pending[1]
+
+    def receive(self, t: int, tier: int, on_order: Floats) -> None:
+        """Take in what is due. A warehouse then offers all that it has."""
+        own, _, pools, _ = self.world.tiers[tier]
+        due = self.traffic.pipeline[t % self.world.slots, own]
+        selling.receive(due, on_order[own], self.net[own], self.available[own])
+        if tier:
+            self.traffic.left[pools] = self.available[own]
+
+    def sell(self, t: int) -> None:
+        world, retail = self.world, self.world.retail
+        self.chance.draw_demand(t, self.demand[:retail])
+        shortage = world.shortage_cost[t]
+        selling.sell(self.available, self.demand, world.backorders, shortage, self.net[:retail], self.costs[_SHORTAGE])
+
+    def take_stock(self, tier: int) -> None:
+        """A warehouse keeps what nobody took."""
+        own, _, pools, _ = self.world.tiers[tier]
+        self.net[own] = self.traffic.left[pools]
+
+    def charge(self, t: int) -> None:
+        world, costs, traffic = self.world, self.costs, self.traffic
+        prices, stock = (world.holding_cost[t], world.order_cost[t]), (self.available, self.net)
+        selling.settle(self.order, traffic.rest, *stock, prices, self.position, costs[_HOLDING], costs[_ORDERING])
+        if world.routes:
+            vehicles = world.delivery_cost[t], world.vehicle_capacity, world.typical_load
+            delivering.deliver(traffic.loads, *vehicles, costs[_DELIVERY], self.trips)

@@ -1,0 +1,169 @@
+"""Sharing out a pool that is asked for more than it has: in proportion, or by cuts that go by weight."""
+
+import numpy as np
+
+from simchain.model.arrays import Bools, Floats
+from simchain.simulation.jit import inlined, kernel
+from simchain.simulation.steps.shapes import NOISE, Index, Rationing, Wiring, unsigned
+
+
+@inlined
+def _shares_cut(asked: float, cut: float) -> bool:
+    """Whether a request bears the whole of its cut, and so would gain from one more unit of supply."""
+    return (asked > 0) & (asked >= cut * (1 - NOISE))
+
+
+@kernel
+def ration(
+    wiring: Wiring,
+    limit: int,
+    turn: int,
+    lanes: Index,
+    asked: Floats,
+    weight: Floats | None,
+    left: Floats,
+    record: Rationing,
+    load: Floats,
+    granted: Floats,
+) -> None:
+    """Grant one round's requests as far as one row of limits allows, and add them to each pool's `load`.
+
+    `weight` (point) is None if no source is balanced.
+    """
+    pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
+    is_asked, runs_out = np.zeros(len(left), np.bool_), np.zeros(len(left), np.bool_)
+    factor, cut, spread = np.empty(left.shape), np.empty(left.shape), np.empty(left.shape)
+    for k, lane in enumerate(lanes):
+        if pool[lane] >= 0:
+            p, taken = unsigned(pool[lane]), takes[lane]
+            is_asked[p] = True
+            for r in range(size):
+                load[p, r] += taken * asked[k, r]
+    for p in range(len(left)):
+        short = 0
+        for r in range(size if is_asked[p] else 0):
+            wanted, there = load[p, r], left[p, r]
+            is_short = (wanted > 0) & (wanted >= there * (1 - NOISE))
+            factor[p, r] = min(there / wanted, 1.0) if is_short else 1.0
+            cut[p, r], spread[p, r] = 0.0, wanted if is_short else 0.0
+            short += is_short
+        runs_out[p] = short > 0
+    if weight is not None:
+        _balance(wiring, limit, lanes, asked, weight, left, runs_out & wiring.balanced, factor, cut, spread)
+    for p in range(len(left)):
+        for r in range(size if runs_out[p] else 0):
+            closes = (spread[p, r] > 0) & (record.closed_in[p, r] >= turn)
+            record.closed_in[p, r] = turn if closes else record.closed_in[p, r]
+            record.factor[p, r] += factor[p, r] if closes else 0.0
+            record.cut[p, r] += cut[p, r] if closes else 0.0
+            record.spread[p, r] += spread[p, r] if closes else 0.0
+    for k, lane in enumerate(lanes):
+        if pool[lane] >= 0:
+            p, own = unsigned(pool[lane]), 0.0 if weight is None else weight[wiring.point[lane]]
+            for r in range(size):
+                granted[k, r] = max(asked[k, r] * factor[p, r] - own * cut[p, r], 0.0)
+
+
+@kernel
+def _balance(
+    wiring: Wiring,
+    limit: int,
+    lanes: Index,
+    asked: Floats,
+    weight: Floats,
+    left: Floats,
+    unsettled: Bools,
+    factor: Floats,
+    cut: Floats,
+    spread: Floats,
+) -> None:
+    """Find the cut that uses up each `unsettled` pool: spread the shortage, drop whoever falls below 0, and repeat."""
+    pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
+    load, weights, busy = np.empty(left.shape), np.empty(left.shape), True
+    while busy:
+        for p in range(len(left)):
+            for r in range(size if unsettled[p] else 0):
+                load[p, r] = weights[p, r] = 0.0
+        for k, lane in enumerate(lanes):
+            if pool[lane] >= 0 and unsettled[pool[lane]]:
+                p, taken, own = unsigned(pool[lane]), takes[lane], weight[wiring.point[lane]]
+                for r in range(size):
+                    counts = taken if _shares_cut(asked[k, r], own * cut[p, r]) else 0.0
+                    load[p, r] += counts * asked[k, r]
+                    weights[p, r] += counts * own
+        busy = False
+        for p in range(len(left)):
+            deeper = 0
+            for r in range(size if unsettled[p] else 0):
+                is_short, needed = (spread[p, r] > 0) & (weights[p, r] > 0), (load[p, r] - left[p, r]) / weights[p, r]
+                deeper += is_short & (needed > cut[p, r])
+                cut[p, r] = needed if is_short & (needed > cut[p, r]) else cut[p, r]
+                spread[p, r] = weights[p, r] if is_short else spread[p, r]
+                factor[p, r] = 1.0 if left[p, r] > 0 else 0.0
+            unsettled[p] = deeper > 0
+            busy |= deeper > 0
+
+
+@kernel
+def granted_before(
+    wiring: Wiring, turn: int, lanes: Index, asked: Floats, weight: Floats, record: Rationing, granted: Floats
+) -> None:
+    """What the first row of limits let through to the second, worked out again from the `record`."""
+    for k, lane in enumerate(lanes):
+        p, own = wiring.pool[0, lane], weight[wiring.point[lane]]
+        for r in range(asked.shape[1]):
+            rationed = max(asked[k, r] * record.factor[p, r] - own * record.cut[p, r], 0.0)
+            granted[k, r] = rationed if record.closed_in[p, r] == turn else asked[k, r]
+
+
+@kernel
+def unration(
+    wiring: Wiring,
+    limit: int,
+    turn: int,
+    lanes: Index,
+    asked: Floats,
+    weight: Floats,
+    record: Rationing,
+    by_granted: Floats,
+    by_left: Floats,
+    by_weight: Floats,
+) -> None:
+    """Turn `by_granted` into the derivative in what was asked, and add to those in each pool and weight.
+
+    One more unit in a pool that ran out goes to the requests that shared its shortage. One more unit granted to a
+    request is taken from them.
+    """
+    pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
+    closed_in, factor, cut, spread = record
+    worth, ran_out = np.empty(by_left.shape), np.empty(len(by_left), np.bool_)
+    for p in range(len(by_left)):
+        closed = 0
+        for r in range(size):
+            closed += closed_in[p, r] <= turn
+            worth[p, r] = 0.0
+        ran_out[p] = closed > 0
+    for k, lane in enumerate(lanes):
+        if pool[lane] >= 0 and ran_out[pool[lane]]:
+            p, own = unsigned(pool[lane]), weight[wiring.point[lane]]
+            balanced = wiring.balanced[p]
+            for r in range(size):
+                wanted = asked[k, r]
+                by_cut = own if _shares_cut(wanted, own * cut[p, r]) else 0.0
+                worth[p, r] += by_granted[k, r] * (by_cut if balanced else wanted)
+    for p in range(len(by_left)):
+        for r in range(size if ran_out[p] else 0):
+            per_unit = worth[p, r] / spread[p, r]
+            worth[p, r] = per_unit if (closed_in[p, r] == turn) & (spread[p, r] > 0) else 0.0
+            by_left[p, r] += worth[p, r]
+    for k, lane in enumerate(lanes):
+        if pool[lane] >= 0 and ran_out[pool[lane]]:
+            p, taken, j = unsigned(pool[lane]), takes[lane], wiring.point[lane]
+            own, total = weight[j], 0.0
+            for r in range(size):
+                last_part, last_cut = factor[p, r], cut[p, r]
+                part = last_part if (closed_in[p, r] == turn) & _shares_cut(asked[k, r], own * last_cut) else 0.0
+                by_asked = (1.0 if closed_in[p, r] > turn else part) * (by_granted[k, r] - taken * worth[p, r])
+                by_granted[k, r] = by_asked
+                total += last_cut * by_asked if closed_in[p, r] == turn else 0.0
+            by_weight[j] -= total
