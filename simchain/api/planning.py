@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError
 from simchain.files.arguments import PlanSource, ScenarioSource, as_plan, as_scenario, moved, name_of
+from simchain.files.plans import load_plan_for
 from simchain.files.scenarios import overwrites
 from simchain.model.plan import Plan
 from simchain.optimization.settings import Classic, Settings
@@ -67,7 +68,8 @@ def replay(
 ) -> "Replay":
     """Play a plan on fresh demand, and judge its service against the targets.
 
-    Without `replications`, it runs until the verdict is decided. `scenario` replaces the one in the plan. `demand` is a
+    Without `replications`, it runs until the verdict is decided. `scenario` replaces the one in the plan, which may
+    then be a single table of levels, such as a min-max rule. `demand` is a
     file or data frame with one demand path, or a dated history, to replay instead; `absent` ("auto", "missing" or
     "zero") says what a period without a row in it means. `trace` (CSV), `report` (HTML) and `export` (a folder or
     .xlsx) are files to write. Further keywords say how to read files: those of `load_scenario`, `sheet`,
@@ -81,9 +83,12 @@ def replay(
     sources = {"plan": plan, "scenario": scenario, "demand": _source_of(demand)}
     _check_outputs(list(sources.values()), trace, report, export)
 
-    played = as_plan(plan, options)
-    if scenario is not None:
-        played = moved(played, as_scenario(scenario, options), name_of(scenario, "scenario"))
+    if scenario is None:
+        played = as_plan(plan, options)
+    else:
+        other = as_scenario(scenario, options)
+        played = plan if isinstance(plan, Plan) else load_plan_for(other, plan, options)
+        played = moved(played, other, name_of(scenario, "scenario"))
     if demand is None:
         with open_workers(workers, scheduler) as pool:
             result = replay_plan(played, pool, replications, seed, tolerance, progress)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from simchain._atomic import StrPath
@@ -14,6 +15,7 @@ from simchain.files.scenarios import overwrites
 from simchain.files.vocabulary import ALL_TABLES
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
+from simchain.model.tables import cell_table
 from simchain.tabular.decoding import read_bytes
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import check_tables_writable, write_tables
@@ -35,7 +37,8 @@ def _is_someones_scenario(path: Path) -> bool:
         book = open_book(path, None if path.is_dir() else read_bytes(path), ReadOptions())
     except InputError:
         return False
-    return "lanes" in book and "suppliers" in book and "levels" not in book and "shipments" not in book
+    has_sources = "suppliers" in book or "warehouses" in book
+    return "lanes" in book and has_sources and "levels" not in book and "shipments" not in book
 
 
 def export_plan(plan: Plan, results: Mapping[str, pd.DataFrame], path: StrPath) -> None:
@@ -46,9 +49,18 @@ def export_plan(plan: Plan, results: Mapping[str, pd.DataFrame], path: StrPath) 
 
 
 def _decisions(plan: Plan) -> dict[str, pd.DataFrame]:
+    sources, document = plan.scenario.sources, plan.to_dict()
     if plan.policy == FIXED:
-        return {"shipments": plan.shipments}
-    levels = plan.order_up_to
-    if (plan.review_period == plan.scenario.points.review_period).all():
-        levels = levels.drop(columns="review_period")  # A second copy would override an edit of the first.
-    return {"levels": levels, "sourcing": plan.sourcing}
+        tables = {"shipments": plan.shipments}
+        if "rationing_weight" in document:
+            tables["rationing_weights"] = cell_table(plan.scenario, rationing_weight=plan.rationing_weight)
+    else:
+        levels = plan.order_up_to
+        if "review_start" in document:
+            levels["review_start"] = np.repeat(plan.schedule.start + 1, plan.scenario.periods)
+        # What the scenario settles stands there alone: a second copy would override an edit of the first.
+        settled = [key for key in ("review_period", "review_start") if key in levels and key not in document]
+        tables = {"levels": levels.drop(columns=settled), "sourcing": plan.sourcing}
+    if plan.closed or sources.fixed_cost.any():
+        tables["closed"] = pd.DataFrame({"supplier": sources.names, "closed": np.where(plan.is_closed, "yes", "no")})
+    return tables

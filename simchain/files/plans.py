@@ -1,12 +1,21 @@
 """Plan files."""
 
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeGuard
 
+from simchain._atomic import StrPath
+from simchain._errors import InputError
 from simchain.files.loading import Tables, load
 from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.tabular.formats import is_folder
 from simchain.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from simchain.tabular.opening import Book
 
 
@@ -15,7 +24,33 @@ def load_plan(path: Tables, **reading: str | None) -> Plan:
 
     Takes the keywords of `load_scenario`. Raises InputError.
     """
+    if _is_one_table(path):
+        remedy = "give the folder that holds all the tables, or replay this one as the levels with --scenario"
+        raise InputError(f"is a single table; {remedy}", source=path)
     return load(path, ReadOptions(**reading), Plan.from_dict, _from_tables)
+
+
+def load_plan_for(scenario: Scenario, given: "Tables | pd.DataFrame", options: ReadOptions) -> Plan:
+    """A plan whose tables may leave the scenario to this one. A single table is that of its levels."""
+    import pandas as pd
+
+    from simchain.files.plan_tables import read_plan_tables
+    from simchain.tabular.opening import Book
+
+    def from_tables(book: "Book") -> Plan:
+        is_one_sheet = not isinstance(given, Mapping) and not is_folder(given)
+        if is_one_sheet and not any(role in book for role in ("levels", "shipments", "lanes")):
+            book = Book.of_table(given, options, "levels")
+        return read_plan_tables(book, scenario)
+
+    if isinstance(given, pd.DataFrame) or _is_one_table(given):
+        return read_plan_tables(Book.of_table(given, options, "levels"), scenario)
+    return load(given, options, Plan.from_dict, from_tables)
+
+
+def _is_one_table(given: object) -> TypeGuard[StrPath]:
+    endings = (".csv", ".tsv", ".parquet", ".gz")
+    return isinstance(given, str | os.PathLike) and Path(given).suffix.lower() in endings and Path(given).is_file()
 
 
 def _from_tables(book: "Book") -> Plan:

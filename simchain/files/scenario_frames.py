@@ -6,15 +6,34 @@ from typing import Any
 import pandas as pd
 
 from simchain.files.entries.key_cells import SERIES_KEYS, write_value
-from simchain.model.documents.scenario import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
+from simchain.model.documents.keys import (
+    LANE_KEYS,
+    PRODUCT_KEYS,
+    RETAILER_KEYS,
+    ROUTE_KEYS,
+    SETTING_KEYS,
+    SUPPLIER_KEYS,
+    WAREHOUSE_KEYS,
+)
 from simchain.model.scenario import Scenario
 
 _DEMAND_KEYS = ("mean", "sd", "distribution", "correlation", "autocorrelation")
-_RETAILER_KEYS = tuple(key for key in POINT_KEYS if key not in (*_DEMAND_KEYS, "samples"))
-_LABELS = ("supplier", "retailer", "product", "period")
+_FIRST_KEYS = (
+    "holding_cost",
+    "shortage_cost",
+    "order_cost",
+    "fill_rate",
+    "initial_inventory",
+    "on_order",
+    "review_period",
+)
+_RETAILER_KEYS = tuple(
+    key for key in dict.fromkeys(_FIRST_KEYS + RETAILER_KEYS) if key not in (*_DEMAND_KEYS, "samples")
+)
+_LABELS = ("supplier", "warehouse", "retailer", "product", "period")
 
 _Entry = dict[str, Any]
-"""The names and the values of one supplier, product, stock point or lane."""
+"""The names and the values of one supplier, warehouse, product, stock point or lane."""
 
 
 def scenario_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
@@ -22,28 +41,30 @@ def scenario_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
     settings = [(key, write_value(document[key])) for key in SETTING_KEYS if key in document]
     suppliers = [{"supplier": name} | table for name, table in document["suppliers"].items()]
     products = [{"product": name} | table for name, table in document.get("products", {}).items()]
-    points = list(_points(document["retailers"]))
+    points = list(_points("retailer", document["retailers"]))
+    warehouses = list(_points("warehouse", document.get("warehouses", {})))
     demand = [point for point in points if point.keys() & _DEMAND_KEYS]
     samples = [point | {"samples": sample} for point in points for sample in point.get("samples", ())]
     frames = {
         "settings": pd.DataFrame(settings, columns=["key", "value"], dtype=object),
         "suppliers": _frame(suppliers, SUPPLIER_KEYS, scenario.periods, always=["capacity"]),
-        "products": _frame(products, PRODUCT_KEYS, scenario.periods, always=PRODUCT_KEYS),
+        "products": _frame(products, PRODUCT_KEYS, scenario.periods, always=["capacity_use"]),
+        "warehouses": _frame(warehouses, WAREHOUSE_KEYS, scenario.periods),
         "retailers": _frame(points, _RETAILER_KEYS, scenario.periods),
         "demand": _frame(demand, _DEMAND_KEYS, scenario.periods),
         "samples": _frame(samples, ("samples",), scenario.periods),
-        "lanes": _frame(list(_lanes(document["lanes"])), LANE_KEYS, scenario.periods),
+        "lanes": _frame(list(_lanes(document["lanes"])), LANE_KEYS + ROUTE_KEYS, scenario.periods),
     }
     return {name: frame for name, frame in frames.items() if len(frame)}
 
 
-def _points(retailers: dict[str, Any]) -> Iterator[_Entry]:
-    """What a retailer sets for all of its products is an entry with no product."""
-    for retailer, table in retailers.items():
+def _points(label: str, sites: dict[str, Any]) -> Iterator[_Entry]:
+    """What a retailer or a warehouse sets for all of its products is an entry with no product."""
+    for site, table in sites.items():
         if list(table) != ["products"]:
-            yield {"retailer": retailer} | table
+            yield {label: site} | table
         for product, own in table.get("products", {}).items():
-            yield {"retailer": retailer, "product": product} | own
+            yield {label: site, "product": product} | own
 
 
 def _lanes(lanes: dict[str, Any]) -> Iterator[_Entry]:

@@ -8,8 +8,17 @@ from simchain._errors import KeyPath, show, suggest
 from simchain.files.entries.builder import DocumentBuilder
 from simchain.files.entries.key_cells import read_values
 from simchain.files.entries.layouts import Entry, Fact, Known, Names, Shape, read_entries
-from simchain.files.vocabulary import pick
-from simchain.model.documents.scenario import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, SETTING_KEYS, SUPPLIER_KEYS
+from simchain.files.vocabulary import TWO_TIER_TABLES, pick
+from simchain.model.documents.keys import (
+    LANE_KEYS,
+    PRODUCT_KEYS,
+    RETAILER_KEYS,
+    ROUTE_KEYS,
+    SETTING_KEYS,
+    SITE_KEYS,
+    STOCK_KEYS,
+    SUPPLIER_KEYS,
+)
 from simchain.model.scenario import Scenario
 from simchain.tabular.cells import Cell, as_text
 from simchain.tabular.headings import match
@@ -21,10 +30,11 @@ _POINT = ("retailer", "product")
 SHAPES = {
     "suppliers": Shape(("supplier",), SUPPLIER_KEYS),
     "products": Shape(("product",), PRODUCT_KEYS),
-    "retailers": Shape(_POINT, POINT_KEYS),
-    "demand": Shape(_POINT, POINT_KEYS),
+    "retailers": Shape(_POINT, RETAILER_KEYS),
+    "demand": Shape(_POINT, RETAILER_KEYS),
     "samples": Shape(_POINT, ("samples",)),
-    "lanes": Shape(("supplier", *_POINT), LANE_KEYS),
+    "warehouses": Shape(("warehouse", "product"), (*SUPPLIER_KEYS, *STOCK_KEYS, *SITE_KEYS)),
+    "lanes": Shape(("supplier", *_POINT), (*LANE_KEYS, *ROUTE_KEYS)),
 }
 _POINT_TABLES = ("retailers", "demand", "samples")
 
@@ -46,6 +56,8 @@ def read_table(book: Book, role: str, shape: Shape, known: Known) -> tuple[Table
 
 def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None = None) -> Scenario:
     """With `complete`, the tables may leave out demand and periods, and it makes the scenario from what they hold."""
+    if "warehouses" in book and not _has_middle_tier(book):
+        book.assign(TWO_TIER_TABLES)
     for role in ("suppliers", "demand" if "retailers" not in book else "retailers", "lanes"):
         book.require(role, "`simchain init` writes a template")
     book.source.finish()
@@ -57,12 +69,15 @@ def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None 
     entries: dict[str, Entries] = {role: {} for role in SHAPES}
     for role, shape in SHAPES.items():
         if role in book:
-            tables[role], entries[role] = read_table(book, role, shape, known)
-            if not len(tables[role]) and role not in ("products", "samples"):
+            tables[role], entries[role] = read_table(book, role, shape, {} if role == "warehouses" else known)
+            if not len(tables[role]) and role not in ("products", "samples", "warehouses"):
                 tables[role].fail("has no rows under its header; fill it in")
             _check_time_units(tables[role], document.get("period_unit"))
             if role in ("suppliers", "retailers", "demand"):
                 known.setdefault(shape.labels[0], {names[0]: None for names in entries[role]})
+            elif role == "warehouses":  # They are read just before the lanes, which may have them at either end.
+                between = [name for name, _ in entries[role]]
+                known = {end: dict.fromkeys([*names, *between]) for end, names in known.items()}
     _require_columns(tables, () if complete else ("mean", "sd"))
     builder.set_calendar(document, (entry for table in entries.values() for entry in table.values()))
     if "periods" not in document and complete is None:
@@ -75,8 +90,29 @@ def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None 
     document["retailers"] = _retailers(builder, entries)
     if not any("products" in table for table in document["retailers"].values()) and document.pop("products", None):
         tables["products"].warn("ignored, since neither retailers nor demand has a product column")
+    if entries["warehouses"]:
+        document["warehouses"] = {}
+        for (name, product), entry in entries["warehouses"].items():
+            site = document["warehouses"].setdefault(name, {})
+            _fill(builder, site, ("warehouses", name), product, entry, (*SUPPLIER_KEYS, *SITE_KEYS))
     document["lanes"] = _lanes(builder, entries["lanes"], document["retailers"])
     return builder.build(complete or Scenario.from_dict, document)
+
+
+def _has_middle_tier(book: Book) -> bool:
+    """Whether the table of warehouses lies between other tables of suppliers and of retailers."""
+    if "suppliers" not in book or "retailers" in book or "demand" not in book:
+        return "suppliers" in book and "retailers" in book
+
+    def names(role: str) -> set[str]:
+        table = book.peek(role, SHAPES[role].vocabulary)
+        found = match(table.titles, pick(SHAPES[role].labels[0]))
+        cells = table.columns[next(iter(found.values()), 0)].values
+        across = table.titles if role == "demand" and not found else []
+        is_periods = not found and 0 in match(table.titles, pick("period")).values()
+        return {as_text(cell).casefold() for cell in (*([] if is_periods else cells), *across)} - {""}
+
+    return not names("warehouses") & names("demand")
 
 
 def _check_time_units(table: Table, period_unit: object) -> None:
@@ -95,6 +131,8 @@ def _require_columns(tables: dict[str, Table], demand_keys: tuple[str, ...]) -> 
     """One message for a missing column, where the model would give one for each row."""
     if "cost" not in tables["lanes"].keys:
         tables["lanes"].lacks("cost", "add it, or lay out a matrix with suppliers down and retailers across")
+    if "warehouses" in tables and len(tables["warehouses"]) and "holding_cost" not in tables["warehouses"].keys:
+        tables["warehouses"].lacks("holding_cost", "add it, with the cost of keeping one unit for one period")
     points = [tables[role] for role in _POINT_TABLES[:2] if role in tables]
     given = set().union(*(table.keys for table in points))
     if "holding_cost" not in given:
@@ -142,17 +180,24 @@ def _read_settings(book: Book, builder: DocumentBuilder) -> dict[str, Any]:
     return settings
 
 
+def _fill(
+    builder: DocumentBuilder, table: dict[str, Any], path: KeyPath, product: str, entry: Entry, shared: Collection[str]
+) -> None:
+    """Put a row into the table of a site or a lane. The `shared` keys hold for all products, whichever row has them."""
+    if not product:
+        builder.fill(table, path, entry)
+        return
+    for_all, own = entry.split(shared)
+    builder.fill(table, path, for_all)
+    builder.fill(table.setdefault("products", {}).setdefault(product, {}), (*path, "products", product), own)
+
+
 def _retailers(builder: DocumentBuilder, entries: dict[str, Entries]) -> dict[str, Any]:
     retailers: dict[str, Any] = {}
     with_products = any(product for role in _POINT_TABLES for _, product in entries[role])
     for role in _POINT_TABLES:
         for (retailer, product), entry in entries[role].items():
-            path: KeyPath = ("retailers", retailer)
-            builder.places.setdefault(path, entry.origin)
-            table = retailers.setdefault(retailer, {})
-            if product:
-                table, path = table.setdefault("products", {}).setdefault(product, {}), (*path, "products", product)
-            builder.fill(table, path, entry)
+            _fill(builder, retailers.setdefault(retailer, {}), ("retailers", retailer), product, entry, SITE_KEYS)
     for retailer, table in retailers.items():
         if with_products and "products" not in table:
             builder.places["retailers", retailer].note(f"{show(retailer)} has no product; give it a row with one")
@@ -165,18 +210,14 @@ def _lanes(builder: DocumentBuilder, entries: Entries, retailers: dict[str, Any]
         if not entry.stated:
             entry.origin.table.warn(f"{supplier} to {retailer} has no cost, so it is no lane")
             continue
-        path: KeyPath = ("lanes", supplier, retailer)
-        builder.places.setdefault(path, entry.origin)
         lane = lanes.setdefault(supplier, {}).setdefault(retailer, {})
-        if product:
-            lane, path = lane.setdefault("products", {}).setdefault(product, {}), (*path, "products", product)
-        builder.fill(lane, path, entry)
+        _fill(builder, lane, ("lanes", supplier, retailer), product, entry, ROUTE_KEYS)
+    sold = {product: None for table in retailers.values() for product in table.get("products", ())}
     for supplier, table in lanes.items():
         for retailer, lane in table.items():
             if "products" in lane and "cost" in lane:  # A row without a product serves all that have none.
-                lane["products"] = {product: {} for product in retailers[retailer].get("products", ())} | lane[
-                    "products"
-                ]
+                stocked = retailers[retailer].get("products", ()) if retailer in retailers else sold
+                lane["products"] = {product: {} for product in stocked} | lane["products"]
             if list(lane) == ["cost"]:
                 table[retailer] = lane["cost"]
                 builder.move(("lanes", supplier, retailer, "cost"), ("lanes", supplier, retailer))

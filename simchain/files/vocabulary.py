@@ -17,6 +17,7 @@ COLUMNS = vocabulary(
     retailer="store shop outlet branch destination dest to ship_to customer client market stock_point storeid "
     "filiale magasin tienda loja sucursal filial boutique standort location "
     "site warehouse dc depot distribution_center distribution_centre",
+    warehouse="depot dc distribution_center distribution_centre hub site location name lager entrepot almacen armazem",
     product="sku item article material brand productid itemid upc ean artikel produkt produit producto produto "
     "artikelnummer articulo artigo stock_code part matnr",
     period="date week_starting week_start week_ending week_end week_commencing week_of order_date sales_date "
@@ -28,9 +29,14 @@ COLUMNS = vocabulary(
     capacity="cap supply max_supply max_capacity supply_capacity production_capacity limit available",
     outage_probability="outage_prob outage_chance disruption_probability",
     outage_duration="outage_length outage_periods",
+    rationing="rationing_rule allocation_rule",
+    fixed_cost="site_cost opening_cost",
+    closed="is_closed",
     capacity_use="capacity_usage capacity_used",
     cost="unit_cost transport_cost transportation_cost shipping_cost freight_cost lane_cost freight rate price",
     lead_time="lt lead transit_time transit lead_time_periods",
+    delivery_cost="cost_per_delivery cost_per_vehicle cost_per_truck vehicle_cost truck_cost",
+    vehicle_capacity="truck_capacity vehicle_size truck_size",
     mean="mean_demand demand_mean average avg average_demand avg_demand expected_demand forecast mu expected demand "
     "quantity qty",
     sd="std stdev std_dev stddev standard_deviation sigma deviation demand_sd sd_demand demand_std std_demand "
@@ -46,9 +52,18 @@ COLUMNS = vocabulary(
     "stock inventory",
     on_order="in_transit pipeline",
     review_period="review review_interval",
+    review_start="first_review",
+    order_days="ordering_days review_days",
+    pack_size="pack case_size case_pack units_per_case units_per_pack order_multiple",
+    minimum_order="moq min_order min_order_qty min_order_quantity minimum_order_quantity minimum_order_qty",
+    single_source="sole_source single_sourcing",
     correlation="corr",
     autocorrelation="autocorr",
-    order_up_to="order_up_to_level level s base_stock",
+    order_up_to="order_up_to_level level s base_stock max maximum max_level maximum_level max_stock",
+    reorder_point="reorder_level rop min minimum min_level minimum_level min_stock r",
+    order_quantity="order_qty reorder_quantity reorder_qty q",
+    order_cap="max_order maximum_order",
+    rationing_weight="",
     share="fraction",
     quantity="qty shipment units",
     on_hand="stock stock_on_hand on_hand_stock on_hand_qty qty_on_hand quantity_on_hand in_stock inventory net_stock "
@@ -63,11 +78,13 @@ COLUMNS = vocabulary(
     shortage="shortage_mode shortage_policy",
     start="start_date first_date",
     period_unit="time_unit unit",
+    after_horizon="",
     joint_service_level="joint_service",
 )
 
 _SCENARIO_TABLES = vocabulary(
     suppliers="plants factories factory sources origins vendors supply capacity capacities warehouses depots dcs",
+    warehouses="depots dcs distribution_centers distribution_centres hubs",
     retailers="stores shops outlets branches customers destinations markets locations warehouses depots dcs",
     demand="forecast demand_forecast",
     lanes="routes arcs links transport transportation freight shipping transport_costs transportation_costs "
@@ -76,6 +93,12 @@ _SCENARIO_TABLES = vocabulary(
     products="",
     samples="",
 )
-_NEEDED = ("lanes", "demand", "suppliers", "retailers", "settings")
-SCENARIO_TABLES = TableNames(_SCENARIO_TABLES, _NEEDED)
-ALL_TABLES = TableNames(_SCENARIO_TABLES | vocabulary(levels="order_up_to", sourcing="", shipments=""), _NEEDED)
+_PLAN_TABLES = vocabulary(levels="order_up_to min_max", sourcing="", shipments="", rationing_weights="", closed="")
+_LOOSE = ("lanes", "demand", "suppliers", "retailers", "settings", "warehouses")
+
+SCENARIO_TABLES = TableNames(_SCENARIO_TABLES, _LOOSE)
+ALL_TABLES = TableNames(_SCENARIO_TABLES | _PLAN_TABLES, _LOOSE)
+TWO_TIER_TABLES = TableNames(
+    {role: words for role, words in ALL_TABLES.roles.items() if role != "warehouses"}, _LOOSE[:-1]
+)
+"""Where nothing lies between the two ends of a lane, a table of warehouses holds the suppliers or the retailers."""

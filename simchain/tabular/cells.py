@@ -14,6 +14,25 @@ ERROR = re.compile(
     r"|BEZUG|WERT|ZAHL|VALEUR|NOMBRE|NUL|VALOR|NÚM|NULO)!|#¿?(NAME|NOM|NOMBRE|NOME)\?|#N/[AD]|#NV|#GETTING_DATA|Err:5\d\d"
 )
 """What a spreadsheet shows for a formula that fails, in five languages."""
+_YES = {
+    "1",
+    "yes",
+    "y",
+    "true",
+    "t",
+    "x",
+    "ja",
+    "j",
+    "wahr",
+    "oui",
+    "vrai",
+    "si",
+    "sí",
+    "verdadero",
+    "sim",
+    "verdadeiro",
+}
+_NO = {"0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "nao", "não"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _EDGES = " \t\r\n\x00\u200b\ufeff\u3000\xa0\u202f"
 
@@ -89,6 +108,12 @@ def as_text(cell: Cell) -> str:
     if cell.startswith("=") and re.fullmatch(r'="[^"]+"', cell):
         return cell[2:-1]
     return tidy(cell)
+
+
+def as_flag(cell: Cell) -> bool | None:
+    """Yes or no in five languages, true or false, 1 or 0, or a cross. None for anything else."""
+    word = as_text(cell).casefold()
+    return True if word in _YES else False if word in _NO else None
 
 
 def guarded(text: str, typed_cell: bool = False) -> str:

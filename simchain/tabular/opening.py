@@ -1,6 +1,7 @@
 """Opening the one table of a file or a data frame, and the named tables of a folder, a workbook or a dict."""
 
 import os
+import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from simchain._atomic import StrPath
-from simchain._errors import InputError, Problem, show, some, suggest
+from simchain._errors import InputError, InputWarning, Problem, show, some, suggest
 from simchain.tabular.decoding import read_bytes
 from simchain.tabular.formats import USUAL_ENDINGS, Sheet, sheets_of, table_files, table_name
 from simchain.tabular.formats.frames import frame_grid
@@ -110,12 +111,17 @@ class Book:
 
     def __init__(self, source: Source, parts: list[_Part], names: TableNames, addition: str) -> None:
         self.source, self._parts, self._addition = source, parts, addition
+        self.assign(names)
 
-        def assign(chosen: list[_Part]) -> dict[str, _Part]:
+    def assign(self, names: TableNames) -> None:
+        """Settle which part is which table."""
+        parts = self._parts
+
+        def roles(chosen: list[_Part]) -> dict[str, _Part]:
             return {role: chosen[at] for role, at in names.assign([part.name for part in chosen]).items()}
 
-        self._by_name = assign(parts)
-        preferred = assign([part for part in parts if not part.hidden and not part.is_spare])
+        self._by_name = roles(parts)
+        preferred = roles([part for part in parts if not part.hidden and not part.is_spare])
         self._roles = {role: part for role, part in self._by_name.items() if part not in preferred.values()} | preferred
 
     @classmethod
@@ -144,6 +150,17 @@ class Book:
         parts = [_Part(str(n), str(n), partial(_frame_table, source, str(n), frame)) for n, frame in frames.items()]
         return cls(source, parts, names, 'add one under the key "{}"')
 
+    @classmethod
+    def of_table(cls, given: StrPath | pd.DataFrame, options: ReadOptions, role: str) -> "Book":
+        """A file or a frame that is one table, whatever its name."""
+        if isinstance(given, pd.DataFrame):
+            source = Source("data frame", options)
+            part = _Part(role, "", partial(_frame_table, source, "", given))
+        else:
+            source = Source(Path(given), options)
+            part = _Part(role, "", partial(_best_sheet, source, Path(given), "", wanted=None))
+        return cls(source, [part], TableNames({role: [spelling(role)]}), "")
+
     def __contains__(self, role: str) -> bool:
         return role in self._roles
 
@@ -159,6 +176,13 @@ class Book:
             unread = f", not {some(rivals)}" if rivals else ""
             warn(self.source.path, f"the {role} table is {part.label}{' (hidden)' * part.hidden}{unread}")
         return part.open(vocabulary, names)
+
+    def peek(self, role: str, vocabulary: Vocabulary) -> Table:
+        """A table, for a first look: nothing is reported until it is opened."""
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            table = self._roles[role].open(vocabulary, ())
+        self.source.tables.remove(table)
+        return table
 
     def require(self, role: str, hint: str) -> None:
         if role not in self:

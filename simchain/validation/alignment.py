@@ -86,6 +86,7 @@ def _in_order_of(scenario: Scenario, sales: Sales) -> Sales:
     """A column for each stock point, and a note on the gaps."""
     place = {name: index for index, name in enumerate(scenario.points.names)}
     quantity = np.full((scenario.periods, len(place)), np.nan)
+    quantity[:, ~scenario.points.is_retail] = 0
     quantity[:, [place[name] for name in sales.names]] = sales.quantity
     sales = replace(sales, names=scenario.points.names, quantity=quantity)
     unknown = np.isnan(quantity)

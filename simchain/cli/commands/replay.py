@@ -34,6 +34,7 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
     Examples:
       simchain replay reports/stores.plan.json
       simchain replay reports/stores.plan.json --report reports/stores.html
+      simchain replay min_max.csv --scenario stores.toml
       simchain replay reports/stores.plan.json --demand sales.csv --trace reports/trace.csv
     """
     from simchain.api.planning import replay

@@ -10,7 +10,7 @@ from simchain.files.entries.key_cells import FAULTY, SERIES_KEYS, UNLIMITED
 from simchain.files.entries.layouts import Entry, Fact
 from simchain.model.calendar import MONTHS_IN, PERIOD_UNITS, Calendar, start_of
 from simchain.model.documents.checking import LARGEST_NUMBER, MOST_PERIODS
-from simchain.model.documents.scenario import MOST_LANE_PERIODS
+from simchain.model.documents.keys import MOST_LANE_PERIODS
 from simchain.tabular.dates import Period
 from simchain.tabular.sources import Source, warn
 
@@ -80,7 +80,9 @@ class DocumentBuilder:
         calendar = Calendar(datetime.date.fromisoformat(settings["start"]), unit)
         return [calendar.period_of(date) + 1 for date in dates]
 
-    def fill(self, table: dict[str, Any], path: KeyPath, entry: Entry, gaps: float | None = None) -> dict[str, Any]:
+    def fill(
+        self, table: dict[str, Any], path: KeyPath, entry: Entry, gaps: float | str | None = None
+    ) -> dict[str, Any]:
         """Put the values of `entry` into `table`, which lies at `path`. A period with no value gets `gaps`."""
         self.places.setdefault(path, entry.origin)
         for (key, _), fact in entry.blank.items():
@@ -94,7 +96,7 @@ class DocumentBuilder:
                 table[key] = value
         return table
 
-    def value(self, path: KeyPath, key: str, entry: Entry, gaps: float | None = None) -> Any:
+    def value(self, path: KeyPath, key: str, entry: Entry, gaps: float | str | None = None) -> Any:
         facts = entry.stated[key]
         first = self.places[path] = next(iter(facts.values()))
         arrivals = key == "on_order" and all(isinstance(f.value, list) and len(f.value) == 1 for f in facts.values())

@@ -7,18 +7,22 @@ from typing import Any
 
 from simchain._errors import show
 from simchain.model.calendar import PERIOD_UNITS
-from simchain.tabular.cells import Cell, Percent, as_text
+from simchain.model.documents.keys import AFTER_HORIZON, RATIONING
+from simchain.tabular.cells import Cell, Percent, as_flag, as_text
 from simchain.tabular.dates import read_periods
 from simchain.tabular.headings import words_of
 from simchain.tabular.table import Table
 
 UNLIMITED = "unlimited"
+NO_RULE = "none"
+"""Stands for a period without a reorder point or a cap."""
 FAULTY = math.nan
 """Stands in for a value whose fault has been noted, so that the rest can still be checked."""
 
 SERIES_KEYS = frozenset(
     {"capacity", "mean", "sd", "holding_cost", "shortage_cost", "order_cost", "service_level", "joint_service_level"}
-    | {"cost", "order_up_to", "share", "quantity"}
+    | {"cost", "delivery_cost", "order_up_to", "share", "quantity"}
+    | {"reorder_point", "order_quantity", "order_cap", "rationing_weight"}
 )
 """The keys that may differ from period to period."""
 
@@ -28,26 +32,36 @@ _RATE_KEYS = ("cost", "holding_cost", "shortage_cost", "capacity_use")
 _TARGET_KEYS = ("service_level", "joint_service_level", "fill_rate")
 _WORDS = {
     "capacity": {"unlimited": UNLIMITED, "nolimit": UNLIMITED},
+    "vehicle_capacity": {"unlimited": UNLIMITED, "nolimit": UNLIMITED},
+    "reorder_point": {"none": NO_RULE},
+    "order_cap": dict.fromkeys(("none", "unlimited", "nolimit"), NO_RULE),
     "review_period": {"auto": "auto"},
+    "review_start": {"auto": "auto"},
+    "rationing": {rule: rule for rule in RATIONING},
+    "after_horizon": {word: word for word in AFTER_HORIZON},
     "shortage": {"lost": "lost", "lostsales": "lost"}
     | dict.fromkeys(("backorder", "backorders", "backlog"), "backorder"),
     "period_unit": {word: unit for unit in PERIOD_UNITS for word in (unit, f"{unit}s", f"{unit}ly")} | {"daily": "day"},
     "distribution": {law: law for law in ("normal", "gamma", "lognormal", "poisson", "empirical")}
     | {"negativebinomial": "negative-binomial", "gaussian": "normal"},
 }
-_TEXT_KEYS = ("name", "shortage", "period_unit", "distribution")
+_TEXT_KEYS = ("name", "shortage", "period_unit", "distribution", "rationing", "after_horizon")
+_FLAG_KEYS = ("single_source", "closed")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 _Builder = Callable[[Iterator[float]], Any]
 
 
 def write_value(value: Any) -> Any:
     """A document's value as one cell."""
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, list):
         return "; ".join(map(_unmistakable, value)) if len(value) != 1 else value[0]
     return "; ".join(f"{count}={chance}" for count, chance in value.items()) if isinstance(value, dict) else value
 
 
-def _unmistakable(number: float) -> str:
+def _unmistakable(number: float | str) -> str:
     """As text, 1.234 could be over a thousand, and 1.2340 cannot."""
     return re.sub(r"^[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", str(number))
 
@@ -114,8 +128,23 @@ def _plan(table: Table, key: str, cell: Cell) -> tuple[list[Cell], _Builder]:
         return _constant(str(date))
     if key in _WORDS and (word := _WORDS[key].get("".join(words_of(text)))):
         return _constant(word)
+    if key == "review_start":
+        (first,), faults = read_periods([cell], table.source.options.date_order)
+        if faults:
+            raise ValueError(faults[0])
+        return _constant(first if isinstance(first, int) else str(first))
+    if key in _FLAG_KEYS:
+        if (flag := as_flag(cell)) is None:
+            raise ValueError(f"{show(text)} is not valid; use yes or no")
+        return _constant(flag)
+    if key == "order_days":
+        return _constant(_weekdays(text))
     if key in _TEXT_KEYS:
         return _constant(text)
+    return _plan_numbers(table, key, cell, text)
+
+
+def _plan_numbers(table: Table, key: str, cell: Cell, text: str) -> tuple[list[Cell], _Builder]:
     if key in _ODDS_KEYS and re.search(r"\d\"? *[=:]", text):
         pairs = [re.fullmatch(r'"?(\d{1,9})"? *[=:] *(\S.*)', item) for item in _items(text)]
         chances = {pair[1]: pair[2] for pair in pairs if pair}
@@ -131,6 +160,21 @@ def _plan(table: Table, key: str, cell: Cell) -> tuple[list[Cell], _Builder]:
         pieces: list[Cell] = list(items) if isinstance(cell, str) else [cell]
         return pieces, lambda numbers: [next(numbers) for _ in pieces]
     return [cell], next
+
+
+def _weekdays(text: str) -> list[str]:
+    """The days of "Mon; Thu", "Mon and Thu" or "Mon-Fri". The model refuses a word that is none."""
+    days: list[str] = []
+    for first, last in re.findall(r"(\w+)(?:\.? *(?:[-\u2013]| to ) *(\w+))?", text.replace(" and ", " ")):
+        ends = [
+            next((n for n, day in enumerate(_WEEKDAYS) if day.casefold()[:2] == end.casefold()[:2]), None)
+            for end in (first, last)
+        ]
+        if ends[0] is None or ends[1] is None:
+            days += filter(None, (first, last))
+        else:
+            days += [_WEEKDAYS[(ends[0] + step) % 7] for step in range((ends[1] - ends[0]) % 7 + 1)]
+    return days
 
 
 def _items(text: str) -> list[str]:

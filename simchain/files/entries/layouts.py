@@ -49,6 +49,15 @@ class Entry:
     stated: dict[str, dict[Period | None, Fact]] = field(default_factory=dict)  # key, period (None for all)
     blank: dict[tuple[str, Period | None], Fact] = field(default_factory=dict)
 
+    def split(self, keys: Collection[str]) -> tuple["Entry", "Entry"]:
+        """What it states about `keys`, and the rest."""
+        parts = Entry(self.origin), Entry(self.origin)
+        for key, facts in self.stated.items():
+            parts[key not in keys].stated[key] = facts
+        for (key, period), fact in self.blank.items():
+            parts[key not in keys].blank[key, period] = fact
+        return parts
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -81,6 +90,8 @@ class _Slot(NamedTuple):
 
 def read_entries(table: Table, shape: Shape, known: Known) -> dict[Names, Entry]:
     """The entries of a long table, a wide one or a matrix."""
+    if "reorder_point" in shape.keys and {"s", "S"} <= set(table.titles):  # The textbooks' (s, S).
+        table.titles[table.titles.index("s")] = "reorder_point"
     across, named = _names_across(table, shape, known)
     table.use(*named)
     skipped = ("measure", across, *shape.keys) if across else ("measure",)

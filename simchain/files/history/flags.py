@@ -8,24 +8,24 @@ import numpy as np
 from simchain._errors import show
 from simchain.files.history.meanings import columns_of, meaning
 from simchain.model.arrays import Floats
-from simchain.tabular.cells import Cell, as_text
+from simchain.tabular.cells import Cell, as_flag, as_text
 from simchain.tabular.headings import words_of
 from simchain.tabular.numbers import MISSING, is_number, readings
 from simchain.tabular.table import Table
 
-_YES = ("yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "verdadero", "sim", "verdadeiro")
-_NO = ("no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "nao")
-_FLAGS = dict.fromkeys((*_YES, "instock"), 1) | dict.fromkeys((*_NO, "outofstock", "oos"), 0)
+_STATES = {"instock": 1, "outofstock": 0, "oos": 0}
+_MOST_FLAG_SPELLINGS = 30
 
 
 def _flag(cell: Cell) -> Cell:
-    return _FLAGS.get("".join(words_of(cell)), cell) if isinstance(cell, str) else cell
+    flag = as_flag(cell)
+    return _STATES.get("".join(words_of(as_text(cell))), cell) if flag is None else int(flag)
 
 
 def read_driver(table: Table, column: int) -> Floats:
     """A column as numbers, with 1 for yes and 0 for no."""
     cells = table.columns[column]
-    if table.mostly(column, is_number) and cells.variety > len(_FLAGS):
+    if table.mostly(column, is_number) and cells.variety > _MOST_FLAG_SPELLINGS:
         return table.numbers(column, MISSING)
     values = list(map(_flag, cells.values))
     numbers, faults = table.read_numbers(values, MISSING)

@@ -20,11 +20,12 @@ def _in_other_case(names: Iterable[str], defined: set[str]) -> dict[str, str]:
 
 
 def rows_for(scenario: Scenario, history: History, keep_products: bool = False) -> tuple[pd.DataFrame, list[str]]:
-    """The rows of the scenario's stock points, and notes on the rest.
+    """The rows of the scenario's retailers, and notes on the rest.
 
     If the scenario has no products, the rows lose their product column unless `keep_products`.
     """
-    rows, points, notes = history.rows, scenario.points.names, []
+    rows, notes = history.rows, []
+    points = scenario.points.names[scenario.points.tiers[0]]  # A warehouse has no demand of its own.
     retailers = list(dict.fromkeys(point.retailer for point in points))
     if not history.has_retailers:
         if len(retailers) > 1:
@@ -53,6 +54,12 @@ def rows_for(scenario: Scenario, history: History, keep_products: bool = False) 
     if not known.any():
         remedy = suggest(strangers[0], map(str, points))
         raise InputError(f"names {some(map(show, strangers))}, and none of the scenario's retailers; {remedy}")
+    if depots := sorted(
+        set(rows.loc[~known, "retailer"]) & {point.retailer for point in scenario.points.names} - set(retailers)
+    ):
+        notes.append(
+            f"A warehouse has no demand of its own; to plan for sales at {some(depots)}, add a retailer there."
+        )
     if strangers:
         notes.append(f"Not in the scenario, and left out: {some(strangers)} ({counted((~known).sum(), 'row')}).")
     return rows[known], notes
