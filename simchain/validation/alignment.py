@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import InputError
-from simchain.model.arrays import Floats, frozen
+from simchain.model.arrays import Bools, Floats, frozen
 from simchain.model.calendar import Calendar
 from simchain.model.sales.history import History
 from simchain.model.sales.matching import rows_for
@@ -31,14 +31,22 @@ def align_demand(history: History, scenario: Scenario, *, absent: str = "auto") 
     try:
         rows, notes = rows_for(scenario, history)
         absent = "zero" if absent == "auto" and history.listing else absent
-        if "date" in rows:
-            sales = _by_date(rows, scenario, absent)
-        else:
-            sales = _by_number(rows, scenario, "missing" if absent == "auto" else absent)
-        sales = _in_order_of(scenario, sales.without_net_returns())
+        place = _by_date if "date" in rows else _by_number
+        sales = _in_order_of(scenario, place(rows, scenario, absent).without_net_returns())
+        if "in_stock" in rows and (ran_out := rows["in_stock"] < 1).any():
+            flags = rows.drop(columns="in_stock").assign(quantity=ran_out.astype(float))
+            sales = _without_stockouts(sales, _in_order_of(scenario, place(flags, scenario, "zero")).quantity > 0)
     except InputError as error:
         raise error.within(history.source) from None
     return DemandPath(frozen(sales.quantity), (*notes, *sales.notes))
+
+
+def _without_stockouts(sales: Sales, ran_out: Bools) -> Sales:
+    """What sold while the shelf was empty for a time is less than what was demanded."""
+    if not ran_out.any():
+        return sales
+    note = f"Out of stock, so demand is unknown and counts as a gap: {sales.describe(ran_out)}."
+    return replace(sales, quantity=np.where(ran_out, np.nan, sales.quantity)).noting(note)
 
 
 def _by_number(rows: pd.DataFrame, scenario: Scenario, absent: str) -> Sales:
@@ -49,7 +57,7 @@ def _by_number(rows: pd.DataFrame, scenario: Scenario, absent: str) -> Sales:
             f"has periods {period.min()} to {period.max()}, and the scenario 1 to {scenario.periods}; "
             "number the path's periods from 1"
         )
-    sales = tabulate(rows[inside], absent=absent)
+    sales = tabulate(rows[inside], absent="missing" if absent == "auto" else absent)
     sales = sales.window(1 - sales.first_number, scenario.periods)
     if absent == "zero":
         sales = replace(sales, quantity=np.nan_to_num(sales.quantity))

@@ -127,3 +127,15 @@ WEEKLY = history(date=["2030-01-04", "2030-01-11", "2030-01-18"], quantity=1)
 def test_a_history_that_cannot_be_placed_is_refused(given, planned, message):
     with pytest.raises(InputError, match=f"sales.csv: .*{message}"):
         align_demand(given, planned)
+
+
+def test_a_period_out_of_stock_is_a_gap():
+    given = history(period=[1, 2, 3], quantity=[5, 1, 7], in_stock=[1, 0.5, np.nan])
+    path = align_demand(given, scenario(3))
+    assert path.demand[:, 0].tolist() == pytest.approx([5, np.nan, 7], nan_ok=True)
+    assert "Out of stock" in path.notes[-1]
+
+
+def test_a_name_in_another_letter_case_is_the_scenarios():
+    path = align_demand(history(retailer="LEEDS", period=[1], quantity=4), scenario(1, ["Leeds"]))
+    assert (path.demand.tolist(), path.notes) == ([[4]], ("Taken as the scenario spells them: Leeds.",))
