@@ -87,10 +87,9 @@ def test_a_plan_comes_back_whole(tmp_path, form, decisions):
     assert load_plan(tmp_path / form).to_dict() == plan.to_dict()
 
 
-DEMAND = "store,mean,sd,holding_cost\nB1,9,1,1\nB2,9,1,1\n"
+DEMAND = "store,period,mean,sd,holding_cost\nB1,1,9,1,1\nB2,1,9,1,1\n"
 
 
-@pytest.mark.filterwarnings("ignore:.*no table has periods")
 @pytest.mark.parametrize("lanes", ["from,to,cost\nA1,W,1\nW,B1,2\nW,B2,3\n", ",W,B1,B2\nA1,1,,\nW,,2,3\n"])
 @pytest.mark.parametrize("name", ["warehouses", "Depots"])
 def test_warehouses_between_suppliers_and_demand(folder, lanes, name):
