@@ -1,7 +1,6 @@
 """Plan files."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard
 
@@ -38,8 +37,8 @@ def load_plan_for(scenario: Scenario, given: "Tables | pd.DataFrame", options: R
     from simchain.tabular.opening import Book
 
     def from_tables(book: "Book") -> Plan:
-        is_one_sheet = not isinstance(given, Mapping) and not is_folder(given)
-        if is_one_sheet and not any(role in book for role in ("levels", "shipments", "lanes")):
+        is_named = any(role in book for role in ("levels", "shipments", "lanes"))
+        if not is_named and isinstance(given, str | os.PathLike) and not is_folder(given):
             book = Book.of_table(given, options, "levels")
         return read_plan_tables(book, scenario)
 

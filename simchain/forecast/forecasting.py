@@ -17,7 +17,7 @@ from simchain.forecast.network import Network
 from simchain.model.calendar import PERIOD_UNITS, Calendar
 from simchain.model.demand import DISTRIBUTIONS
 from simchain.model.documents.checking import Checker
-from simchain.model.documents.scenario import MOST_CELLS
+from simchain.model.documents.keys import MOST_CELLS
 from simchain.model.network import Point
 from simchain.model.sales.history import History
 from simchain.model.sales.matching import rows_for

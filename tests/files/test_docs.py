@@ -4,9 +4,11 @@ from pathlib import Path
 import pytest
 
 from simchain import load_plan, load_scenario
-from simchain.model.documents import scenario as scenario_document
+from simchain.model.documents import keys as scenario_keys
 
-PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+PAGE, TABLES = (
+    (Path(__file__).parents[2] / "docs" / f"{name}.md").read_text("utf-8") for name in ("formats", "tables")
+)
 
 
 def test_the_examples_load(write):
@@ -16,7 +18,7 @@ def test_the_examples_load(write):
     assert load_plan(write("p.json", plan)).levels[:, 0].tolist() == [133, 173, 153]
 
 
-@pytest.mark.parametrize("section", ["SETTING", "SUPPLIER", "PRODUCT", "POINT", "LANE"])
+@pytest.mark.parametrize("section", ["SETTING", "SUPPLIER", "PRODUCT", "RETAILER", "LANE", "ROUTE"])
 def test_every_key_is_documented(section):
-    keys = getattr(scenario_document, f"{section}_KEYS")
-    assert [key for key in keys if f"`{key}`" not in PAGE and f"\n{key} = " not in PAGE] == []
+    keys = getattr(scenario_keys, f"{section}_KEYS")
+    assert [key for key in keys if f"`{key}`" not in PAGE + TABLES and f"\n{key} = " not in PAGE] == []

@@ -16,16 +16,6 @@ from simchain.model.documents.demand import read_demand
 from simchain.model.documents.wiring import read_lanes, read_wiring
 from simchain.model.network import Lanes, Point, Sources, StockPoints, carries_all
 
-# The keys that tables know so far.
-MOST_CELLS, MOST_LANE_PERIODS, LANE_KEYS = keys.MOST_CELLS, keys.MOST_LANE_PERIODS, keys.LANE_KEYS
-SETTING_KEYS = ("name", "periods", "shortage", "start", "period_unit", "joint_service_level", *keys.SHARED_KEYS)
-SUPPLIER_KEYS = ("capacity", "outage_probability", "outage_duration")
-PRODUCT_KEYS = ("capacity_use",)
-POINT_KEYS = (
-    *("mean", "sd", "distribution", "samples", "holding_cost", "shortage_cost", "order_cost", "fill_rate"),
-    *("initial_inventory", "on_order", "review_period", *keys.SHARED_KEYS),
-)
-
 
 def read_scenario(given: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a Scenario. Raises InputError with every problem found."""
