@@ -11,6 +11,7 @@ from simchain._errors import InputError, InputWarning
 from simchain._version import __version__
 
 if TYPE_CHECKING:
+    from simchain.api.dispatching import dispatch
     from simchain.api.fitting import Fit, fit
     from simchain.api.planning import optimize, replay
     from simchain.api.studies import compare, stress, sweep
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from simchain.files.scenarios import load_scenario, save_scenario
     from simchain.model.plan import Plan
     from simchain.model.scenario import Scenario
-    from simchain.operations.dispatching import Dispatch, dispatch
+    from simchain.operations.dispatching import Dispatch
     from simchain.validation.result import Replay
     from simchain.whatif.comparing import Comparison
     from simchain.whatif.stressing import Stress
@@ -58,7 +59,8 @@ _HOMES = {
     "api.studies": ("compare", "stress", "sweep"),
     "validation.result": ("Replay",),
     "whatif.comparing": ("Comparison",),
-    "operations.dispatching": ("Dispatch", "dispatch"),
+    "operations.dispatching": ("Dispatch",),
+    "api.dispatching": ("dispatch",),
     "whatif.stressing": ("Stress",),
     "whatif.sweeping": ("Sweep",),
 }

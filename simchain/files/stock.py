@@ -1,82 +1,184 @@
-"""Today's stock, for dispatch."""
+"""Today's stock count and open orders, by name. No scenario is needed to read them.
+
+Both come as one kind of data frame, with a row for each amount:
+
+    retailer, product   as written; "" where the table has no such column
+    kind                "on_hand", "reserved", "backlog", "in_transit" (from the count) or "open_order"
+    quantity, in_cases  cases are left for whoever knows the pack size
+    due                 a date, a period's number, or None
+    source, place       the file, and the row in it, for messages
+"""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from simchain._atomic import StrPath
-from simchain._errors import show, some, suggest
-from simchain.files.vocabulary import pick
-from simchain.model.arrays import Floats
+from simchain._errors import InputError, show, some
+from simchain.files import stock_headings as headings
+from simchain.model.arrays import Bools, Floats
 from simchain.model.documents.checking import LARGEST_NUMBER
-from simchain.model.network import Point
-from simchain.model.scenario import Scenario
-from simchain.tabular.cells import as_text, tidy
+from simchain.tabular.cells import as_text
+from simchain.tabular.dates import Period
+from simchain.tabular.decoding import read_bytes
+from simchain.tabular.formats import sheets_of
+from simchain.tabular.headings import match
 from simchain.tabular.numbers import MISSING
 from simchain.tabular.opening import open_table
 from simchain.tabular.options import ReadOptions
+from simchain.tabular.sources import warn
 from simchain.tabular.table import Table
 
-_AMOUNTS = ("on_hand", "backlog", "in_transit")
+TableSource = StrPath | pd.DataFrame
+_COLUMNS = ["retailer", "product", "kind", "quantity", "in_cases", "due", "source", "place"]
+_COUNTED = ("on_hand", "reserved", "backlog", "in_transit")
 
 
-def read_stock(
-    source: StrPath | pd.DataFrame, scenario: Scenario, reading: ReadOptions | None = None
-) -> tuple[Floats, Floats]:
-    """Per stock point, in the order of `scenario.points.names`: stock net of backlog, and all that is in transit."""
-    labels = ("retailer", "product") if scenario.points.have_products else ("retailer",)
-    table = open_table(source, reading, pick(*labels, *_AMOUNTS))
+def read_stock_and_orders(
+    stock: TableSource | None, open_orders: TableSource | None, options: ReadOptions
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    """Whichever are given. Without `open_orders`, a sheet of them in the stock's workbook is read."""
+    if open_orders is None and stock is not None and (sheet := _named_sheets(stock, options).get("open_orders")):
+        warn(stock, f"took the open orders from its sheet {show(sheet)}")
+        open_orders = stock
+    count = None if stock is None else read_stock(stock, options)
+    orders = None if open_orders is None else read_open_orders(open_orders, replace(options, sheet=None))
+    if count is not None and orders is not None and isinstance(stock, str | os.PathLike):
+        rows = [set(zip(table["source"], table["place"], strict=True)) for table in (count, orders)]
+        if rows[0] & rows[1]:
+            remedy = 'put the orders in a file of their own, or on a sheet named "open orders"'
+            raise InputError(f"the same table would be both the stock and the open orders; {remedy}", source=stock)
+    return count, orders
+
+
+def read_stock(source: TableSource, options: ReadOptions | None = None) -> pd.DataFrame:
+    """A count: on_hand, and perhaps reserved, backlog and in_transit with its due date. on_hand may be negative."""
+    table = open_table(source, _on_sheet("stock", source, options), headings.STOCK)
     found = table.find()
-    for role in (*labels, "on_hand"):
-        if role not in found:
-            table.lacks(role, "add it, or give it that heading")
-    if second := table.find(pick("in_transit")):
+    if "on_hand" not in found:
+        table.lacks("on_hand", "add it, or give it that heading")
+    if second := table.find({"in_transit": headings.STOCK["in_transit"]}):
         table.note("is a second column of goods under way; add the two up in one", -1, second["in_transit"])
-    table.dismiss_unused(role for role in _AMOUNTS if role not in found)
-    if "in_transit" not in found and scenario.lanes.longest_lead.any():
-        table.warn("there is no in_transit column, so nothing is taken to be under way")
+    kinds = [kind for kind in _COUNTED if kind in found]
+    measures = headings.measures(table, found, kinds)
+    table.dismiss_unused(kind for kind in _COUNTED if kind not in found)
 
-    points = [Point(*names) for names in zip(*(table.names(found[label]) for label in labels), strict=True)]
-    on_hand, backlog, in_transit = (_amounts(table, found.get(role), role, scenario.backorders) for role in _AMOUNTS)
-    rows = _rows_by_point(table, points, scenario)
+    labels = _labels(table, found)
+    due = _due(table, found.get("due") if "in_transit" in found else None)
+    parts = []
+    for kind in kinds:
+        quantity = _quantities(table, found[kind], "the stock" if kind == "on_hand" else None)
+        for row in np.flatnonzero((quantity < 0) & (kind != "on_hand")).tolist():
+            table.note(f"{quantity[row]:g} is not valid; use a number from 0 to 1e15", row, found[kind])
+        own = labels.assign(kind=kind, due=due if kind == "in_transit" else None)
+        parts.append(_in_units(own, table, found, quantity, measures[kind]))
+    kept = _without_duplicates(table, labels)
     table.source.finish()
-    net = on_hand - backlog
-    return np.array([net[own].sum() for own in rows]), np.array([in_transit[own].sum() for own in rows])
+    return pd.concat([part[kept] for part in parts], ignore_index=True)[_COLUMNS]
 
 
-def _amounts(table: Table, column: int | None, role: str, backorders: bool) -> Floats:
-    if column is None:
-        return np.zeros(len(table))
-    values = table.numbers(column, MISSING if role == "on_hand" else ())
-    for row, value in enumerate(values.tolist()):
-        if role == "on_hand" and (text := as_text(table.columns[column][row])).casefold() in ("", *MISSING):
-            table.note(f"is {show(text) if text else 'blank'}; give the stock, or 0 for none", row, column)
-        elif abs(value) > LARGEST_NUMBER or (value < 0 and role != "on_hand"):
-            table.note(f"{value:g} is not valid; use a number from 0 to 1e15", row, column)
-        elif not backorders and (value < 0 or (role == "backlog" and value > 0)):
-            table.note(f"{value:g} is a backlog, but in this scenario unmet demand is lost; use 0", row, column)
+def read_open_orders(source: TableSource, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Orders that have not arrived: quantity and due. The table may have no rows, and several for one stock point."""
+    try:
+        table = open_table(source, _on_sheet("open_orders", source, options), headings.ORDERS)
+    except InputError as error:
+        if error.problems[-1].message.startswith("has no rows"):
+            return pd.DataFrame(columns=_COLUMNS)
+        raise
+    found = table.find()
+    amount = "outstanding" if "outstanding" in found else "quantity"
+    if amount not in found:
+        table.lacks("quantity", "add it, or give it that heading")
+    amounts = [amount, "received"] if amount == "quantity" and "received" in found else [amount]
+    measures = headings.measures(table, found, amounts)
+    if "received" in amounts and (measures["received"] != measures[amount]).any():
+        table.note("is not in the unit of the quantity; give both in cases, or both in units", -1, found["received"])
+    table.dismiss_unused(role for role in ("due", "product") if role not in found)
+
+    quantity = _quantities(table, found[amount], "the quantity")
+    if "received" in amounts:
+        quantity = np.where(quantity < 0, quantity, np.maximum(quantity - _quantities(table, found["received"]), 0))
+    rows = _labels(table, found).assign(kind="open_order", due=_due(table, found.get("due")))
+    rows = _in_units(rows, table, found, quantity, measures[amount])
+    status = table.names(found["status"], required=False) if "status" in found else [""] * len(table)
+    is_settled = np.array([text.casefold() in headings.SETTLED for text in status])
+    table.source.finish()
+    for left_out, reason in ((is_settled, "its status says that it is not open"), (quantity < 0, "it is negative")):
+        if left_out.any():
+            table.warn(f"left out the order in {some(map(table.place, np.flatnonzero(left_out)))}, as {reason}")
+    return rows[~is_settled & (quantity > 0)].reset_index(drop=True)[_COLUMNS]
+
+
+def _named_sheets(source: TableSource, options: ReadOptions) -> dict[str, str]:
+    """The sheets of a workbook whose names say that they hold the "stock" or the "open_orders"."""
+    if not isinstance(source, str | os.PathLike):
+        return {}
+    path = Path(source)
+    try:
+        names = [sheet.name for sheet in sheets_of(read_bytes(path), path, options, set()) if not sheet.hidden]
+    except InputError:
+        return {}  # Reading the table will say what is wrong.
+    return {role: names[at] for role, at in match(names, headings.SHEETS).items()} if len(names) > 1 else {}
+
+
+def _on_sheet(role: str, source: TableSource, options: ReadOptions | None) -> ReadOptions:
+    options = options or ReadOptions()
+    return options if options.sheet else replace(options, sheet=_named_sheets(source, options).get(role))
+
+
+def _labels(table: Table, found: dict[str, int]) -> pd.DataFrame:
+    names = {role: table.names(found[role]) if role in found else "" for role in ("retailer", "product")}
+    return pd.DataFrame(names | {"source": str(table.source.path), "place": list(map(table.place, range(len(table))))})
+
+
+def _quantities(table: Table, column: int, required: str | None = None) -> Floats:
+    """A blank is 0, unless something is `required`."""
+    values = table.numbers(column, MISSING if required else ())
+    for row in np.flatnonzero(~(abs(values) <= LARGEST_NUMBER)).tolist():
+        if not np.isnan(values[row]):
+            table.note(f"{values[row]:g} is not valid; use a number from 0 to 1e15", row, column)
+        elif required and (text := as_text(table.columns[column][row])).casefold() in ("", *MISSING):
+            table.note(f"is {show(text) if text else 'blank'}; give {required}, or 0 for none", row, column)
     return np.asarray(np.nan_to_num(values))
 
 
-def _rows_by_point(table: Table, points: list[Point], scenario: Scenario) -> list[list[int]]:
-    rows: dict[Point, list[int]] = {point: [] for point in scenario.points.names}
-    tidied = {Point(tidy(point.retailer), point.product and tidy(point.product)): point for point in rows}
-    duplicates, unknown = table.source.options.duplicates, {}
-    for row, point in enumerate(points):
-        own = rows.get(point if point in rows else tidied.get(point, point))
-        if own is None:
-            unknown[row] = str(point)
-        elif not own or duplicates == "sum":
-            own.append(row)
-        elif duplicates == "last":
-            own[0] = row
-        elif duplicates is None:
-            table.note_duplicate(show(str(point)), own[0], row)
+def _in_units(rows: pd.DataFrame, table: Table, found: dict[str, int], quantity: Floats, cases: Bools) -> pd.DataFrame:
+    """Cases become units here if the table itself says how many each holds."""
+    size = np.zeros(len(table))
+    if "pack_size" in found and cases.any():
+        size = _quantities(table, found["pack_size"])
+    return rows.assign(quantity=np.where(cases & (size > 0), quantity * size, quantity), in_cases=cases & (size <= 0))
 
-    missing = [str(point) for point, own in rows.items() if not own]
-    if missing:
-        table.note(f"has no row for {some(missing)}; give the stock of each, with 0 for none")
-        for row, name in unknown.items():
-            table.note(f"{show(name)} is not in the plan; {suggest(name, missing)}", row)
-    elif unknown:
-        table.warn(f"ignored {some(map(show, unknown.values()))}: not in the plan")
-    return list(rows.values())
+
+def _due(table: Table, column: int | None) -> "pd.Series[object]":
+    due: Iterable[Period | None] = [None] * len(table)
+    if column is not None:
+        cells, periods = table.columns[column], table.periods(column, required=False)
+        faults = {
+            code: f"{show(text)} is not a date or a period; use one like 2030-01-07, or leave it blank"
+            for code, text in enumerate(map(as_text, cells.values))
+            if periods[code] is None and text and text.casefold() not in (*MISSING, *headings.UNDATED)
+        }
+        if not table.source.problems:
+            table.note_values(column, faults)
+        due = [periods[code] for code in cells.codes]
+    return pd.Series(due, dtype=object)
+
+
+def _without_duplicates(table: Table, labels: pd.DataFrame) -> Bools:
+    """The rows to keep. Those of one stock point that are kept together get summed."""
+    names, rule = labels[["retailer", "product"]], table.source.options.duplicates
+    if rule is None:
+        first: dict[tuple[str, ...], int] = {}
+        for row, name in enumerate(names.itertuples(index=False, name=None)):
+            if first.setdefault(name, row) != row:
+                if not any(name):
+                    table.lacks("retailer", "add it, or give it that heading")
+                table.note_duplicate(show(" / ".join(filter(None, name))), first[name], row)
+    if rule in ("first", "last"):
+        return np.asarray(~names.duplicated(keep="first" if rule == "first" else "last"))
+    return np.ones(len(table), dtype=bool)

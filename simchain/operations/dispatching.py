@@ -1,27 +1,29 @@
 """Today's shipments, worked out by the simulator's own rules."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import datetime
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError, show, some, suggest
 from simchain._notebook import Shown
-from simchain.files.arguments import PlanSource, as_plan
-from simchain.files.stock import read_stock
-from simchain.model.arrays import Floats
+from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.calendar import Calendar
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
 from simchain.model.scenario import Scenario
-from simchain.model.tables import lane_table, point_table, records
+from simchain.model.tables import lane_table, point_table, records, route_table
+from simchain.operations.position import Position, names_of
 from simchain.simulation.simulator import todays_shipments
 from simchain.simulation.steps.shapes import ROUNDING
-from simchain.tabular.options import ReadOptions
-from simchain.tabular.writing import write_csv
-from simchain.whatif.changes import with_outage
+from simchain.validation.cautions import priced_out_lanes, winds_down_from
+
+_DUST = 0.005
+"""Less than this comes from rounding in a count, and is not worth an order."""
+_DUST_SHARES = 1e-7, 1e-3
+"""The least and the most that dust may be of a period's demand, for goods in very small or very large units."""
+_DIGITS = 10
+"""Those that are kept of a quantity; the rest are the arithmetic's noise."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,97 +32,169 @@ class Dispatch(Shown):
 
     period: int
     shipments: pd.DataFrame
-    """A row per lane that ships: supplier, retailer, period, quantity, cost, earliest_arrival, latest_arrival."""
+    """A row per lane that ships: supplier, retailer, period, quantity, cost, earliest_arrival, latest_arrival.
+
+    With packs, `packs` and `pack_size` follow. With dates, `date` and `arrival` do, each the first day of its period,
+    and `arrival_by` if some lead time is random.
+    """
     orders: pd.DataFrame
-    """A row per stock point: retailer, position, order_up_to (if it reviews today), ordered, shipped, unfilled."""
+    """A row per stock point: retailer, position, order_up_to (if it reviews today), ordered, shipped, unfilled.
+
+    `reorder_point` and `order_cap` follow if any applies today. With warehouses, so does `claimed`: what customers
+    have just ordered from one, which it subtracts from its position.
+    """
     suppliers: pd.DataFrame
-    """A row per supplier: supplier, used, capacity. NaN stands for no limit."""
+    """A row per supplier or warehouse: supplier, used, capacity. NaN stands for no limit."""
     cost: dict[str, float]
-    """Under "transport" and "ordering"."""
+    """Under "transport" and "ordering", and "delivery" if the scenario has any such cost."""
     warnings: list[str]
+    deliveries: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row per trip with a delivery cost or a vehicle capacity: supplier, retailer, load, vehicles, fullness, cost."""
+    date: datetime.date | None = None
+    """The first day of the period, if the scenario has dates."""
 
     def __repr__(self) -> str:
         return f"<Dispatch for period {self.period}: {len(self.shipments)} shipments>"
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The sheets of its workbook."""
+        tables = {"shipments": self.shipments, "orders": self.orders, "suppliers": self.suppliers}
+        return tables | ({"deliveries": self.deliveries} if len(self.deliveries) else {})
+
     def to_dict(self) -> dict[str, Any]:
         """What `simchain dispatch --json` prints."""
-        tables = {"shipments": self.shipments, "orders": self.orders, "suppliers": self.suppliers}
-        figures = {"period": self.period, "cost": dict(self.cost), "warnings": list(self.warnings)}
-        return figures | {name: records(table) for name, table in tables.items()}
+        figures = {"period": self.period, "date": self.date and self.date.isoformat(), "cost": dict(self.cost)}
+        dates = self.shipments.columns.intersection(["date", "arrival", "arrival_by"])
+        tables = self.tables() | {"shipments": self.shipments.astype(dict.fromkeys(dates, str))}
+        rows = {name: records(table) for name, table in (tables | {"deliveries": self.deliveries}).items()}
+        return figures | {"warnings": list(self.warnings)} | rows
 
 
-def dispatch(
-    plan: PlanSource,
-    *,
-    period: int,
-    stock: StrPath | pd.DataFrame | None = None,
-    unavailable: str | Iterable[str] = (),
-    output: StrPath | None = None,
-    **reading: str | None,
-) -> Dispatch:
-    """The shipments to make in `period` (from 1), given the `stock` at its start.
+def dispatch_today(plan: Plan, period: int, position: Position | None) -> Dispatch:
+    """What the plan ships in `period` (from 0). Only a plan that does not react to stock can do without `position`."""
+    scenario, lanes, points, t = plan.scenario, plan.scenario.lanes, plan.scenario.points, period
+    seen, at_hand, warnings = np.full(len(points), np.nan), np.zeros(len(points)), []
+    if position is not None:
+        seen, warnings = _counted(plan, t, position)
+        at_hand = np.maximum(position.on_hand + position.due[0], 0)
+    dust = np.clip(_DUST, *np.multiply.outer(_DUST_SHARES, scenario.typical))
+    dust = np.where(points.pack_size > 0, np.minimum(dust, _DUST * points.pack_size), dust)
+    ordered, flow = todays_shipments(_ignoring(plan, dust), t, np.nan_to_num(seen), at_hand)
+    ordered, flow = _clean(ordered), _clean(np.where(flow < dust[lanes.point], 0.0, flow))
+    shipped = _clean(lanes.sum_by_point(flow))
+    unfilled = _clean(np.where(ordered - shipped > dust * np.diff(lanes.first), ordered - shipped, 0.0))
 
-    `stock` is a file or frame of retailer, product (if any), on_hand, and perhaps in_transit and backlog. A plan with
-    the fixed policy needs none. The suppliers named in `unavailable` ship nothing today. `output` is a CSV file to
-    write the shipments to. Further keywords say how to read files: those of `load_scenario`, and `sheet`.
-    """
-    options = ReadOptions(**reading)
-    if output is not None:
-        check_writable(output, [plan, stock], ".csv")
-    played = as_plan(plan, options)
-    scenario = played.scenario
-    if isinstance(period, bool) or not isinstance(period, int | np.integer) or not 1 <= period <= scenario.periods:
-        raise InputError(f"the period is {show(period)}; use one of the plan's, from 1 to {scenario.periods}")
-    if stock is not None:
-        position = np.add(*read_stock(stock, scenario, options))
-    elif played.policy == FIXED:
-        position = np.full(len(scenario.points), np.nan)
-    else:
-        raise InputError("orders depend on today's stock; give --stock, a table of retailer, on_hand and in_transit")
-    result = _dispatch(replace(played, scenario=_without(scenario, unavailable)), int(period) - 1, position)
-    if output is not None:
-        write_csv(result.shipments, output)
-    return result
-
-
-def _without(scenario: Scenario, suppliers: str | Iterable[str]) -> Scenario:
-    names = scenario.suppliers.names
-    for name in [suppliers] if isinstance(suppliers, str) else suppliers:
-        if name not in names:
-            raise InputError(f"the supplier {show(name)} is not in the plan; {suggest(str(name), names)}")
-        scenario = with_outage(scenario, names.index(name), slice(None))
-    return scenario
-
-
-def _dispatch(plan: Plan, t: int, position: Floats) -> Dispatch:
-    scenario, lanes = plan.scenario, plan.scenario.lanes
-    ordered, flow = todays_shipments(plan, t, np.nan_to_num(position))
-    shipped = lanes.sum_by_point(flow)
-    unfilled = np.where(ordered - shipped > ROUNDING * ordered, ordered - shipped, 0.0)
-    per_lane = {
-        "quantity": flow,
-        "cost": flow * lanes.cost[t],
-        "earliest_arrival": t + 1 + lanes.shortest_lead,
-        "latest_arrival": t + 1 + lanes.longest_lead,
-    }
-    shipments = lane_table(scenario, flow > 0, **{name: values[None] for name, values in per_lane.items()})
-    level = np.where(plan.reviews[t] & (plan.policy != FIXED), plan.levels[t], np.nan)
-    capacity = np.where(np.isinf(scenario.suppliers.capacity[t]), np.nan, scenario.suppliers.capacity[t])
-    used = scenario.supplier_load(flow[None])[0]
-
-    warnings = []
-    if plan.summary.get("feasible") is False:
-        warnings.append("This plan is a best effort: it does not meet its service targets.")
-    if unfilled.any():
-        short = some(scenario.points.names[point] for point in np.flatnonzero(unfilled))
-        warnings.append(f"Capacity does not cover the orders of {short}.")
+    reviews = plan.reviews[t] & plan.rule.reacts
+    figures = {"position": _clean(seen), "order_up_to": np.where(reviews, plan.levels[t], np.nan)}
+    figures |= {"ordered": ordered, "shipped": shipped, "unfilled": unfilled}
+    for name, values in (("reorder_point", plan.reorder_point[t]), ("order_cap", plan.order_cap[t])):
+        if (applies := reviews & np.isfinite(values)).any():
+            figures[name] = np.where(applies, values, np.nan)
+    if scenario.has_warehouses:
+        claimed = lanes.sum_by_origin((plan.shares[t] * ordered[lanes.point])[None])[0]
+        figures["claimed"] = np.where(points.is_retail, np.nan, _clean(claimed))
+    capacity = np.where(np.isinf(scenario.sources.capacity[t]), np.nan, scenario.sources.capacity[t])
+    used = _clean(scenario.source_load(flow[None])[0])
+    deliveries = _deliveries(scenario, t, flow)
+    cost = {"transport": float(flow @ lanes.cost[t]), "ordering": float(points.order_cost[t] @ (ordered > 0))}
     return Dispatch(
         t + 1,
-        shipments[shipments["period"] == t + 1].reset_index(drop=True),
-        point_table(
-            scenario, position=position, order_up_to=level, ordered=ordered, shipped=shipped, unfilled=unfilled
-        ),
-        pd.DataFrame({"supplier": scenario.suppliers.names, "used": used, "capacity": capacity}),
-        {"transport": float(flow @ lanes.cost[t]), "ordering": float(scenario.points.order_cost[t] @ (ordered > 0))},
-        warnings,
+        _shipments(scenario, t, flow),
+        point_table(scenario, **figures),
+        pd.DataFrame({"supplier": scenario.sources.names, "used": used, "capacity": capacity}),
+        cost | ({"delivery": float(deliveries["cost"].sum())} if len(scenario.routes) else {}),
+        warnings + _cautions(plan, t, flow, unfilled),
+        deliveries,
+        scenario.calendar.first_day(t) if scenario.calendar else None,
     )
+
+
+def _clean(values: Floats) -> Floats:
+    return np.array([float(f"{value:.{_DIGITS}g}") for value in values])
+
+
+def _ignoring(plan: Plan, dust: Floats) -> Plan:
+    """The plan, but with no order for a gap of `dust`, and no further pack for it either."""
+    levels = np.where(plan.scenario.points.pack_size > 0, plan.levels - dust, plan.levels)
+    return replace(plan, levels=levels, reorder_point=np.minimum(plan.reorder_point, plan.levels - dust))
+
+
+def _counted(plan: Plan, t: int, position: Position) -> tuple[Floats, list[str]]:
+    """The position that the plan's levels are meant for.
+
+    An open order is no help if it comes after the periods that today's order provides for. It counts only as far as
+    the scenario's on_order foresaw it, since then the levels allow for it.
+    """
+    scenario, warnings = plan.scenario, list(position.warnings)
+    reach = scenario.lanes.most_by_point(scenario.lanes.longest_lead) + plan.schedule.longest_wait
+
+    def beyond_reach(due: Floats) -> Floats:
+        return np.asarray((due * (np.arange(len(due))[:, None] >= reach)).sum(axis=0))
+
+    distant, foreseen = beyond_reach(position.due), beyond_reach(scenario.points.on_order[t:])
+    late, missing = np.maximum(distant - foreseen, 0), foreseen - distant - position.undated
+    reviews = plan.reviews[t] & plan.rule.reacts
+    if (chosen := reviews & (late > ROUNDING * distant)).any():
+        where = names_of(scenario, chosen, late)
+        warnings.append(f"Not counted, as they come too late to stand in for today's order: open orders for {where}.")
+    if (chosen := reviews & (missing > ROUNDING * foreseen)).any():
+        warnings.append(
+            f"The plan's levels count on later deliveries (on_order) that are not among the open orders, so these may "
+            f"be ordered again: {names_of(scenario, chosen, missing)}. Add them, or optimize without them."
+        )
+    if (chosen := ~scenario.points.is_retail & (position.undated > 0)).any():
+        warnings.append(
+            f"Goods under way to {names_of(scenario, chosen)} have no due date, so none of them are passed on today. "
+            "Give the date, or count what arrives today as on_hand."
+        )
+    return position.on_hand + position.due.sum(axis=0) + position.undated - late, warnings
+
+
+def _shipments(scenario: Scenario, t: int, flow: Floats) -> pd.DataFrame:
+    lanes, pack = scenario.lanes, scenario.points.pack_size[scenario.lanes.point]
+    first, last = t + lanes.shortest_lead, t + lanes.longest_lead
+    columns: dict[str, Any] = {"quantity": flow, "cost": _clean(flow * lanes.cost[t])}
+    columns |= {"earliest_arrival": first + 1, "latest_arrival": last + 1}
+    if pack.any():
+        columns |= {"packs": np.rint(ratio(flow, pack, np.nan)), "pack_size": np.where(pack > 0, pack, np.nan)}
+    if calendar := scenario.calendar:
+        columns |= {"date": _days(calendar, np.full(len(flow), t)), "arrival": _days(calendar, first)}
+        columns |= {"arrival_by": _days(calendar, last)} if (last > first).any() else {}
+    table = lane_table(scenario, flow > 0, **{name: values[None] for name, values in columns.items()})
+    return table[table["period"] == t + 1].reset_index(drop=True)
+
+
+def _days(calendar: Calendar, periods: Ints) -> Any:
+    return calendar.first_days(periods).astype(object)
+
+
+def _deliveries(scenario: Scenario, t: int, flow: Floats) -> pd.DataFrame:
+    routes, load = scenario.routes, _clean(scenario.route_load(flow[None])[0])
+    full = load / routes.vehicle_capacity
+    vehicles = np.maximum(np.ceil(full - ROUNDING), 1).astype(int)
+    fullness = np.where(np.isinf(routes.vehicle_capacity), np.nan, _clean(full / vehicles))
+    columns = {"load": load, "vehicles": vehicles, "fullness": fullness, "cost": vehicles * routes.delivery_cost[t]}
+    table = route_table(scenario, load > 0, **{name: values[None] for name, values in columns.items()})
+    return table[table["period"] == t + 1].drop(columns="period").reset_index(drop=True)
+
+
+def _cautions(plan: Plan, t: int, flow: Floats, unfilled: Floats) -> list[str]:
+    scenario, lanes, warnings = plan.scenario, plan.scenario.lanes, []
+    if plan.summary.get("feasible") is False:
+        warnings.append("This plan is a best effort: it does not meet its service targets.")
+    from_stock = lanes.count_by_point(lanes.origin >= 0) > 0
+    for chosen, supply in ((~from_stock, "Capacity"), (from_stock, "What the warehouses can ship today")):
+        if (short := chosen & (unfilled > 0)).any():
+            warnings.append(f"{supply} does not cover the orders of {names_of(scenario, short)}.")
+    if (split := scenario.counts_whole & (scenario.points.pack_size == 0) & (lanes.sum_by_point(flow % 1) > 0)).any():
+        warnings.append(
+            f"Goods that sell in whole units are shipped in fractions to {names_of(scenario, split)}. "
+            "Set pack_size = 1 in the scenario to keep them whole."
+        )
+    first, is_by_hand = winds_down_from(scenario), "method" not in plan.summary
+    if first is not None and t >= first and (not is_by_hand or (plan.levels[t] < plan.levels.max(axis=0)).any()):
+        warnings.append(
+            f"The plan ends in period {scenario.periods}, before some goods ordered today would arrive or be sold, so "
+            'it orders less or nothing. If trade goes on, set after_horizon = "continue" and optimize again.'
+        )
+    return warnings + priced_out_lanes(scenario, flow * (np.arange(scenario.periods) == t)[:, None])

@@ -1,6 +1,7 @@
 """Users' text made safe to show, and numbers made easy to read."""
 
 import re
+from collections.abc import Sequence
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -18,8 +19,22 @@ def amount(value: float | None) -> str:
     return f"{value:,.0f}" if size >= 1000 or size < 1e-9 else f"{value:,.2f}" if size >= 1 else f"{value:.3g}"
 
 
+def quantity(value: float | None) -> str:
+    """Like `amount`, but a whole number has no decimals."""
+    return amount(value).removesuffix(".00")
+
+
 def percent(share: float | None, decimals: int = 2) -> str:
     return "-" if share is None or share != share else f"{share:.{decimals}%}"
+
+
+def whole_percent(share: float | None) -> str:
+    return percent(share, 0)
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,25 +10,32 @@ from simchain.tabular.options import ReadOptions
 
 @click.command()
 @click.argument("plan", type=common.PATH)
-@click.option("--period", type=int, required=True, help="The period of the plan that starts today, from 1.")
+@click.option("--period", "--date", required=True, help="The plan's period that starts today: its number, or a date.")
 @click.option(
-    "--stock", type=common.PATH, help="A table of retailer, on_hand and in_transit; perhaps product, backlog."
+    "--stock", type=common.PATH, help="A table of retailer, on_hand and in_transit; perhaps product, reserved."
 )
-@click.option("--unavailable", multiple=True, metavar="SUPPLIER", help="A supplier that cannot ship today. Repeatable.")
-@click.option("-o", "--output", type=common.PATH, help="Write the shipments to this CSV file.")
+@click.option("--open-orders", type=common.PATH, help="A table of retailer, quantity and due; perhaps product.")
+@click.option(
+    "--unavailable",
+    multiple=True,
+    metavar="SUPPLIER",
+    help="A supplier or warehouse that cannot ship today. Repeatable.",
+)
+@click.option("-o", "--output", type=common.PATH, help="Write the shipments to this CSV file or .xlsx workbook.")
 @common.json_option
 @reading_options
 def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> None:
     """Turn today's stock into the shipments to make.
 
-    Count the stock before today's arrivals, or move those from in_transit to on_hand: only the sum matters.
+    Count the stock before today's arrivals. Give what is under way in an in_transit column, or with due dates in
+    --open-orders: an order that comes too late then does not hold back today's.
 
     \b
     Examples:
       simchain dispatch reports/stores.plan.json --period 2 --stock stock.csv
-      simchain dispatch reports/stores.plan.json --period 2 --stock stock.csv -o shipments.csv
+      simchain dispatch reports/stores.plan.json --date 2030-01-14 --stock stock.csv --open-orders open.csv -o out.xlsx
     """
-    from simchain.operations.dispatching import dispatch
+    from simchain.api.dispatching import dispatch
     from simchain.report.terminal.blocks import line
     from simchain.report.terminal.dispatch import dispatch_page
 

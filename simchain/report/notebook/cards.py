@@ -12,6 +12,7 @@ from simchain.model.scenario import Scenario
 from simchain.model.tables import point_table
 from simchain.operations.dispatching import Dispatch
 from simchain.report.html.pages import Listing, describe
+from simchain.report.terminal.dispatch import dispatch_title, shipment_columns
 from simchain.report.terminal.replay import verdict_sentence
 from simchain.report.terminal.whatif import Findings, comparison_findings, stress_findings, sweep_findings
 from simchain.report.text import amount, counted, percent
@@ -108,8 +109,8 @@ def _fit(fit: FitTables) -> Card:
 @card.register
 def _dispatch(dispatch: Dispatch) -> Card:
     total = f"{counted(len(dispatch.shipments), 'shipment')}, costing {amount(sum(dispatch.cost.values()))}."
-    table = _top("Ship", dispatch.shipments, {"quantity": amount, "cost": amount})
-    return Card(f"Dispatch for period {dispatch.period}", [total, *_warnings(dispatch.warnings)], table)
+    table = _top("Ship", *shipment_columns(dispatch.shipments))
+    return Card(f"Dispatch for period {dispatch_title(dispatch)}", [total, *_warnings(dispatch.warnings)], table)
 
 
 def _study(title: str, findings: Findings) -> Card:

@@ -6,7 +6,7 @@ from builders import plan_for
 from stores import one_store, tangled_plan
 
 import simchain
-from simchain.operations.dispatching import dispatch
+from simchain import dispatch
 
 
 @pytest.fixture

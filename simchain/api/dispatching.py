@@ -1,0 +1,83 @@
+"""`dispatch` as users call it: read the plan and today's stock, and write the shipments."""
+
+import datetime
+import numbers
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from simchain._atomic import StrPath, check_writable
+from simchain._errors import InputError, show, suggest
+from simchain.files.arguments import PlanSource, as_plan
+from simchain.files.stock import TableSource, read_stock_and_orders
+from simchain.model.scenario import Scenario
+from simchain.operations.dispatching import Dispatch, dispatch_today
+from simchain.operations.position import position_at
+from simchain.tabular.dates import read_periods
+from simchain.tabular.options import ReadOptions
+from simchain.tabular.writing import write_csv, write_tables
+from simchain.whatif.changes import with_outage
+
+
+def dispatch(
+    plan: PlanSource,
+    *,
+    period: int | str | datetime.date,
+    stock: TableSource | None = None,
+    open_orders: TableSource | None = None,
+    unavailable: str | Iterable[str] = (),
+    output: StrPath | None = None,
+    **reading: str | None,
+) -> Dispatch:
+    """The shipments to make in `period` (a number from 1, or a date in it), given the `stock` at its start.
+
+    `stock` is a file or frame of retailer, product (if any), on_hand, and perhaps in_transit, reserved and backlog. A
+    plan with the fixed policy needs none. `open_orders` has retailer, product (if any), quantity and due, and takes the
+    place of in_transit. The suppliers or warehouses named in `unavailable` ship nothing today. `output` is a CSV file
+    or an .xlsx workbook to write. Further keywords say how to read files: those of `load_scenario`, and `sheet`.
+    """
+    options = ReadOptions(**reading)
+    is_workbook = output is not None and Path(output).suffix.lower() == ".xlsx"
+    if output is not None:
+        check_writable(output, [plan, stock, open_orders], ".xlsx" if is_workbook else ".csv")
+    played = as_plan(plan, options)
+    today = _period_of(period, played.scenario, options)
+    if stock is None and (played.rule.reacts or played.scenario.has_warehouses or open_orders is not None):
+        raise InputError("orders depend on today's stock; give --stock, a table of retailer, on_hand and in_transit")
+    count, orders = read_stock_and_orders(stock, open_orders, options)
+    position = None if count is None else position_at(played.scenario, today, count, orders)
+    result = dispatch_today(replace(played, scenario=_without(played.scenario, unavailable)), today, position)
+    if output is not None and is_workbook:
+        write_tables(result.tables(), output)
+    elif output is not None:
+        write_csv(result.shipments, output)
+    return result
+
+
+def _period_of(given: object, scenario: Scenario, options: ReadOptions) -> int:
+    """From 0."""
+    when, calendar = given, scenario.calendar
+    if isinstance(given, str | datetime.date):
+        (when,), faults = read_periods([str(given)], options.date_order, False)
+        if faults:
+            raise InputError(f"the period {faults[0]}")
+    if isinstance(when, datetime.date):
+        if calendar is None:
+            remedy = f"give its number, from 1 to {scenario.periods}, or give the scenario a start and a period_unit"
+            raise InputError(f"the period is {when}, but the plan has no dates; {remedy}")
+        if not 0 <= calendar.period_of(when) < scenario.periods:
+            last = calendar.first_day(scenario.periods) - datetime.timedelta(1)
+            raise InputError(f"{when} is outside the plan; use a date from {calendar.start} to {last}, or plan again")
+        return calendar.period_of(when)
+    if isinstance(when, bool) or not isinstance(when, numbers.Integral) or not 1 <= int(when) <= scenario.periods:
+        raise InputError(f"the period is {show(when)}; use one of the plan's, from 1 to {scenario.periods}")
+    return int(when) - 1
+
+
+def _without(scenario: Scenario, sources: str | Iterable[str]) -> Scenario:
+    names = scenario.sources.names
+    for name in [sources] if isinstance(sources, str) else sources:
+        if name not in names:
+            raise InputError(f"the supplier {show(name)} is not in the plan; {suggest(str(name), names)}")
+        scenario = with_outage(scenario, names.index(name), slice(None))
+    return scenario
