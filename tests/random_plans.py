@@ -1,0 +1,71 @@
+"""Seeded random networks and plans, with any mix of features, as the keywords of `plan_for`."""
+
+import numpy as np
+
+FEATURES = ("warehouses", "throughput", "products", "balanced", "packs", "rules", "deliveries", "sole", "closed")
+
+
+def random_plan(seed, *features, periods=5):
+    """Supply is tight, so that rationing and overflow are common. No two numbers that are compared are equal."""
+    rng = np.random.default_rng(seed)
+
+    def series(low, high):
+        return rng.uniform(low, high, periods).tolist()
+
+    def sometimes(feature, chance=0.5):
+        return feature in features and rng.random() < chance
+
+    products = ["jam", "tea"] if "products" in features else [None]
+    warehouses = ["W0", "W1", "W2"][: rng.integers(1, 4) * ("warehouses" in features)]
+    retailers, suppliers = [f"R{j}" for j in range(rng.integers(2, 5))], ["S0", "S1", "S2"]
+    size = 20 * len(retailers) * len(products)
+    scenario = {"periods": periods, "shortage": str(rng.choice(["lost", "backorder"]))}
+    if products[0]:
+        scenario["products"] = {"jam": {"capacity_use": 1.7}, "tea": {"capacity_use": 0.6}}
+    scenario |= {"suppliers": {name: {"capacity": series(0.1 * size, 0.6 * size)} for name in suppliers}}
+    scenario |= {"warehouses": {name: {} for name in warehouses}, "retailers": {name: {} for name in retailers}}
+    for name in warehouses:
+        if sometimes("throughput", 0.7):
+            scenario["warehouses"][name]["capacity"] = series(0.1 * size, 0.5 * size)
+    for section in ("suppliers", "warehouses"):
+        for entry in scenario[section].values():
+            entry["rationing"] = "balanced" if sometimes("balanced", 0.7) else "proportional"
+            if sometimes("closed"):
+                entry["fixed_cost"] = rng.uniform(10, 50)
+
+    lanes = scenario["lanes"] = {name: {} for name in suppliers + warehouses}
+    plan = {key: {} for key in ("order_up_to", "sourcing", "rationing_weight", "reorder_point", "order_cap")}
+    for site in retailers + warehouses:
+        is_retail = site in retailers
+        above = warehouses if is_retail else warehouses[warehouses.index(site) + 1 :]
+        sources = ["S0"] * bool(rng.random() < 0.6) + [name for name in ["S1", "S2", *above] if rng.random() < 0.5]
+        sources = sorted({*sources, *(warehouses if site == "R0" else []), str(rng.choice(["S1", *above]))})
+        for source in sources:
+            lanes[source][site] = {"cost": series(0.5, 3), "lead_time": int(rng.integers(0, 3))}
+            if sometimes("deliveries"):
+                lanes[source][site] |= {"delivery_cost": series(5, 20)}
+                lanes[source][site] |= {"vehicle_capacity": rng.uniform(5, 30)} if rng.random() < 0.6 else {}
+        entry = scenario["retailers" if is_retail else "warehouses"][site]
+        usable = [name for name in sources if not ("closed" in features and name == "S0")]
+        if sometimes("sole", 0.4):
+            entry["single_source"], usable = True, usable[-1:]
+        for product in products:
+            own = {"holding_cost": series(0.2, 2), "order_cost": series(0, 5), "initial_inventory": rng.uniform(0, 40)}
+            own |= {"on_order": series(0, 15)[:2], "review_period": int(rng.choice([1, 1, 2]))}
+            own |= {"mean": series(10, 30), "sd": 8, "shortage_cost": series(0, 4)} if is_retail else {}
+            own |= {"pack_size": float(rng.choice([1, 2.5, 6]))} if sometimes("packs", 0.7) else {}
+            own |= {"minimum_order": rng.uniform(5, 25), "review_start": 2} if sometimes("rules", 0.3) else {}
+            levels = series(20, 90) if is_retail else series(-20, 70)
+            shares = rng.random((len(usable), periods)) * (rng.random((len(usable), 1)) < 0.7)
+            shares[-1] += 0.1
+            decided = {
+                "order_up_to": levels,
+                "sourcing": dict(zip(usable, (shares / shares.sum(axis=0)).tolist(), strict=True)),
+                "rationing_weight": series(0.3, 3),
+                "reorder_point": [level - 15 for level in levels] if sometimes("rules") else None,
+                "order_cap": [*series(10, 40)[2:], None, 0] if sometimes("rules") else None,
+            }
+            (entry.setdefault("products", {}).setdefault(product, {}) if product else entry).update(own)
+            for key, value in decided.items():
+                plan[key][site] = plan[key].get(site, {}) | {product: value} if product else value
+    return {"scenario": scenario, **plan, "closed": ["S0"] * ("closed" in features)}
