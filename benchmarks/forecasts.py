@@ -1,0 +1,97 @@
+"""`simchain fit` beside statsforecast, on rolling origins: the loss and the coverage of the 95% quantile, and time.
+
+    python -m benchmarks.forecasts [FOLDER] [--early]   # FOLDER holds the public histories
+
+It needs `pip install statsforecast`, best in an environment of its own. See docs/forecasting.md.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsforecast import models
+from statsforecast.utils import ConformalIntervals
+from threadpoolctl import threadpool_limits
+
+import simchain
+from benchmarks import histories
+from benchmarks.tables import header, row
+
+HORIZON, ORIGINS, QUANTILE = 13, 3, 0.95
+FRESH_SEED = 7
+"""Not the seed of the generated sets on which the method was chosen."""
+PEERS = {
+    "AutoETS": lambda known: models.AutoETS(season_length=52),
+    "AutoTheta": lambda known: models.AutoTheta(season_length=52),
+    "Croston SBA": lambda known: models.CrostonSBA(
+        prediction_intervals=ConformalIntervals(n_windows=min((known - 1) // HORIZON, 10), h=HORIZON)
+    ),
+}
+LEAST_FOR_PEERS = 2 * HORIZON + 2
+"""A series with fewer weeks before an origin is not scored there, since Croston's intervals need two windows."""
+
+
+def by_week(table: pd.DataFrame) -> pd.DataFrame:
+    """(week, series), with NaN for a week that is missing or was out of stock."""
+    known = table.assign(quantity=table["quantity"].where(table.get("in_stock", table["quantity"].notna())))
+    keys = [key for key in ("retailer", "product") if key in table]
+    return known.pivot(index="date", columns=keys, values="quantity").asfreq("7D")
+
+
+def ours(table: pd.DataFrame, past: pd.DataFrame, driver: list[str]) -> np.ndarray:
+    unused = [column for column in histories.DRIVERS if column in table and column not in driver]
+    fitted = simchain.fit(table.drop(columns=unused), HORIZON, until=past.index[-1].date(), driver=driver)
+    names = fitted.series.set_index(list(past.columns.names)).index
+    return pd.DataFrame(fitted._arrays.estimate.quantile(QUANTILE), columns=names)[past.columns].to_numpy()
+
+
+def peer(make: Callable[[int], Any], past: pd.DataFrame) -> np.ndarray:
+    """Peers take no gaps, so each series starts at its first known week and its gaps are interpolated."""
+    band, levels = round(200 * QUANTILE - 100), []
+    for _, column in past.items():
+        sales = column.interpolate().dropna().to_numpy()
+        levels.append(make(len(sales)).forecast(sales, HORIZON, level=[band])[f"hi-{band}"])
+    return np.maximum(np.array(levels).T, 0)
+
+
+def compare(name: str, table: pd.DataFrame, origins: int, skipped: int) -> None:
+    weeks = by_week(table)
+    methods = {"simchain": partial(ours, table, driver=[])}
+    if set(histories.DRIVERS) <= set(table):
+        methods["simchain, with drivers"] = partial(ours, table, driver=histories.DRIVERS)
+    methods |= {label: partial(peer, make) for label, make in PEERS.items()}
+    for label, method in methods.items():
+        losses, covered, seconds = [], [], 0.0
+        for origin in len(weeks) - HORIZON * np.arange(skipped + 1, skipped + origins + 1):
+            past = weeks.iloc[:origin]
+            past = past.loc[:, (past.count() >= LEAST_FOR_PEERS) & (past.diff().abs().mean() > 0)]
+            began = time.process_time()
+            level = method(past)
+            seconds += time.process_time() - began
+            error = weeks[past.columns].to_numpy()[origin : origin + HORIZON] - level
+            loss = np.maximum(QUANTILE * error, (QUANTILE - 1) * error) / past.diff().abs().mean().to_numpy()
+            losses += loss[~np.isnan(error)].tolist()
+            covered += (error[~np.isnan(error)] <= 0).tolist()
+        row(name, label, f"{len(losses):,}", f"{np.mean(losses):.4f}", f"{np.mean(covered):.1%}", f"{seconds:.1f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path, nargs="?", default=histories.SHARED, help="default: %(default)s")
+    parser.add_argument("--early", action="store_true", help="the three origins before the last three, to tune on")
+    options = parser.parse_args()
+    header("Forecasts of 13 weeks", "history", "method", "cells", "scaled pinball loss", "coverage", "seconds")
+    with threadpool_limits(1):
+        for name, table in histories.public(options.folder).items():
+            compare(name, table, ORIGINS, ORIGINS * options.early)
+        for name, table in histories.generated(50) if options.early else histories.generated(50, seed=FRESH_SEED):
+            compare(name, table, 2, 0)
+
+
+if __name__ == "__main__":
+    main()
