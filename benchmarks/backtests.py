@@ -45,7 +45,9 @@ def backtest(label: str, rows: pd.DataFrame, until: pd.Timestamp) -> None:
     fitted = fit(rows, periods, until=until.date(), driver=driver)
     plans = optimize(fitted.scenario, workers=1), flat_plan(fitted.scenario, rows[rows["date"] <= until])
     own, flat = (replay(plan, demand=rows.drop(columns=driver)).to_dict()["pooled"] for plan in plans)
-    figures = [text for each in (own, flat) for text in (f"{each['in_stock']:.1%}", f"{each['end_stock_to_demand']:.3f}")]
+    figures = [
+        text for each in (own, flat) for text in (f"{each['in_stock']:.1%}", f"{each['end_stock_to_demand']:.3f}")
+    ]
     row(label, until.date(), fitted.history["periods"], periods, f"{own['cells']:,}", *figures)
 
 

@@ -14,6 +14,8 @@ from simchain.model.scenario import Scenario
 Document = dict[str, Any]
 
 ANY_RETAILER = "*"
+_FILL_OVER_SERVICE = 0.05
+"""About how much higher a fill rate is than the share of periods in stock that goes with it."""
 _QUANTILES = 0.6, 0.99
 """Trials can say little about a quantile outside these."""
 
@@ -59,13 +61,13 @@ class Network(NamedTuple):
 
     def aim(self) -> Aim:
         """The quantile and the span of periods that the typical retailer's stock has to cover."""
-        scenario = self.scenario
-        points, selling = scenario.points, scenario.to_dict()["retailers"]
-        shops = np.array([point.retailer in selling for point in points.names])
+        points, lanes = self.scenario.points, self.scenario.lanes
+        shops = points.is_retail
         by_cost = ratio(points.shortage_cost, points.shortage_cost + points.holding_cost)
-        quantile = np.maximum(np.maximum(points.service_level, by_cost).mean(axis=0), points.fill_rate - 0.05)
-        span = np.minimum.reduceat(scenario.lanes.shortest_lead, scenario.lanes.first[:-1])
-        span = span + np.maximum(points.review_period, 1)
+        quantile = np.maximum(
+            np.maximum(points.service_level, by_cost).mean(axis=0), points.fill_rate - _FILL_OVER_SERVICE
+        )
+        span = lanes.least_by_point(lanes.shortest_lead) + np.maximum(points.review_period, 1)
         return Aim(round(float(np.clip(np.median(quantile[shops]), *_QUANTILES)), 3), int(np.median(span[shops])))
 
 

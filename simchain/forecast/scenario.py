@@ -17,7 +17,7 @@ DEFAULT_NOTE = (
 )
 _DEMAND_KEYS = ("mean", "sd", "distribution", "samples", "correlation", "autocorrelation")
 _STOCK_KEYS = ("initial_inventory", "on_order")
-_NOT_BY_PERIOD = ("samples", "on_order", "order_days", "closed", "products")
+_NOT_BY_PERIOD = ("samples", "on_order", "order_days")
 
 
 def to_scenario(
@@ -57,7 +57,8 @@ def to_scenario(
 def _left_unfitted(network: Network, fitted: Sequence[Point]) -> list[str]:
     """A warning of the stock points that keep the network's own demand. Raises InputError if one has none."""
     known = set(fitted) | {(retailer, None) for retailer, _ in fitted}
-    unfitted = [point for point in network.scenario.points.names if point not in known]
+    points = network.scenario.points
+    unfitted = [point for point in points.names[points.tiers[0]] if point not in known]
     if lost := [point for point in unfitted if point in network.without_demand]:
         raise InputError(f"has no usable sales for the network's {some(lost)}; add them, or a mean and sd there")
     return [f"No history was fitted for {some(unfitted)}, so the network's own demand was kept."] if unfitted else []
@@ -103,13 +104,24 @@ def _stocking(network: Scenario, points: Sequence[Point]) -> Document:
         )
     for retailer, product in points:
         retailers[retailer].setdefault("products", {})[product] = {}
-    stocked = [name for name, table in retailers.items() if any(np.any(table.get(key, 0)) for key in _STOCK_KEYS)]
-    if shared := [name for name in stocked if len(retailers[name]["products"]) > 1]:
+    sites, products = retailers | document.get("warehouses", {}), {point.product for point in points}
+    stocked = [name for name, table in sites.items() if any(np.any(table.get(key, 0)) for key in _STOCK_KEYS)]
+    if shared := [name for name in stocked if len(sites[name].get("products", products)) > 1]:
         raise InputError(
             f"has products, but the network does not say of which the stock at {some(shared)} is; "
             "give the network's initial_inventory and on_order by product, or remove them"
         )
     return document
+
+
+def _date_reviews(table: Document, calendar: Calendar, implied: bool) -> None:
+    """Turn a numbered `review_start` into its date. With `implied`, so too the period 1 that a missing one means."""
+    if implied and table.get("review_period", 1) not in (1, "auto"):
+        table.setdefault("review_start", 1)
+    if not isinstance(table.get("review_start", ""), str):
+        table["review_start"] = calendar.first_day(int(table["review_start"]) - 1).isoformat()
+    for product in table.get("products", {}).values():
+        _date_reviews(product, calendar, implied and "review_start" not in table)
 
 
 def _over_horizon(
@@ -122,6 +134,8 @@ def _over_horizon(
     shift, remarks = 0, []
     if calendar and network.start and network.start != calendar.start:
         shift = Calendar(network.start, calendar.unit).period_of(calendar.start)
+        for site in (*document["retailers"].values(), *document.get("warehouses", {}).values()):
+            _date_reviews(site, Calendar(network.start, calendar.unit), implied=keep_dates)
         if network.points.initial_inventory.any() or network.points.on_order.any():
             remarks.append(f"The network's stock is that of {network.start}, and was kept for {calendar.start}.")
     wanted = np.arange(periods) + (shift if keep_dates or -periods < shift < network.periods else 0)

@@ -61,3 +61,41 @@ def test_a_network_may_be_data_frames():
         "lanes": pd.DataFrame({"supplier": ["P"], "retailer": ["*"], "cost": [1]}),
     }
     assert fit(SALES, 1, network=tables).scenario.demand.mean.tolist() == [[50, 20, 30]]
+
+
+CHAIN = """
+period_unit = "week"
+start = 2028-03-06
+periods = 2
+after_horizon = "continue"
+[suppliers.Plant]
+fixed_cost = 9
+[warehouses.Depot]
+holding_cost = [0.3, 0.4]
+review_period = 3
+review_start = 3
+rationing = "proportional"
+[retailers."*"]
+holding_cost = 1
+pack_size = 6
+single_source = true
+[lanes.Plant]
+Depot = { cost = 1, lead_time = 1, delivery_cost = 40, vehicle_capacity = 600 }
+[lanes.Depot]
+"*" = 0.5
+"""
+
+
+@pytest.mark.parametrize("sales", [SALES, pd.concat([SALES.assign(product="tea"), SALES.assign(product="jam")])])
+def test_warehouses_and_order_rules_are_carried_through_and_keep_their_dates(scenario_for, sales):
+    scenario, given = scenario_for(CHAIN, sales), tomllib.loads(CHAIN)
+    moved = {"holding_cost": [0.4] * 4, "review_start": "2028-03-20"}
+    assert scenario["warehouses"] == {"Depot": given["warehouses"]["Depot"] | moved}
+    assert scenario["lanes"] == given["lanes"] | {"Depot": {"S0": 0.5, "S1": 0.5, "S2": 0.5}}
+    assert (scenario["after_horizon"], scenario["suppliers"]) == ("continue", given["suppliers"])
+    assert given["retailers"]["*"].items() <= scenario["retailers"]["S1"].items()
+
+
+def test_order_days_are_weekdays_and_not_values_by_period(scenario_for):
+    network = 'period_unit = "day"\nstart = 2028-01-03' + ANY.replace("= 2\n", '= 2\norder_days = ["Mon", "Thu"]\n')
+    assert scenario_for(network, history([[5, 5]] * 10, "D"))["retailers"]["S1"]["order_days"] == ["Mon", "Thu"]
