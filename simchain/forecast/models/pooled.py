@@ -20,10 +20,12 @@ _MOST_PREDICTED = 150_000
 _TREES = {"max_iter": 60, "learning_rate": 0.1, "max_leaf_nodes": 24, "min_samples_leaf": 100, "max_bins": 63}
 _HELD_OUT = 1 / 3
 """The share of the trials' origins that the trees are tried on, having learned only from the periods before them."""
-_USUAL_SHARE, _USUAL_SHARE_SD = 0.4, 0.12
-_HANDICAP = 1.4
-"""The trees on trial have not seen the latest periods. Refitted trees earned about this many times their share."""
-_LEAST_SHARE, _MOST_SHARE = 0.2, 0.5
+_TO_TOTAL = 0.7
+"""Trees tell series apart better than they follow what all do together, of which there is one case a period."""
+_HANDICAP = 0.01
+"""The share of squared error that the trees may add in their trials. Those trees have not seen the latest periods,
+whereas the smoothers' weights were chosen on them."""
+_LEAST_SHARE, _MOST_SHARE = 0.35, 0.5
 """A smaller share is not worth a second round of learning. The trials are too few to justify a larger one."""
 
 
@@ -143,6 +145,7 @@ def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forec
     reach = int(trials.horizon[held_out].max()) + 1
     early = _Trees(_inputs(effects, cut, layout), cut, reach)
     past = early.forecast(trials.origin, trials.target, held_out[:, None] & (trials.forecast > 0))
+    past = _near_total(past, trials.forecast)
     share = _share(trials, past)
     if not share:
         return forecast, 0.0
@@ -151,14 +154,22 @@ def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forec
     ahead = np.arange(len(forecast.mean))
     final = _Trees(_inputs(effects, len(sales), layout), len(sales), reach)
     future = final.forecast(0 * ahead + len(sales), ahead + len(sales), (ahead < reach)[:, None] & (forecast.mean > 0))
+    future = _near_total(future, forecast.mean)
     past, future = (
         own + share * np.nan_to_num(other - own) for own, other in ((trials.forecast, past), (forecast.mean, future))
     )
     return replace(forecast, mean=future, trials=replace(trials, forecast=past)), share
 
 
+def _near_total(trees: Floats, smoothers: Floats) -> Floats:
+    """The trees' forecasts, scaled in each period most of the way to the smoothers' total."""
+    weight = ratio(np.ones(1), np.sqrt(known_mean(smoothers)))
+    theirs, own = (np.where(np.isnan(trees), 0, each) @ weight for each in (smoothers, trees))
+    return np.asarray(trees * ratio(theirs, own, otherwise=1.0)[:, None] ** _TO_TOTAL)
+
+
 def _share(trials: Trials, trees: Floats) -> float:
-    """The weight with the least squared error, drawn to the usual one as far as the periods disagree about it."""
+    """The largest weight whose squared error is within the handicap of the least."""
     error, change = (np.where(np.isnan(trees), np.nan, each) for each in (trials.error, trees - trials.forecast))
     # One over the sd: a big seller counts for more than a small one, but not for the square of it.
     weight = ratio(np.ones(1), np.sqrt(known_mean(error**2) + 1e-4 * known_mean(trials.forecast) ** 2))
@@ -167,10 +178,6 @@ def _share(trials: Trials, trees: Floats) -> float:
         for product in (change * error, change**2, error**2 + change**2)
     )
     # Nor may a few wild periods, such as a sale that came a week late, decide for all.
-    gain, size = ratio(gain, noise), ratio(size, noise)
-    if size.sum() <= 0:
-        return 0.0
-    best = gain.sum() / size.sum()
-    doubt = ((gain - best * size) ** 2).sum() / size.sum() ** 2
-    share = (_HANDICAP * best * _USUAL_SHARE_SD**2 + _USUAL_SHARE * doubt) / (_USUAL_SHARE_SD**2 + doubt)
+    gain, size = (ratio(each, noise).sum() / max((noise > 0).sum(), 1) for each in (gain, size))
+    share = gain / size + np.sqrt(_HANDICAP / size) if size > 0 else 0
     return round(float(min(share, _MOST_SHARE)), 2) if share >= _LEAST_SHARE else 0.0
