@@ -13,12 +13,14 @@ from simchain._version import __version__
 if TYPE_CHECKING:
     from simchain.api.dispatching import dispatch
     from simchain.api.fitting import Fit, fit
+    from simchain.api.ordering import Orders, backtest, order
     from simchain.api.planning import optimize, replay
     from simchain.api.studies import compare, stress, sweep
     from simchain.files.plans import load_plan
     from simchain.files.scenarios import load_scenario, save_scenario
     from simchain.model.plan import Plan
     from simchain.model.scenario import Scenario
+    from simchain.operations.backtest.result import Backtest
     from simchain.operations.dispatching import Dispatch
     from simchain.validation.result import Replay
     from simchain.whatif.comparing import Comparison
@@ -26,23 +28,27 @@ if TYPE_CHECKING:
     from simchain.whatif.sweeping import Sweep
 
 __all__ = [
+    "Backtest",
     "Comparison",
     "Dispatch",
     "Fit",
     "InputError",
     "InputWarning",
+    "Orders",
     "Plan",
     "Replay",
     "Scenario",
     "Stress",
     "Sweep",
     "__version__",
+    "backtest",
     "compare",
     "dispatch",
     "fit",
     "load_plan",
     "load_scenario",
     "optimize",
+    "order",
     "replay",
     "save_scenario",
     "stress",
@@ -51,6 +57,8 @@ __all__ = [
 
 _HOMES = {
     "api.fitting": ("Fit", "fit"),
+    "api.ordering": ("Orders", "backtest", "order"),
+    "operations.backtest.result": ("Backtest",),
     "api.planning": ("optimize", "replay"),
     "files.plans": ("load_plan",),
     "files.scenarios": ("load_scenario", "save_scenario"),

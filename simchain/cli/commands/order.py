@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from simchain.cli import common
+from simchain.cli.commands.fit import fit_options
+from simchain.cli.reading import column_options, reading_options
+from simchain.tabular.options import ReadOptions
+
+
+@click.command()
+@click.argument("network", type=common.PATH)
+@click.option("--sales", type=common.PATH, required=True, help="The sales history, up to the last period.")
+@click.option("--stock", type=common.PATH, required=True, help="Today's count, before today's arrivals.")
+@click.option("--open-orders", type=common.PATH, help="What is on order: retailer, product, quantity and due.")
+@click.option("--date", metavar="DATE", help="Today.  [default: the period after the last sales]")
+@click.option("--unavailable", multiple=True, metavar="SUPPLIER", help="A supplier that cannot ship today. Repeatable.")
+@click.option("-o", "--output", type=common.PATH, help="The orders: a .csv, or an .xlsx with a sheet per supplier.")
+@click.option("--report", type=common.PATH, help="An HTML page with what needs a decision, and each line's reasons.")
+@click.option("--plan", type=common.PATH, help="Save the plan behind the orders, for replay or stress.")
+@common.json_option
+@fit_options
+@common.seed_option
+@common.worker_options
+@reading_options
+@column_options
+def command(network: Path, as_json: bool, reading: ReadOptions, **options: Any) -> None:
+    """Turn this week's sales, stock and open orders into today's orders.
+
+    NETWORK holds what does not change from week to week: suppliers, lead times, costs and targets. If some target is
+    out of reach, the best orders are written all the same, and the exit status is 3.
+
+    \b
+    Examples:
+      simchain order network.toml --sales sales.csv --stock stock.csv --open-orders open.csv -o orders.xlsx
+      simchain order network.toml --sales sales.csv --stock stock.xlsx --date 2030-07-08 --report orders.html
+    """
+    from simchain.api.ordering import order
+    from simchain.report.terminal.orders import order_page
+
+    with common.progress_bar() as progress:
+        result = order(network, progress=progress, **options, **vars(reading))
+    if as_json:
+        common.print_json(result.to_dict())
+    else:
+        written = {"Orders": options["output"], "Report": options["report"], "Plan": options["plan"]}
+        common.print_page(order_page(result, written))
+    for warning in result.warnings:
+        common.warn(warning)
+    if not result.feasible:
+        raise click.exceptions.Exit(common.NOT_MET)

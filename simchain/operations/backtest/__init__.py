@@ -1,0 +1,1 @@
+"""The weekly routine played over past periods, beside simpler rules."""

@@ -1,0 +1,165 @@
+"""The lines that need a planner's decision, each with its reason."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from simchain._errors import some
+from simchain.model.arrays import Bools, ratio
+from simchain.model.network import NONE
+from simchain.model.sales.periods import counted
+from simchain.model.tables import point_table
+from simchain.operations.weekly.lines import Lines
+from simchain.operations.weekly.recent import recent_sales
+from simchain.optimization.horizon import order_cycle
+from simchain.validation.replaying import TOLERANCE
+
+STOCK_OUT, UNUSUAL, EXCESS, LATE, UNCOUNTED = KINDS = (
+    "stock-out",
+    "unusual order",
+    "excess stock",
+    "late",
+    "not counted",
+)
+
+_LIKELY = 0.4
+"""The chance from which a stock-out is named even where no target is missed."""
+_CLEARLY = 2
+"""Standard errors by which a target must be missed."""
+_FULL = 0.95
+"""The mean use of its capacity from which a source is named as a cause."""
+_DRY = 0.05
+"""The chance of not filling all orders from which a warehouse is named as a cause."""
+_UNUSUAL_FACTOR, _UNUSUAL_SDS = 2, 3
+"""An order is unusual if it is this many times the usual, and more by so many sd of recent sales."""
+_EXCESS = {"day": 56, "week": 8, "month": 3, "quarter": 2, "period": 8}
+"""Stock is in excess if it lasts this many periods longer than it has to."""
+
+
+class _Item(NamedTuple):
+    point: int
+    period: int
+    units: float
+    reason: str
+
+
+def attention(lines: Lines, uncounted: Bools) -> pd.DataFrame:
+    """See `Orders.attention`."""
+    quantity = lines.table["quantity"].to_numpy()
+    reason = "It is missing from the count and was taken as empty. Count it before its order is sent."
+    missing = (_Item(j, 0, quantity[j], reason) for j in np.flatnonzero(uncounted).tolist())
+    found = zip(KINDS, (_stock_outs(lines), _unusual(lines), _excess(lines), _late(lines), missing), strict=True)
+    rows = [(kind, *item) for kind, items in found for item in sorted(items, key=lambda item: -item.units)]
+    table = pd.DataFrame(rows, columns=["kind", *_Item._fields]).astype({"point": int, "units": float})
+    names = point_table(lines.plan.scenario).iloc[table["point"]].reset_index(drop=True)
+    when = [lines.outlook.when(period) for period in table["period"]]
+    return pd.concat([table[["kind"]], names], axis=1).assign(when=when, units=table["units"], reason=table["reason"])
+
+
+def _units(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{value:.2g}"
+
+
+def _in(lines: Lines, period: int) -> str:
+    when, unit = lines.outlook.when(period), lines.outlook.forecast.future.unit
+    return (
+        f"in period {when}" if isinstance(when, int) else f"on {when}" if unit == "day" else f"in the {unit} of {when}"
+    )
+
+
+def _stock_outs(lines: Lines) -> Iterator[_Item]:
+    scenario, points, chance = lines.plan.scenario, lines.plan.scenario.points, 1 - lines.in_stock
+    missed = np.zeros(chance.shape, dtype=bool)
+    if lines.plan.summary.get("feasible") is False:
+        missed = scenario.targeted & (lines.in_stock + _CLEARLY * lines.error < points.service_level - TOLERANCE)
+        worst = lines.short == (lines.short * scenario.controllable).max(axis=0)
+        missed |= worst & scenario.controllable & (lines.fill_rate < points.fill_rate - TOLERANCE)
+    is_near = np.arange(scenario.periods)[:, None] < np.maximum(lines.covered, scenario.first_arrival)
+    at_risk = (missed | (is_near & (chance >= _LIKELY))) & points.is_retail
+    causes = _Causes(lines)
+    for j in np.flatnonzero(at_risk.any(axis=0)).tolist():
+        periods = np.flatnonzero(at_risk[:, j]).tolist()
+        first, short = periods[0], float(lines.short[periods, j].sum())
+        more = f", and at risk for {len(periods) - 1} more" * (len(periods) > 1)
+        why = dict.fromkeys(causes.of(t, j, bool(missed[t, j])) for t in periods)
+        text = f"{chance[first, j]:.0%} likely to run out {_in(lines, first)}{more}; about {_units(short)} short."
+        yield _Item(j, first, short, " ".join([text, *why]))
+
+
+class _Causes:
+    def __init__(self, lines: Lines) -> None:
+        self._lines, self._scenario = lines, lines.plan.scenario
+        self._has_been_full = np.logical_or.accumulate(lines.load >= _FULL * self._scenario.sources.capacity)
+        self._has_been_dry = np.logical_or.accumulate(lines.in_stock < 1 - _DRY)
+
+    def of(self, t: int, j: int, misses_target: bool) -> str:
+        lines, scenario = self._lines, self._scenario
+        if t < scenario.first_arrival[j]:
+            late = "An order is overdue. " * bool(lines.position.overdue[j])
+            return f"{late}The first new order can arrive {_in(lines, int(scenario.first_arrival[j]))}."
+        full, dry = self._upstream(t, j)
+        causes = [f"There is not enough capacity at {some(full, 3)}."] * bool(full)
+        causes += [f"There is not enough stock at {some(dry, 3)}."] * bool(dry)
+        if causes:
+            return " ".join(causes)
+        if not misses_target:
+            return "More stock would cost more than the sales that it saves."
+        return "No plan was found that does better." if scenario.reliable_supply else "Supply may fail or come late."
+
+    def _upstream(self, t: int, j: int) -> tuple[list[str], list[str]]:
+        """The sources that were at their capacity, and the warehouses that ran dry, in time to matter in `t`."""
+        lanes, names, full, dry = self._scenario.lanes, self._scenario.sources.names, [], []
+        for lane in range(lanes.first[j], lanes.first[j + 1]):
+            if (sent := t - lanes.shortest_lead[lane]) < 0:
+                continue
+            source, origin = lanes.source[lane], lanes.origin[lane]
+            full += [names[source]] * bool(self._has_been_full[sent, source])
+            if origin != NONE and self._has_been_dry[sent, origin]:
+                above = self._upstream(sent, origin)
+                full, dry = full + above[0], [*dry, names[source], *above[1]]
+        return list(dict.fromkeys(full)), list(dict.fromkeys(dry))
+
+
+def _unusual(lines: Lines) -> Iterator[_Item]:
+    scenario, table = lines.plan.scenario, lines.table
+    points, lanes, unit = scenario.points, scenario.lanes, lines.outlook.forecast.future.unit
+    mean, sd = recent_sales(lines.outlook)
+    for tier in points.tiers[1:]:
+        passed_on = lanes.sum_by_origin(np.array([mean, sd**2])[:, lanes.point] * lines.plan.shares[0])[:, tier]
+        mean[tier], sd[tier] = passed_on[0], np.sqrt(passed_on[1])
+    periods = np.maximum(lines.next_review, order_cycle(scenario))
+    usual, quantity = mean * periods, table["quantity"].to_numpy()
+    most = np.maximum(_UNUSUAL_FACTOR * usual, usual + _UNUSUAL_SDS * sd * np.sqrt(periods))
+    expected = table["forecast"].to_numpy() / lines.covered
+    for j in np.flatnonzero(quantity > np.maximum(most + points.pack_size, points.minimum_order)).tolist():
+        if expected[j] > mean[j] * np.sqrt(_UNUSUAL_FACTOR):
+            why = f"The forecast is up, to {_units(expected[j])} a {unit}."
+        elif table["on_hand"].iat[j] + table["on_order"].iat[j] < mean[j] * lines.lead_time[j] + sd[j]:
+            why = "It refills stock that has run low."
+        else:
+            why = "It builds stock for later periods."
+        text = f"{_units(quantity[j])} are ordered, where {_units(mean[j])} a {unit} sold of late. {why}"
+        yield _Item(j, 0, quantity[j] - usual[j], text)
+
+
+def _excess(lines: Lines) -> Iterator[_Item]:
+    scenario, unit, table = lines.plan.scenario, lines.outlook.forecast.future.unit, lines.table
+    stock = lines.position.on_hand + lines.position.due.sum(axis=0)
+    rate = scenario.demand.expected.mean(axis=0)
+    for tier in scenario.points.tiers[1:]:
+        rate[tier] = scenario.lanes.sum_by_origin(rate[None, scenario.lanes.point] * lines.plan.shares[0])[0, tier]
+    lot = np.maximum(scenario.points.pack_size, scenario.points.minimum_order) + rate * order_cycle(scenario)
+    excess = stock - rate * (lines.covered + _EXCESS[unit]) - np.where(rate > 0, lot, 0)
+    excess = np.minimum(excess, stock - lines.plan.levels.max(axis=0))
+    lasts = ratio(stock, rate)
+    for j in np.flatnonzero((excess >= 1) & (table["quantity"].to_numpy() == 0)).tolist():
+        outlook = f"would last about {counted(round(lasts[j]), unit)}" if rate[j] else "are not forecast to sell"
+        yield _Item(j, 0, excess[j], f"The {_units(stock[j])} on hand or on order {outlook}.")
+
+
+def _late(lines: Lines) -> Iterator[_Item]:
+    for j in np.flatnonzero(overdue := lines.position.overdue).tolist():
+        text = f"{_units(overdue[j])} are overdue, and are now expected {_in(lines, 1)}. Chase or cancel them."
+        yield _Item(j, 1, overdue[j], text)

@@ -1,0 +1,91 @@
+"""How far ahead today's orders have to look."""
+
+import numpy as np
+
+from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.network import NONE
+from simchain.model.scenario import Scenario
+from simchain.model.schedule import AUTO
+from simchain.optimization.horizon import order_cycle
+
+_LOOKOUT = {"day": 63, "week": 26, "month": 9, "quarter": 4, "period": 26}
+"""The periods that are searched for a peak, a shutdown or a rise in price."""
+_USABLE = 0.9
+"""Above this share of its capacity, a source cannot also make good the errors of the forecast."""
+_NEWS = 1.05
+"""A period is a peak only if it is this much tighter than some earlier one, in which stock could be built."""
+
+
+def periods_to_forecast(network: Scenario, unit: str) -> int:
+    """Enough for any horizon that `periods_to_plan` may choose, whatever the demand."""
+    may_buy_ahead = np.isfinite(network.sources.capacity).any() or np.ptp(network.lanes.cost, axis=0).any()
+    return max(_reach(network), _LOOKOUT[unit] if may_buy_ahead else 1)
+
+
+def periods_to_plan(scenario: Scenario) -> int:
+    """Those that today's orders provide for, and any later ones for which stock has to be built by then."""
+    reach = _reach(scenario)
+    # With a period to spare, trade does not go on at the values of the peak itself.
+    return min(max(reach, _last_peak(scenario, reach) + 2, _last_price_rise(scenario) + 2), scenario.periods)
+
+
+def _reach(scenario: Scenario) -> int:
+    """The periods from an order at the top of the longest chain until the last of it has left a shelf."""
+    points, lanes = scenario.points, scenario.lanes
+    lots = np.where(points.review_period == AUTO, np.maximum(order_cycle(scenario), 2), order_cycle(scenario))
+    wait = np.maximum(points.schedule.longest_wait, np.ceil(lots).astype(int))
+    delay = np.zeros(len(points) + 1, dtype=int)  # The last entry stands for a supplier.
+    for tier in reversed(points.tiers):
+        delay[tier] = (lanes.most_by_point(lanes.longest_lead + delay[lanes.origin]) + wait - 1)[tier]
+    return int(delay.max()) + 1
+
+
+def _last_peak(scenario: Scenario, reach: int) -> int:
+    """The last period on the shelves whose goods some sources can supply only by starting within `reach`; or -1."""
+    load, to_shelf = _loads(scenario)
+    last = -1
+    for group in _groups(scenario):
+        wanted, usable = load[:, group].sum(axis=1), _USABLE * scenario.sources.capacity[:, group].sum(axis=1)
+        if np.isinf(usable).any():
+            continue
+        pressure = np.where(wanted > 0, ratio(wanted, usable, np.inf), 0)
+        excess = np.cumsum(wanted - usable)
+        # A period's goods are made ahead if, from some earlier period up to it, more is wanted than can be had.
+        begins_in_reach = excess > np.minimum.accumulate(np.append(0, excess[:-1]))[: reach + 1].min()
+        is_peak = begins_in_reach & (pressure > 1) & (pressure > _NEWS * np.minimum.accumulate(pressure))
+        if is_peak.any():
+            last = max(last, int(np.flatnonzero(is_peak)[-1] + to_shelf[group].max()))
+    return last
+
+
+def _loads(scenario: Scenario) -> tuple[Floats, Ints]:
+    """The capacity (period, source) that demand takes just in time on the cheapest lanes, and how early (source)."""
+    lanes, last = scenario.lanes, scenario.periods - 1
+    shares = lanes.shares_of(np.zeros(lanes.cost.shape))
+    arrival = np.minimum(np.arange(last + 1)[:, None] + lanes.longest_lead, last)
+    need, flows = scenario.demand.expected.copy(), np.zeros(shares.shape)
+    below, to_shelf = np.zeros(len(scenario.points), dtype=int), np.zeros(len(scenario.sources), dtype=int)
+    for tier in scenario.points.tiers:
+        own = (lanes.point >= tier.start) & (lanes.point < tier.stop)
+        flows += (shipped := need[arrival, lanes.point] * shares * own)
+        need += lanes.sum_by_origin(shipped)
+        journey, drawn = lanes.longest_lead + below[lanes.point], own & (lanes.origin != NONE)
+        np.maximum.at(below, lanes.origin[drawn], journey[drawn])
+        np.maximum.at(to_shelf, lanes.source[own], journey[own])
+    return scenario.source_load(flows), to_shelf
+
+
+def _groups(scenario: Scenario) -> list[list[int]]:
+    """Sources that may run short together: each alone, those that share a customer, and all the suppliers."""
+    rivals = {tuple(own.tolist()) for own in np.split(scenario.lanes.source, scenario.lanes.first[1:-1])}
+    suppliers = tuple(np.flatnonzero(~scenario.sources.is_warehouse).tolist())
+    return [list(group) for group in {*rivals, suppliers, *((source,) for source in range(len(scenario.sources)))}]
+
+
+def _last_price_rise(scenario: Scenario) -> int:
+    """The last period whose goods are cheaper bought today and held than bought in time; or -1."""
+    lanes = scenario.lanes
+    price = lanes.least_by_point(lanes.cost)
+    held = np.cumsum(scenario.points.holding_cost, axis=0) - scenario.points.holding_cost
+    period, point = np.nonzero(price > price[0] + held)
+    return int((period + lanes.most_by_point(lanes.longest_lead)[point]).max(initial=-1))

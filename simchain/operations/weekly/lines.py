@@ -1,0 +1,107 @@
+"""Why each stock point orders what it does, and what the plan expects to follow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.plan import Plan
+from simchain.model.schedule import following
+from simchain.model.tables import point_table
+from simchain.operations.dispatching import Dispatch
+from simchain.operations.position import Position
+from simchain.operations.weekly.routine import Outlook
+from simchain.simulation.chance import Purpose, Streams
+from simchain.simulation.simulator import Simulator
+from simchain.simulation.tally import Count
+from simchain.simulation.workers import Workers
+
+_REPLICATIONS = 2_000
+"""Enough to give the chance of a stock-out to about a percentage point."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Arrays are (period, point), or (point). At a warehouse, demand is what its customers order."""
+
+    outlook: Outlook
+    plan: Plan
+    position: Position
+    today: Dispatch
+    in_stock: Floats  # the chance
+    short: Floats  # this and those below are means
+    demand: Floats
+    end_stock: Floats
+    load: Floats  # period, source
+    flow: Floats  # period, lane
+
+    @classmethod
+    def of(
+        cls, outlook: Outlook, plan: Plan, position: Position, today: Dispatch, workers: Workers, seed: int
+    ) -> "Lines":
+        scenario = plan.scenario
+        run = Simulator(scenario, workers).run(plan, _REPLICATIONS, Streams(seed, Purpose.REPLAY), Count)
+        in_stock, short, asked, end_stock = run.cells.transpose(1, 0, 2) / run.replications
+        demand, flow = np.where(scenario.points.is_retail, scenario.demand.expected, asked), run.flow / run.replications
+        return cls(outlook, plan, position, today, in_stock, short, demand, end_stock, scenario.source_load(flow), flow)
+
+    @property
+    def error(self) -> Floats:
+        """The standard error of `in_stock`."""
+        return np.asarray(np.sqrt(self.in_stock * (1 - self.in_stock) / _REPLICATIONS))
+
+    @cached_property
+    def lead_time(self) -> Ints:
+        """On the lanes that today's order takes."""
+        lanes = self.plan.scenario.lanes
+        return np.ceil(lanes.sum_by_point(self.plan.shares[0] * lanes.mean_lead) - 1e-9).astype(int)
+
+    @cached_property
+    def next_review(self) -> Ints:
+        return following(self.plan.reviews)[0]
+
+    @cached_property
+    def covered(self) -> Ints:
+        """The periods from today until the next order can arrive."""
+        return np.minimum(self.next_review + self.lead_time, self.plan.scenario.periods)
+
+    def before(self, end: Ints, values: Floats) -> Floats:
+        """Each stock point's sum of `values` over the periods before its `end`."""
+        return np.asarray((values * (np.arange(len(values))[:, None] < end)).sum(axis=0))
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """See `Orders.lines`."""
+        plan, scenario, orders = self.plan, self.plan.scenario, self.today.orders
+        ordered, on_hand = orders["ordered"].to_numpy(), self.position.on_hand
+        due, forecast = self.before(self.covered, self.position.due), self.before(self.covered, self.demand)
+        is_lost = ~scenario.points.is_retail | (not scenario.backorders)
+        lost = self.before(self.lead_time, self.short) * is_lost
+        claimed = np.nan_to_num(orders["claimed"].to_numpy()) if "claimed" in orders else 0.0
+        gap = np.minimum(plan.levels[0] - (orders["position"].to_numpy() - claimed), plan.order_cap[0])
+        wanted = np.clip(gap, 0, ordered)
+        return point_table(
+            scenario,
+            quantity=orders["shipped"].to_numpy(),
+            forecast=forecast,
+            lost=lost,
+            safety_stock=on_hand + due + wanted - forecast + lost,
+            on_hand=on_hand,
+            on_order=due,
+            rounding=ordered - wanted,
+            unfilled=orders["unfilled"].to_numpy(),
+            periods_covered=self.covered,
+            in_stock=np.where(scenario.points.is_retail, self._least_in_stock(), np.nan),
+        )
+
+    def _least_in_stock(self) -> Floats:
+        covered = np.arange(len(self.in_stock))[:, None] < self.covered
+        return np.asarray(np.where(covered, self.in_stock, 1).min(axis=0))
+
+    @cached_property
+    def fill_rate(self) -> Floats:
+        """Over the periods that orders can reach."""
+        reached = self.plan.scenario.controllable
+        return 1 - ratio((self.short * reached).sum(axis=0), (self.demand * reached).sum(axis=0))

@@ -1,0 +1,155 @@
+"""Today's orders as a self-contained page: what needs a decision, and the reason for each line."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from simchain._atomic import StrPath
+from simchain.model.arrays import Floats
+from simchain.operations.weekly.attention import KINDS
+from simchain.operations.weekly.lines import Lines
+from simchain.operations.weekly.orders import OrderTables, label
+from simchain.report.html.drawing import as_percent
+from simchain.report.html.pages import Listing, write_page
+from simchain.report.terminal.orders import DELIVERY_FORMATS, TITLES, by_supplier, headline, names_in, standing
+from simchain.report.text import listed, quantity
+
+_PAST = {"day": 56, "week": 26, "month": 18, "quarter": 8, "period": 26}
+"""The periods of sales in a line's chart."""
+_CHART_DIGITS = 3
+_DEFAULTS = {"absent": "auto", "distribution": "auto", "clean": True, "skip_short": False}
+
+
+class _Line(NamedTuple):
+    name: str
+    sources: str
+    figures: list[str]
+    orders: bool
+    reason: str
+    chart: str
+    """Sales, forecast, its low and high, and end stock: numbers parted by blanks, and the lists by semicolons."""
+
+
+def rerun_command(name: str, given: Mapping[str, Any]) -> str:
+    """The command line with these options, whose "network" is its argument."""
+    words = ["simchain", name, str(given["network"])]
+    for key, value in given.items():
+        flag = key.replace("_", "-")
+        if isinstance(value, bool) and value != _DEFAULTS.get(key):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif key != "network" and value is not None and value != _DEFAULTS.get(key):
+            for each in value if isinstance(value, list | tuple) else [value]:
+                words += [f"--{flag}", str(each)]
+    return shlex.join([*words, "--report", "report.html"])
+
+
+def _units(value: float) -> str:
+    """Forecasts are not worth more than a decimal."""
+    return f"{round(value, 1 if abs(value) < 100 else 0) + 0.0:,.1f}".removesuffix(".0")
+
+
+def _reason(lines: Lines, point: int, row: Mapping[Any, Any], sent: list[str]) -> str:
+    is_shelf, unit = lines.plan.scenario.points.is_retail[point], lines.outlook.forecast.future.unit
+    until = label(lines.outlook.when(row["periods_covered"]))
+    demand = "The forecast is" if is_shelf else "Its customers are expected to order"
+    sentences = [f"{demand} {_units(row['forecast'])} before {until}, when the next order can arrive."]
+    if row["lost"] >= 0.05:
+        sentences.append(f"Of that, {_units(row['lost'])} will go unmet before an order of today could arrive.")
+    spare, stock = row["safety_stock"], f"{_units(row['on_hand'])} on hand and {_units(row['on_order'])} due"
+    if ordered := row["quantity"] + row["unfilled"]:
+        below = "are left uncovered, as they cost more to stock than to miss" if is_shelf else "are not held here"
+        sentences.append(f"Safety stock adds {_units(spare)}." if spare >= 0 else f"{_units(-spare)} {below}.")
+        sentences.append(f"Less {stock}, that leaves {_units(ordered - row['rounding'])}.")
+        if row["rounding"] >= 0.05:
+            sentences.append(f"Whole units, packs or a minimum order raise it to {quantity(ordered)}.")
+        if row["unfilled"]:
+            sentences.append(f"{quantity(row['unfilled'])} of those cannot be shipped today.")
+        sentences += [f"Order {listed(sent)}."] * bool(sent)
+    else:
+        left = f"leave {_units(spare)} as safety stock" if spare >= 0 else f"fall {_units(-spare)} short of that"
+        why = (
+            "Nothing is ordered."
+            if spare >= 0
+            else "An order today would cost more than it saves, or cannot be filled."
+        )
+        if not lines.plan.reviews[0, point]:
+            review = lines.outlook.when(int(lines.next_review[point]))
+            why = f"This is not its {unit} to order; the next is {label(review)}."
+        sentences.append(f"The {stock} {left}. {why}")
+    return " ".join(sentences)
+
+
+def _charts(lines: Lines, past: int) -> list[str]:
+    outlook, scenario = lines.outlook, lines.plan.scenario
+    forecast, part = outlook.forecast, slice(outlook.skipped, outlook.skipped + scenario.periods)
+    sold = forecast.cleaned.sold
+    sold = sold.window(len(sold.quantity) + outlook.skipped - past, past)
+    band = (forecast.estimate.quantile(chance)[part] for chance in (1 - forecast.aim.quantile, forecast.aim.quantile))
+    series = [outlook.by_point(sold.quantity), lines.demand, *map(outlook.by_point, band), lines.end_stock]
+
+    def written(values: Floats) -> list[str]:
+        return [
+            " ".join(f"{value:.{_CHART_DIGITS}g}" for value in own).replace("nan", "x") for own in values.T.tolist()
+        ]
+
+    return [";".join(parts) for parts in zip(*map(written, series), strict=True)]
+
+
+def _lines(result: OrderTables, past: int) -> list[_Line]:
+    names, sent, sources = names_in(result.lines), dict[str, list[str]](), dict[str, list[str]]()
+    for name, row in zip(names_in(result.orders), result.orders.to_dict("records"), strict=True):
+        packs = f" ({row['packs']:,.0f} x {quantity(row['pack_size'])})" if row.get("pack_size", 1) > 1 else ""
+        arrival = " to ".join(dict.fromkeys(label(row[key]) for key in ("arrival", "arrival_by") if key in row))
+        sent.setdefault(name, []).append(f"{quantity(row['quantity'])}{packs} from {row['supplier']}, due {arrival}")
+        sources.setdefault(name, []).append(row["supplier"])
+    rows = zip(names, result.lines.to_dict("records"), _charts(result._lines, past), strict=True)
+    return [
+        _Line(
+            name,
+            ", ".join(sources.get(name, [])),
+            [
+                *(_units(row[key]) for key in ("forecast", "safety_stock", "on_hand", "on_order")),
+                quantity(row["quantity"]),
+            ],
+            row["quantity"] > 0,
+            _reason(result._lines, point, row, sent.get(name, [])),
+            chart,
+        )
+        for point, (name, row, chart) in enumerate(rows)
+    ]
+
+
+def _listing(title: str, frame: pd.DataFrame, formats: Mapping[str, Any]) -> Listing:
+    names = [name for name in ("supplier", "retailer") if name in frame]
+    writers = dict.fromkeys(names, str) | dict(formats)
+    rows = [[write(row[key]) for key, write in writers.items()] for row in frame.to_dict("records")]
+    return Listing(title, [key.replace("_", " ") for key in writers], rows, len(names))
+
+
+def write_order_report(result: OrderTables, path: StrPath, given: Mapping[str, Any]) -> None:
+    outlook, scenario, attention = result._lines.outlook, result.plan.scenario, result.attention
+    past, aim = _PAST[outlook.forecast.future.unit], outlook.forecast.aim.quantile
+    place = {name: point for point, name in enumerate(names_in(result.lines))}
+    matters = {
+        TITLES[kind]: [(place[name], name, reason) for name, reason in zip(names_in(own), own["reason"], strict=True)]
+        for kind in KINDS
+        if len(own := attention[attention["kind"] == kind])
+    }
+    write_page(
+        "orders.html",
+        path,
+        scenario,
+        command=rerun_command("order", given),
+        result=result,
+        headline=headline(result),
+        standing=standing(result),
+        matters=matters,
+        flagged={point for items in matters.values() for point, _, _ in items},
+        suppliers=_listing("", *by_supplier(result)),
+        deliveries=_listing("Deliveries", result.deliveries, DELIVERY_FORMATS),
+        lines=_lines(result, past),
+        dates=[label(outlook.when(t)) for t in range(-past, scenario.periods)],
+        band=f"{as_percent(1 - aim)} to {as_percent(aim)}",
+    )
