@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simchain.model.arrays import Floats, ratio
+from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.documents.keys import MOST_CELLS
 from simchain.model.network import NONE
 from simchain.model.parts import extended
@@ -14,6 +14,9 @@ _SETTLING = 1
 _CYCLES = 2
 """Where orders come in lots, the last lot is cut to fit the end. That is kept this many lots away."""
 _LONGEST_CYCLE = 12
+_SALES_OF_A_SPARE, _MOST_SELLING_OFF = 2, 26
+"""A spare unit is followed until it should have sold this many times over, but for no more than so many periods."""
+_FURTHER_CYCLES, _MOST_FURTHER = 4, 150
 
 
 def with_aftermath(scenario: Scenario) -> Scenario:
@@ -33,11 +36,31 @@ def with_aftermath(scenario: Scenario) -> Scenario:
     return extended(scenario, min(int(reach.max()) + _SETTLING, room))
 
 
+def selling_off(scenario: Scenario) -> Ints:
+    """Per stock point, how many periods after the aftermath it takes to see the whole cost of the stock then left.
+
+    A slow mover's spare unit is held for long, and so is the rest of a lot. Only the one-item solver can afford to
+    look so far.
+    """
+    demand = scenario.demand
+    last, spread = demand.expected[-1], demand.sd[-1]
+    lasting = ratio(demand.expected.max(axis=0), last, np.inf) * (1 + ratio(spread, last) ** 2)
+    spare = np.minimum(_SALES_OF_A_SPARE * lasting, _MOST_SELLING_OFF)
+    lump = ratio(np.maximum(scenario.points.pack_size, scenario.points.minimum_order), last)
+    lots = np.minimum(_FURTHER_CYCLES * economic_cycle(scenario) + _CYCLES * lump, _MOST_FURTHER)
+    return np.asarray(np.ceil(spare + lots), dtype=int)
+
+
 def order_cycle(scenario: Scenario) -> Floats:
+    """The economic cycle, within what a planner would consider."""
+    return np.minimum(economic_cycle(scenario), _LONGEST_CYCLE)
+
+
+def economic_cycle(scenario: Scenario) -> Floats:
     """Per stock point, about how many periods lie between orders when each has a price: the economic order interval."""
     points, lanes, routes = scenario.points, scenario.lanes, scenario.routes
     products = np.bincount(lanes.route[lanes.route != NONE], minlength=len(routes))
     delivery = np.append(ratio(routes.delivery_cost.mean(axis=0), products.astype(float)), 0)[lanes.route]
     price = points.order_cost.mean(axis=0) + lanes.most_by_point(delivery)
-    squared = ratio(2 * price, points.holding_cost.mean(axis=0) * scenario.typical, _LONGEST_CYCLE**2)
-    return np.where(price > 0, np.minimum(np.sqrt(squared), _LONGEST_CYCLE), 0.0)
+    squared = ratio(2 * price, points.holding_cost.mean(axis=0) * scenario.typical, np.inf)
+    return np.where(price > 0, np.sqrt(squared), 0.0)

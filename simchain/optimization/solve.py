@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simchain.model.arrays import frozen
+from simchain.model.arrays import Bools, frozen
 from simchain.model.parts import Part, joined
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
@@ -12,6 +12,8 @@ from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
 from simchain.optimization.horizon import with_aftermath
 from simchain.optimization.infeasibility.account import Account
+from simchain.optimization.items.extraction import are_items
+from simchain.optimization.items.solver import compile_item_kernels, solve_items
 from simchain.optimization.piece import Outcome, PieceRun
 from simchain.optimization.pieces import bundles, without_idle_limits
 from simchain.optimization.refusals import check_applies
@@ -25,31 +27,62 @@ from simchain.simulation.workers import Workers
 
 _TIME_FOR_PIECES = 0.85
 """Of a time limit. The rest is for the check of the whole."""
+_TIME_FOR_ITEMS = 0.3
+"""Of that, where there are other pieces too."""
 
 
 def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Progress = silent) -> Plan:
     """The best plan that the method finds and the simulator verifies. Raises InputError if it does not apply."""
     check_seed(settings.seed)
     check_applies(scenario, settings)
+    longer = with_aftermath(scenario)
+    unlimited = without_idle_limits(longer)
+    alone = are_items(unlimited, settings)
     if settings.time_limit is not None:
-        _compile_kernels(workers)
+        _compile_kernels(workers, bool(alone.any()))
     whole = Search(scenario, workers, settings.seed, Deadline(settings.time_limit), progress)
-    longer = without_idle_limits(with_aftermath(scenario))
-    parts = bundles(longer, np.ones(len(longer.points), dtype=bool))
-    if len(parts) == 1 and not scenario.continues and not _has_idle_sites(scenario):
-        outcome = PieceRun(whole, settings).run()
-    else:
-        with whole.deadline.share(_TIME_FOR_PIECES):
-            outcomes = _solve_parts(whole, longer, parts, settings)
-        outcome = _join(whole, parts, outcomes)
+    outcome, is_borne_out = _solve_apart(whole, unlimited, alone, settings)
+    if not is_borne_out and (alone.any() or unlimited is not longer):  # Some capacity was not idle after all.
+        whole.candidates.clear()
+        outcome, _ = _solve_apart(whole, longer, np.zeros_like(alone), settings)
     plan = outcome.plan
     return replace(
         plan, levels=frozen(plan.levels), shares=frozen(plan.shares), summary=summarize(whole, settings, outcome)
     )
 
 
+def _solve_apart(whole: Search, longer: Scenario, alone: Bools, settings: Settings) -> tuple[Outcome, bool]:
+    """Solve the stock points that stand `alone` as items, and the others in parts.
+
+    Also returns whether the check of the whole bears out what was found of the parts.
+    """
+    scenario, parts = whole.scenario, bundles(longer, ~alone)
+    if len(parts) == 1 and not (alone.any() or scenario.continues or _has_idle_sites(scenario)):
+        return PieceRun(whole, settings).run(), True
+    own = [Part.of(longer, alone)] if alone.any() else []
+
+    def items(caution: int) -> list[Outcome]:
+        with whole.deadline.share(_TIME_FOR_ITEMS if parts else 1):
+            return [solve_items(whole, part.scenario, settings, caution) for part in own]
+
+    with whole.deadline.share(_TIME_FOR_PIECES):
+        first = items(0)
+        with whole.deadline.share(0 if _is_interrupted(first) else 1):
+            others = _solve_parts(whole, longer, parts, settings)
+    outcome = _join(whole, own + parts, first + others)
+    if whole.succeeded or outcome.stopped or not all(each.check and each.check.feasible for each in others):
+        return outcome, True
+    if own:
+        outcome = _join(whole, own + parts, items(1) + others)
+    return outcome, whole.succeeded or bool(outcome.stopped)
+
+
 def _has_idle_sites(scenario: Scenario) -> bool:
     return bool(np.delete(scenario.sources.fixed_cost, scenario.lanes.source).any())
+
+
+def _is_interrupted(outcomes: list[Outcome]) -> bool:
+    return any(outcome.stopped == "interrupted" for outcome in outcomes)
 
 
 def _solve_parts(whole: Search, longer: Scenario, parts: list[Part], settings: Settings) -> list[Outcome]:
@@ -61,8 +94,7 @@ def _solve_parts(whole: Search, longer: Scenario, parts: list[Part], settings: S
         def progress(stage: str, done: float, index: int = index) -> None:
             whole.progress(stage, (index + done) / len(parts))
 
-        is_interrupted = any(outcome.stopped == "interrupted" for outcome in outcomes)
-        with whole.deadline.share(0 if is_interrupted else 1 / (len(parts) - index)):
+        with whole.deadline.share(0 if _is_interrupted(outcomes) else 1 / (len(parts) - index)):
             search = Search(part.scenario, workers, settings.seed, whole.deadline, progress, effort, slack)
             outcomes.append(PieceRun(search, settings).run())
     return outcomes
@@ -74,16 +106,17 @@ def _join(whole: Search, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
     stopped = min(filter(None, (outcome.stopped for outcome in outcomes)), default=None)
     is_shown, value = np.zeros(scenario.controllable.shape), np.zeros(scenario.sources.capacity.shape)
     for part, outcome in zip(parts, outcomes, strict=True):
-        is_shown[:, part.points] = outcome.check is not None and outcome.check.feasible
+        is_shown[:, part.points] = outcome.check is None or outcome.check.feasible  # Items are measured as solved.
         if outcome.check is not None and outcome.check.capacity_value is not None:
             value[:, part.sources] += outcome.check.capacity_value[: scenario.periods]
     if stopped:
         whole.effort = replace(whole.effort, most=whole.effort.glance)
-    whole.deadline = Deadline()
+    deadline, whole.deadline = whole.deadline, Deadline()
     whole.report("final check")
     # A fill rate over more periods says little of that over the stated ones.
     shown = whole.targets.pack(is_shown, is_shown[0] * (not scenario.continues), is_shown[:, 0]) > 0
     check = whole.verify("the whole network", joined(scenario, parts, [o.plan for o in outcomes]), value, shown)
+    whole.deadline = deadline
     account = Account.joined(scenario, parts, [outcome.account for outcome in outcomes])
     account.proven &= not scenario.continues
     stages = outcomes[0].stages if len(parts) == 1 and outcomes[0].stages else whole.stages(check)
@@ -92,7 +125,7 @@ def _join(whole: Search, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
     )
 
 
-def _compile_kernels(workers: Workers) -> None:
+def _compile_kernels(workers: Workers, for_items: bool) -> None:
     """Solve a toy scenario, so that compiling, once after installation, does not eat into a time limit."""
     retailers = {"R": {"mean": 1, "sd": 1, "holding_cost": 1, "fill_rate": 0.5}}
     lanes = {"A": {"R": 1}, "B": {"R": 2}}
@@ -100,3 +133,5 @@ def _compile_kernels(workers: Workers) -> None:
         {"periods": 2, "suppliers": {"A": {"capacity": 2}, "B": {}}, "retailers": retailers, "lanes": lanes}
     )
     PieceRun(Search(toy, workers, 0, Deadline(), effort=Effort(16, 16, 16, 0, 16, 1)), Settings(diagnose=False)).run()
+    if for_items:
+        compile_item_kernels()

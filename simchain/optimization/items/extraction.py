@@ -1,0 +1,110 @@
+"""Which stock points are problems of their own that are better solved as items, and those items."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.scenario import Scenario
+from simchain.optimization.horizon import economic_cycle, selling_off
+from simchain.optimization.items.item import Item, Terms
+from simchain.optimization.pieces import stands_alone
+from simchain.optimization.settings import Settings
+from simchain.simulation.laws import Laws, compile_laws
+
+_SUREST = 0.9995
+"""A higher target is too rarely missed to be measured on an item's paths."""
+
+
+def main_lanes(scenario: Scenario) -> Ints:
+    """Per stock point, the lane that is cheapest on average, and of those the quickest."""
+    lanes = scenario.lanes
+    keys = lanes.longest_lead, delivery_costs(scenario).mean(axis=0), lanes.cost.mean(axis=0), lanes.point
+    return np.asarray(np.lexsort(keys)[lanes.first[:-1]])
+
+
+def delivery_costs(scenario: Scenario) -> Floats:
+    """Period, lane."""
+    return np.pad(scenario.routes.delivery_cost, ((0, 0), (0, 1)))[:, scenario.lanes.route]
+
+
+def are_items(scenario: Scenario, settings: Settings) -> Bools:
+    """The stock points for the one-item solver. The linear program keeps those that it describes truly."""
+    points, lanes, demand, sources = scenario.points, scenario.lanes, scenario.demand, scenario.sources
+    if settings.method != "hia" or not settings.rule.reacts:
+        return np.zeros(len(points), dtype=bool)
+    main, delivery = main_lanes(scenario), delivery_costs(scenario)
+    lead, ships, own = lanes.longest_lead[main], sources.capacity[:, lanes.source[main]] > 0, main[lanes.point]
+    is_rival = (lanes.cost < lanes.cost[:, own]).any(axis=0) | (delivery < delivery[:, own]).any(axis=0)
+    is_rival |= (lanes.shortest_lead < lead[lanes.point]) | (
+        (own != np.arange(len(lanes))) & ~ships.all(axis=0)[lanes.point]
+    )
+    by_vehicle = np.isfinite(np.append(scenario.routes.vehicle_capacity, np.inf)[lanes.route]) & delivery.any(axis=0)
+    is_plain = (lanes.count_by_point(is_rival) == 0) & (~by_vehicle & (sources.outage_probability[lanes.source] == 0))[
+        main
+    ]
+
+    goal = np.maximum(points.service_level.max(axis=0), points.fill_rate)
+    useful = points.schedule.mask & ships & (np.arange(scenario.periods)[:, None] + lead < scenario.periods)
+    # Targets in periods that a closed supplier cannot reach may be impossible, which takes a diagnosis.
+    is_plain &= useful.any(axis=0) & ((useful.argmax(axis=0) + lead == scenario.first_arrival) | (goal == 0))
+    is_plain &= (goal <= _SUREST) & demand.expected.any(axis=0) & (settings.adds_triggers | ~points.schedule.is_open)
+    is_plain &= ~(points.schedule.is_open & (points.review_period > 1))
+
+    is_random, is_priced = demand.sd.any(axis=0), (points.order_cost + delivery[:, main]).any(axis=0)
+    jumps = is_priced | (points.pack_size > 0) | (points.minimum_order > 0) | (is_random & demand.is_stepped)
+    loses = is_random & (lead > 0) & (not scenario.backorders)
+    return np.asarray(stands_alone(scenario) & points.is_retail & is_plain & (jumps | loses))
+
+
+def items_of(scenario: Scenario, stated: int, continues: bool) -> list[Item]:
+    """Each stock point as an item on its main lane. Fill rates cover the first `stated` periods.
+
+    If trade `continues`, each has further periods at the last one's values, and what is left keeps its worth.
+    """
+    points, lanes, demand, periods = scenario.points, scenario.lanes, scenario.demand, scenario.periods
+    main, laws, cycles = main_lanes(scenario), compile_laws(demand), economic_cycle(scenario)
+    ships = scenario.sources.capacity[:, lanes.source[main]] > 0
+    order_cost = points.order_cost + delivery_costs(scenario)[:, main] * ships
+    lengths = np.full(len(points), periods) + (selling_off(scenario) if continues else 0)
+    reviews = replace(points.schedule.settled(), periods=int(lengths.max())).mask
+    goal, items = points.service_level * scenario.controllable, []
+    for j, (lane, length) in enumerate(zip(main.tolist(), lengths.tolist(), strict=True)):
+        t = np.minimum(np.arange(length), periods - 1)
+        on_order = np.zeros(length + 1)
+        on_order[: periods + 1] = points.on_order[:, j]
+        terms = Terms(
+            reviews=reviews[:length, j].copy(),
+            ships=ships[t, j],
+            unit_cost=lanes.cost[t, lane],
+            order_cost=order_cost[t, j],
+            holding_cost=points.holding_cost[t, j],
+            shortage_cost=points.shortage_cost[t, j],
+            unserved_price=np.zeros(length),
+            service_level=goal[t, j],
+            on_order=on_order,
+            opening=float(points.initial_inventory[j]),
+            lead_time=int(lanes.longest_lead[lane]),
+            pack=float(points.pack_size[j]),
+            minimum=float(points.minimum_order[j]),
+            salvage=float(lanes.cost[-1, lane]) if continues else 0.0,
+            typical=float(scenario.typical[j]),
+            backorders=scenario.backorders,
+        )
+        mean, fills = demand.expected[t, j], scenario.controllable[t, j]
+        if (mean * fills)[:stated].any():
+            fills[stated:] = False
+        fill_rate = float(points.fill_rate[j]) if (mean * fills).any() else 0.0
+        counts = bool(demand.is_counted[j]), bool(scenario.counts_whole[j])
+        own, cycle = _laws_by_period(laws, t, j), min(float(cycles[j]), length)
+        items.append(Item(terms, own, mean, float(demand.autocorrelation[j]), *counts, fill_rate, fills, cycle))
+    return items
+
+
+def _laws_by_period(laws: Laws, t: Ints, point: int) -> Laws:
+    """One stock point's laws, with its own knots only and its periods side by side."""
+    mean, sd, begin, end = (values[t, point][None] for values in (laws.mean, laws.sd, laws.begin, laws.end))
+    last = int(end.max())
+    first = int(begin[end > 0].min(initial=last))
+    begin, end = (np.where(end > 0, edge - first, 0) for edge in (begin, end))
+    return Laws(mean, sd, begin, end, np.full(len(t), laws.between[point]), laws.z[first:last], laws.value[first:last])
