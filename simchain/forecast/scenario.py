@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from simchain._errors import InputError, some
+from simchain.forecast.completion import EPOCH, Document, changing_keys, date_reviews, series_in
 from simchain.forecast.forecasting import DemandForecast
-from simchain.forecast.network import Document, Network
+from simchain.forecast.network import Network
 from simchain.model.arrays import compact
 from simchain.model.calendar import PERIOD_UNITS, Calendar
 from simchain.model.network import Point
@@ -17,7 +18,6 @@ DEFAULT_NOTE = (
 )
 _DEMAND_KEYS = ("mean", "sd", "distribution", "samples", "correlation", "autocorrelation")
 _STOCK_KEYS = ("initial_inventory", "on_order")
-_NOT_BY_PERIOD = ("samples", "on_order", "order_days")
 
 
 def to_scenario(
@@ -114,16 +114,6 @@ def _stocking(network: Scenario, points: Sequence[Point]) -> Document:
     return document
 
 
-def _date_reviews(table: Document, calendar: Calendar, implied: bool) -> None:
-    """Turn a numbered `review_start` into its date. With `implied`, so too the period 1 that a missing one means."""
-    if implied and table.get("review_period", 1) not in (1, "auto"):
-        table.setdefault("review_start", 1)
-    if not isinstance(table.get("review_start", ""), str):
-        table["review_start"] = calendar.first_day(int(table["review_start"]) - 1).isoformat()
-    for product in table.get("products", {}).values():
-        _date_reviews(product, calendar, implied and "review_start" not in table)
-
-
 def _over_horizon(
     document: Document, network: Scenario, calendar: Calendar | None, periods: int, keep_dates: bool
 ) -> list[str]:
@@ -132,26 +122,16 @@ def _over_horizon(
     They keep their dates if both horizons are dated and overlap. A period past either end takes the nearest value.
     """
     shift, remarks = 0, []
-    if calendar and network.start and network.start != calendar.start:
+    if calendar and network.start and network.start not in (calendar.start, EPOCH):
         shift = Calendar(network.start, calendar.unit).period_of(calendar.start)
-        for site in (*document["retailers"].values(), *document.get("warehouses", {}).values()):
-            _date_reviews(site, Calendar(network.start, calendar.unit), implied=keep_dates)
+        date_reviews(document, Calendar(network.start, calendar.unit))
         if network.points.initial_inventory.any() or network.points.on_order.any():
             remarks.append(f"The network's stock is that of {network.start}, and was kept for {calendar.start}.")
     wanted = np.arange(periods) + (shift if keep_dates or -periods < shift < network.periods else 0)
     source = np.clip(wanted, 0, network.periods - 1).tolist()
-    varying = set()
-
-    def refit(table: Document) -> None:
-        for key, value in table.items():
-            if isinstance(value, dict):
-                refit(value)
-            elif isinstance(value, list) and key not in _NOT_BY_PERIOD:
-                table[key] = [value[period] for period in source]
-                if key not in _DEMAND_KEYS and len(set(value)) > 1:
-                    varying.add(key)
-
-    refit(document)
+    varying = changing_keys(document)
+    for table, key in series_in(document):
+        table[key] = [table[key][period] for period in source]
     if varying and (shift or periods != network.periods):
         used = f"periods {source[0] + 1} to {source[-1] + 1} of its {network.periods}"
         held = len(source) - len(set(source))

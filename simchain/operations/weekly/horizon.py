@@ -16,27 +16,34 @@ _NEWS = 1.05
 """A period is a peak only if it is this much tighter than some earlier one, in which stock could be built."""
 
 
-def periods_to_forecast(network: Scenario, unit: str) -> int:
+def periods_to_forecast(network: Scenario, unit: str, delay: int = 0) -> int:
     """Enough for any horizon that `periods_to_plan` may choose, whatever the demand."""
     may_buy_ahead = np.isfinite(network.sources.capacity).any() or np.ptp(network.lanes.cost, axis=0).any()
-    return max(_reach(network), _LOOKOUT[unit] if may_buy_ahead else 1)
+    return max(_reach(network) + delay, _LOOKOUT[unit] if may_buy_ahead else 1)
 
 
-def periods_to_plan(scenario: Scenario) -> int:
-    """Those that today's orders provide for, and any later ones for which stock has to be built by then."""
-    reach = _reach(scenario)
-    # With a period to spare, trade does not go on at the values of the peak itself.
-    return min(max(reach, _last_peak(scenario, reach) + 2, _last_price_rise(scenario) + 2), scenario.periods)
+def periods_to_plan(scenario: Scenario, delay: int = 0) -> int:
+    """Those that today's orders provide for, and any later ones for which stock has to be built by then.
+
+    Today's orders may be held up by a `delay`. Trade goes on at the last period's values, so that is an ordinary one:
+    no peak, and no day on which a source is shut.
+    """
+    reach, capacity = _reach(scenario) + delay, scenario.sources.capacity
+    last = max(reach - 1, _last_peak(scenario, reach) + 1, _last_price_rise(scenario) + 1)
+    is_ordinary = (capacity >= np.median(capacity, axis=0) / 2).all(axis=1)
+    is_ordinary &= ((capacity > 0) | ~capacity[last:].any(axis=0)).all(axis=1)
+    return min(last + int(np.append(is_ordinary[last:], False).argmax()) + 1, scenario.periods)
 
 
 def _reach(scenario: Scenario) -> int:
     """The periods from an order at the top of the longest chain until the last of it has left a shelf."""
-    points, lanes = scenario.points, scenario.lanes
+    points, lanes, sources = scenario.points, scenario.lanes, scenario.sources
     lots = np.where(points.review_period == AUTO, np.maximum(order_cycle(scenario), 2), order_cycle(scenario))
     wait = np.maximum(points.schedule.longest_wait, np.ceil(lots).astype(int))
-    delay = np.zeros(len(points) + 1, dtype=int)  # The last entry stands for a supplier.
-    for tier in reversed(points.tiers):
-        delay[tier] = (lanes.most_by_point(lanes.longest_lead + delay[lanes.origin]) + wait - 1)[tier]
+    outage = np.array([odds.values[-1] for odds in sources.outage_duration]) * (sources.outage_probability > 0)
+    journey, delay = lanes.longest_lead + outage[lanes.source], np.zeros(len(points) + 1, dtype=int)
+    for tier in reversed(points.tiers):  # The last entry of `delay` stands for a supplier.
+        delay[tier] = (lanes.most_by_point(journey + delay[lanes.origin]) + wait - 1)[tier]
     return int(delay.max()) + 1
 
 

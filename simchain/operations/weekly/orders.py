@@ -55,7 +55,8 @@ class OrderTables(Shown):
     ) -> Self:
         """Run the routine. `files` are the count and the open orders, as read."""
         progress("forecasting", 0)
-        outlook, (begin, span) = routine.outlook(today), _PLANNING
+        is_foreseen = routine.standing.network.scenario.sources.outage_probability.any()
+        outlook, (begin, span) = routine.outlook(today, int(bool(unavailable) and not is_foreseen)), _PLANNING
         position, uncounted = counted_position(outlook.scenario, outlook.first_number, *files)
         plan, shipped = routine.decide(
             outlook, position, workers, unavailable, lambda stage, done: progress(stage, begin + span * done)

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from simchain._errors import InputError, show, suggest
+from simchain.forecast.completion import Document
 from simchain.forecast.forecasting import DemandForecast, FitOptions, forecast_demand
-from simchain.forecast.network import Document, Network
+from simchain.forecast.network import Network
 from simchain.forecast.scenario import to_scenario
 from simchain.model.arrays import Bools, Floats
 from simchain.model.network import NONE, Point
@@ -89,11 +90,14 @@ class Routine:
         settings = Settings(policy=BEST, seed=seed, diagnose=False, best_effort=True)
         return cls(history, in_stock, Standing.of(network, whole.sales), options, whole, settings)
 
-    def outlook(self, today: When | None = None) -> Outlook:
-        """Forecast from the sales before the period that holds `today`, by default the one after the last."""
+    def outlook(self, today: When | None = None, delay: int = 0) -> Outlook:
+        """Forecast from the sales before the period that holds `today`, by default the one after the last.
+
+        The horizon allows for a `delay` of today's orders.
+        """
         network = self.standing.network
         options, skipped = (self.options, 0) if today is None else self._known_on(today)
-        ahead = horizon.periods_to_forecast(network.scenario, self.whole.sales.unit)
+        ahead = horizon.periods_to_forecast(network.scenario, self.whole.sales.unit, delay)
         forecast = forecast_demand(self.history, skipped + ahead, options, in_stock=self.in_stock, network=network)
         served, without_sales = sparing(network.serving(forecast.names), forecast.names)
 
@@ -102,7 +106,7 @@ class Routine:
             return to_scenario(forecast, served, name, part, keep_dates=True)[0]
 
         scenario = scenario_of(ahead)
-        if (periods := horizon.periods_to_plan(scenario)) < ahead:
+        if (periods := horizon.periods_to_plan(scenario, delay)) < ahead:
             scenario = scenario_of(periods)
         if scenario.calendar is None:
             scenario = numbered_reviews(scenario, forecast.future.first_number + skipped)

@@ -7,15 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from simchain._errors import some
-from simchain.forecast.network import Document, Network
+from simchain.forecast.completion import EPOCH, changing_keys, date_reviews, site_tables
+from simchain.forecast.network import Network
 from simchain.model.calendar import Calendar
-from simchain.model.documents.keys import DEMAND_KEYS
 from simchain.model.network import Point
 from simchain.model.sales.periods import Sales
 from simchain.model.scenario import Scenario
-
-EPOCH = datetime.date(2001, 1, 1)
-"""A Monday, from which reviews are counted in a network that has no date of its own."""
 
 
 class Standing(NamedTuple):
@@ -34,7 +31,7 @@ class Standing(NamedTuple):
         if scenario.points.single_source.any():
             notes.append("A single source is chosen anew on each run. To keep one for good, remove the other lanes.")
         calendar = sales.calendar and Calendar(scenario.start or EPOCH, sales.unit)
-        for site, table, inherited in _tables(document):
+        for site, table, inherited in site_tables(document):
             for key in ("initial_inventory", "on_order", "fixed_cost"):
                 table.pop(key, None)
             keys = inherited | table
@@ -43,10 +40,10 @@ class Standing(NamedTuple):
                 table["review_start"] = 1
                 if calendar and calendar.start == EPOCH:
                     unanchored.append(site)
-            if calendar and isinstance(number := table.get("review_start"), int | float):
-                table["review_start"] = calendar.first_day(int(number) - 1).isoformat()
-        if sales.calendar and not scenario.start:
-            document |= {"period_unit": sales.unit} | ({} if changing_keys(document) else {"start": EPOCH})
+        if calendar:
+            date_reviews(document, calendar)
+        if calendar and not scenario.start and not changing_keys(document):
+            document |= {"start": EPOCH, "period_unit": sales.unit}
         network = given._replace(scenario=Scenario.from_dict(document))
         return cls(network, given, notes, list(dict.fromkeys(unanchored)))
 
@@ -98,20 +95,3 @@ def sparing(network: Network, sold: Sequence[Point]) -> tuple[Network, list[Poin
                 table.pop(name, None)
         idle = {name for name in document.get("warehouses", {}) if not document["lanes"][name]}
     return Network(Scenario.from_dict(document)), unsold
-
-
-def changing_keys(table: Document) -> list[str]:
-    """Those that have different values in different periods, apart from demand."""
-    keys = [key for inner in table.values() if isinstance(inner, dict) for key in changing_keys(inner)]
-    lists = {key: value for key, value in table.items() if isinstance(value, list)}
-    keys += [key for key in lists.keys() - {*DEMAND_KEYS, "order_days", "on_order"} if len(set(lists[key])) > 1]
-    return sorted(set(keys))
-
-
-def _tables(document: Document) -> Iterator[tuple[str, Document, Document]]:
-    """Each site's name with its table, and then with each of its products', and the table that it inherits from."""
-    for section in ("suppliers", "warehouses", "retailers"):
-        for name, site in document.get(section, {}).items():
-            yield name, site, {}
-            for entry in site.get("products", {}).values():
-                yield name, entry, site
