@@ -9,7 +9,7 @@ from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.network import NONE, carries_all, pair_of
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
-from simchain.model.schedule import Schedule, latest
+from simchain.model.schedule import AUTO, Schedule, latest
 
 _IDLE_MARGIN = 5
 """A warehouse's level stops all orders if it is this many times further below 0 than all its demand."""
@@ -39,6 +39,15 @@ class Layout:
         allowed = np.where(is_sole, has_share.any(axis=0), has_share | (lanes.route == NONE))
         return cls(scenario, plan.schedule, allowed & (scenario.sources.capacity[:, lanes.source] > 0), plan.is_closed)
 
+    @classmethod
+    def using(cls, scenario: Scenario, given: Schedule, allowed: Bools, is_closed: Bools) -> "Layout":
+        """The layout with these lanes. What is open in the `given` schedule becomes the sparsest calendar that fits."""
+        used, t = scenario.lanes.count_by_point(allowed) > 0, np.arange(scenario.periods)[:, None]
+        start = np.where(given.start_is_auto, used.argmax(axis=0), given.start)
+        apart = np.gcd.reduce((t - start) * used, axis=0)
+        period = np.where(given.period == AUTO, np.where(apart > 0, apart, scenario.periods), given.period)
+        return cls(scenario, given.settled(period, start), allowed, is_closed)
+
     def with_idle_sources(self, scenario: Scenario) -> "Layout":
         """The layout in a like `scenario`, with its lanes also allowed in the periods that had no capacity."""
         lanes, idle = scenario.lanes, self.scenario.sources.capacity[:, scenario.lanes.source] == 0
@@ -59,6 +68,11 @@ class Layout:
             drawn = lanes.origin[own] != NONE
             np.maximum.at(last_use, lanes.origin[own][drawn], latest(ships[:, own])[-1, drawn])
         return np.asarray(ships)
+
+    @property
+    def key(self) -> bytes:
+        """The same for layouts that come to the same."""
+        return np.packbits(np.append(self.ships, self.is_closed)).tobytes()
 
     @cached_property
     def reviews(self) -> Bools:
@@ -111,3 +125,14 @@ def sole_sources(scenario: Scenario, price: Floats) -> Bools:
     total = np.bincount(pair, price * scenario.typical[lanes.point])[pair]
     ranked = np.lexsort((total, ~carries_all(points, lanes), site))
     return np.asarray((pair == pair[ranked[np.searchsorted(site[ranked], site)]]) | ~points.single_source[lanes.point])
+
+
+def closable(scenario: Scenario, is_unused: Bools) -> Bools:
+    """The unused sources to close: those with a fixed cost, and the warehouses that this leaves without a source."""
+    points, lanes = scenario.points, scenario.lanes
+    is_closed, able = is_unused & (scenario.sources.fixed_cost > 0), carries_all(points, lanes)
+    able |= ~points.single_source[lanes.point]
+    for _ in points.tiers[1:]:
+        stranded = lanes.count_by_point(able & ~is_closed[lanes.source]) == 0
+        is_closed[points.source[stranded & ~points.is_retail]] = True
+    return is_closed

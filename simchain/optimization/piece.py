@@ -7,7 +7,8 @@ import numpy as np
 
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
-from simchain.optimization.choices.choosing import choose_layouts
+from simchain.optimization.choices.choosing import Breadth, Chooser
+from simchain.optimization.choices.exact import Exact
 from simchain.optimization.deadline import Deadline, OutOfTime
 from simchain.optimization.evolution.classic import hia_classic
 from simchain.optimization.hia import Stages, hia
@@ -15,11 +16,16 @@ from simchain.optimization.infeasibility.account import Account
 from simchain.optimization.infeasibility.diagnosis import find_best_effort, find_what_would_do
 from simchain.optimization.infeasibility.proof import is_impossible
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
-from simchain.optimization.relaxation.floor import Floor, find_floor, why_inexact
+from simchain.optimization.relaxation.floor import PROVEN, Floor, find_floor, why_inexact
 from simchain.optimization.relaxation.policies import equivalent_of
 from simchain.optimization.search import Candidate, Search
 from simchain.optimization.settings import Settings
 from simchain.optimization.textbook import textbook_plan
+
+_BORNE_OUT = 1e-6
+"""Where nothing is random, the simulator must find the program's cost to within this share."""
+_COST_ERRORS = 5
+_UNPROVEN = "The floor is for the review days, sources and deliveries chosen, which are not proven to be the best."
 
 
 @dataclass(frozen=True)
@@ -41,21 +47,22 @@ class Outcome:
 class PieceRun:
     """One method's work on one piece. Whenever it stops, there is an `outcome`."""
 
-    def __init__(self, search: Search, settings: Settings) -> None:
+    def __init__(self, search: Search, settings: Settings, breadth: Breadth | None = None) -> None:
         self._search, self._settings = search, settings
+        self._chooser = Chooser(search, settings, breadth or Breadth())
         self._floor = Floor(None, False, "The run stopped before the floor was found.")
         self._start: Solution | None = None
         self._account = Account.blank(search.scenario)
 
     def run(self) -> Outcome:
-        """A Ctrl-C before any plan has been checked is passed on."""
+        """A Ctrl-C before there is any plan is passed on."""
         stopped = None
         try:
             self._optimize()
         except OutOfTime:
             stopped = "time limit"
         except KeyboardInterrupt:
-            if not self._search.candidates:
+            if not self._search.candidates and self._chooser.plan_so_far is None:
                 raise
             stopped = "interrupted"
         return self._outcome(stopped)
@@ -63,11 +70,17 @@ class PieceRun:
     def _optimize(self) -> None:
         search, settings = self._search, self._settings
         search.report("deterministic equivalent")
-        for layout in choose_layouts(search, settings)[: None if settings.method == "hia" else 1]:
+        exact = self._chooser.exactly()
+        if self._take(exact):
+            return
+        self._account.proven = exact.proven and exact.solution is None
+        for layout in self._chooser.layouts():
             equivalent = equivalent_of(layout, settings.rule, search.deadline)
             self._attempt(equivalent)
             if search.succeeded:
                 return
+            if settings.method == "hia-classic" and self._start is not None:
+                break
         if settings.method == "hia-classic" and self._start is not None:
             self._account.notes.append(
                 "The network misjudged this plan, as hia-classic's often does; try --method hia."
@@ -78,14 +91,28 @@ class PieceRun:
         if settings.diagnose or settings.best_effort:
             find_best_effort(search, equivalent, self._account.cells)
 
+    def _take(self, exact: Exact) -> bool:
+        """Check the integer program's plan. Returns whether it is the optimum, or as near as the method will come."""
+        search, equivalent, solution = self._search, exact.equivalent, exact.solution
+        if equivalent is None or solution is None:
+            return False
+        self._start, self._floor = solution, Floor.at(solution, False, _UNPROVEN)
+        check = search.verify("deterministic equivalent", solution.plan, equivalent.capacity_value())
+        is_borne_out = abs(check.cost - solution.cost) <= _BORNE_OUT * solution.cost + _COST_ERRORS * check.cost_error
+        if exact.proven and check.feasible and is_borne_out:
+            self._floor = Floor.at(solution, True, PROVEN)
+        return check.feasible and (self._floor.is_bound or self._settings.method == "exact")
+
     def _attempt(self, equivalent: Equivalent) -> None:
         search, settings, scenario = self._search, self._settings, self._search.scenario
-        self._start = start = equivalent.solve(certain=why_inexact(scenario, settings.rule) is None)
-        self._floor = find_floor(equivalent, start)
-        if start is None:
-            is_settled = not scenario.points.schedule.is_open.any()
-            proven = self._floor.is_bound and is_settled
-            self._account.proven = proven or is_impossible(scenario, settings.rule, search.deadline)
+        start = equivalent.solve(certain=why_inexact(scenario, settings.rule) is None)
+        if search.succeeded and (start is None or start.cost >= search.best.cost):
+            return  # The integer program has done better.
+        self._start, self._floor = start, find_floor(equivalent, start)
+        if self._floor.is_bound and self._chooser.has_choices:
+            self._floor = replace(self._floor, is_bound=False, note=_UNPROVEN)
+        if start is None and not self._account.proven:
+            self._account.proven = self._floor.is_bound or is_impossible(scenario, settings.rule, search.deadline)
         if self._account.proven or settings.method == "exact":
             search.verify(
                 "deterministic equivalent", (start or equivalent.best_effort()).plan, equivalent.capacity_value()
@@ -102,6 +129,9 @@ class PieceRun:
         search.effort = replace(search.effort, most=search.effort.glance)
         if self._start is not None and self._settings.method != "hia-classic":
             search.verify("deterministic equivalent", self._start.plan)
+            return
+        if (repaired := self._chooser.plan_so_far) is not None:
+            search.verify("choosing deliveries and sites", repaired)
             return
         plan = textbook_plan(search.scenario)
         if not rule.reacts:

@@ -6,6 +6,7 @@ import numpy as np
 
 from simchain._errors import InputError, some
 from simchain.model.scenario import Scenario
+from simchain.optimization.choices.exact import is_straight, why_orders_vary
 from simchain.optimization.relaxation.floor import why_inexact
 from simchain.optimization.settings import Settings
 
@@ -43,7 +44,9 @@ def why_not(scenario: Scenario, settings: Settings) -> Reason | None:
     if settings.method == "hia-classic" and scenario.has_warehouses:
         return Reason(method, "the paper's chromosome has no warehouses", "Use --method hia")
     if settings.method == "exact":
-        cause = "trade goes on after the horizon" if scenario.continues else why_inexact(scenario, settings.rule)
+        # Yes-or-no decisions are exact too, where all else is a straight line.
+        why = why_orders_vary if is_straight(scenario) else why_inexact
+        cause = "trade goes on after the horizon" if scenario.continues else why(scenario, settings.rule)
         scope = "It solves one period, demand without variance, and the fixed policy with backorders; use --method hia"
         return Reason(method, cause, scope) if cause else None
     return None

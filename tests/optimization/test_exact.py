@@ -91,7 +91,7 @@ def test_hia_matches_exact(scenario, policy):
         (single(2), "order-up-to", "orders up to a level are random"),
         (single(2, top={"shortage": "lost"}), "fixed", "whole path"),
         (single(supplier={"outage_probability": 0.01}), "order-up-to", "supply random"),
-        (single(order_cost=5), "order-up-to", "yes-or-no"),
+        (single(2, order_cost=5), "fixed", "yes-or-no"),
     ],
 )
 def test_exact_refuses_and_says_why(document, policy, reason):

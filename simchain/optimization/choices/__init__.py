@@ -1,1 +1,1 @@
-"""The choices that have no slope: review periods and their starts, sole sources, deliveries and sites."""
+"""The choices that have no slope: review days, sole sources, deliveries and sites."""

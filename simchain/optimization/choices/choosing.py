@@ -1,78 +1,162 @@
-"""Choosing the T of (T,S) for the stock points that leave it open."""
+"""Making the choices that have no slope: an integer program, a genetic search from it, and a race of the best."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simchain.model.arrays import Floats, Ints
+from simchain.model.plan import Plan
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule
-from simchain.optimization.deadline import Deadline
+from simchain.optimization.choices.assignment import USUAL, WARY, assign
+from simchain.optimization.choices.exact import Exact, solve_exactly, why_orders_vary
+from simchain.optimization.choices.menu import Choice, Menu
+from simchain.optimization.choices.repair import tightened
+from simchain.optimization.deadline import OutOfTime
+from simchain.optimization.effort import Effort
+from simchain.optimization.evolution.breeding import Breeding
 from simchain.optimization.layout import Layout
-from simchain.optimization.relaxation.equivalent import Equivalent
+from simchain.optimization.relaxation.floor import has_choices
 from simchain.optimization.relaxation.policies import equivalent_of
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
 
-_BACK_OFF = 0.03
-_MOST_SINGLE_MOVES = 60
+
+@dataclass(frozen=True)
+class Breadth:
+    """How widely the choices are searched. The benchmarks leave parts out, to measure what they add."""
+
+    genetic: bool = True
+    network: bool = True
+    climbs: bool = False
+    """Whether a plain local search takes the genetic algorithm's place."""
+    cells: float = 2e5
+    """The choices that are simulated, times the cells of the network; but within the next two."""
+    fewest: int = 12
+    most: int = 36
+    steps: int = 40
+    """Of polishing, to repair each."""
+    rivals: int = 4
+    race_steps: int = 160
+    near: float = 0.01
+    """A rival's first score is within this share of the best."""
+    time_share: float = 0.5
+    """Of a time limit. The programs get at most half of that."""
+    too_large: int = 40_000
+    """With more cells, the compact program's first answer is taken: the search would take minutes."""
 
 
-def choose_layouts(search: Search, settings: Settings) -> list[Layout]:
-    """The layouts to optimize, best first. A later one is tried only while no plan has met the targets."""
-    scenario, policy = search.scenario, settings.rule
-    given = _given_schedule(scenario, policy)
-    plain = Layout.plain(scenario, given.settled())
-    if not (given.period == AUTO).any():
-        return [plain]
-    chosen = _review_periods(scenario, policy, given, search.deadline)
-    return (
-        [plain] if (chosen == plain.schedule.period).all() else [Layout.plain(scenario, given.settled(chosen)), plain]
-    )
+def given_schedule(scenario: Scenario, policy: Policy) -> Schedule:
+    """The scenario's own, less what needs no thought.
+
+    Where orders cost nothing, an open period is 1. Fixed shipments keep to a calendar only under an order cost.
+    """
+    points, lanes = scenario.points, scenario.lanes
+    has_order_cost, period = points.order_cost.any(axis=0), points.review_period
+    has_trips = lanes.count_by_point(np.append(scenario.routes.delivery_cost.any(axis=0), False)[lanes.route]) > 0
+    is_daily = np.where(period == AUTO, ~(has_order_cost | has_trips), ~(has_order_cost | policy.reacts))
+    return replace(points.schedule, period=np.where(is_daily, 1, period))
 
 
-def _given_schedule(scenario: Scenario, policy: Policy) -> Schedule:
-    """The scenario's own. Fixed shipments keep to a calendar only where orders cost something."""
-    points = scenario.points
-    return replace(
-        points.schedule, period=np.where(points.order_cost.any(axis=0) | policy.reacts, points.review_period, 1)
-    )
+class Chooser:
+    """Offers layouts to optimize, best first. The next is asked for only if no plan has met the targets."""
 
+    def __init__(self, search: Search, settings: Settings, breadth: Breadth) -> None:
+        self._search, self._settings, self._breadth = search, settings, breadth
+        scenario, self._policy = search.scenario, settings.rule
+        self._given = given_schedule(scenario, self._policy)
+        self._orders_vary = why_orders_vary(scenario, self._policy) is not None
+        may_skip = not self._orders_vary and scenario.points.order_cost.any()
+        self.has_choices = bool(has_choices(scenario) or self._given.is_open.any() or may_skip)
+        self._exact = Exact()
+        self._breeding: Breeding | None = None
 
-def _review_periods(scenario: Scenario, policy: Policy, given: Schedule, deadline: Deadline) -> Ints:
-    """Each stock point's cheapest period were supply unlimited, then shortened where shared capacity makes that pay."""
-    open_ = given.period == AUTO
+    @property
+    def plan_so_far(self) -> Plan | None:
+        """The best that the search has repaired, for a run that is stopped."""
+        return self._breeding.scored[0].repaired.plan if self._breeding and self._breeding.scored else None
 
-    def model(periods: Ints) -> Equivalent:
-        return equivalent_of(Layout.plain(scenario, given.settled(periods)), policy, deadline)
+    def exactly(self) -> Exact:
+        """What the integer program finds shipment by shipment, if orders are certain. Raises OutOfTime."""
+        search, patient = self._search, self._settings.method == "exact"
+        if self.has_choices and not self._orders_vary:
+            with suppress(OutOfTime), search.deadline.share(1 if patient else self._breadth.time_share):
+                self._exact = solve_exactly(search.scenario, self._policy, self._given, search.deadline, patient)
+        return self._exact
 
-    chosen, least = np.maximum(given.period, 1), np.full(len(open_), np.inf)
-    period, fruitless = 1, 0
-    while period <= scenario.periods and fruitless < 3:
-        equivalent = model(np.where(open_, period, given.period))
-        unlimited = replace(equivalent.supply, capacity=np.where(equivalent.supply.capacity > 0, np.inf, 0.0))
-        solution = equivalent.solve(unlimited, rounds=4)
-        costs: Floats = least if solution is None else solution.cell_costs.sum(axis=(0, 1))
-        better = open_ & (costs < least * (1 - 1e-9))
-        chosen, least = np.where(better, period, chosen), np.where(better, costs, least)
-        fruitless = 0 if better.any() else fruitless + 1
-        period += 1 + period // 14
-    if np.isinf(scenario.sources.capacity).all():
-        return chosen
+    def layouts(self) -> Iterator[Layout]:
+        """The last is the roomiest: every source open, and every review used. Raises OutOfTime."""
+        scenario, deadline = self._search.scenario, self._search.deadline
+        if not self.has_choices:
+            yield Layout.plain(scenario, self._given.settled())
+            return
+        menu, offered = Menu(scenario, self._policy, self._given, deadline), set()
+        with deadline.share(self._breadth.time_share / 2):
+            try:
+                start = assign(menu, USUAL, deadline)
+            except OutOfTime:
+                start = menu.cheapest()
+        for layout in self._in_order(menu, start):
+            if layout.key not in offered:
+                offered.add(layout.key)
+                yield layout
 
-    def cost(periods: Ints) -> float:
-        equivalent = model(periods)
-        solution = equivalent.solve(equivalent.holding_back(_BACK_OFF), rounds=2)
-        return np.inf if solution is None else solution.cost
+    def _in_order(self, menu: Menu, start: Choice) -> Iterator[Layout]:
+        search, scenario = self._search, self._search.scenario
+        if self._is_worth_searching(menu):
+            yield from self._searched(menu, start)
+        else:
+            yield self._tight(menu.layout(start))
+        wary = assign(menu, WARY, search.deadline)
+        yield self._tight(menu.layout(wary))
+        sole = np.where(scenario.points.single_source[scenario.lanes.point], wary.share > 0, True)
+        everything = replace(menu.layout(wary._replace(rhythm=0 * wary.rhythm)), allowed=menu.can_ship & sole)
+        period = np.where(self._given.period == AUTO, 1, self._given.period)
+        schedule = self._given.settled(period, menu.layout(wary).schedule.start)
+        yield replace(everything, schedule=schedule, is_closed=np.zeros(len(scenario.sources), dtype=bool))
 
-    options = [np.where(open_, np.minimum(chosen, cap), chosen) for cap in np.unique([1, *chosen[open_]])]
-    totals = [cost(option) for option in options]
-    best, lowest = options[int(np.argmin(totals))], min(totals)
-    movable = np.flatnonzero(open_ & (chosen > 1))
-    for point in movable if len(movable) * scenario.periods <= 30 * _MOST_SINGLE_MOVES else ():
-        for period in sorted({1, best[point] - 1, best[point] + 1, chosen[point]} - {0, best[point]}):
-            trial = np.where(np.arange(len(best)) == point, period, best)
-            if (trial_cost := cost(trial)) < lowest:
-                best, lowest = trial, trial_cost
-    return best
+    def _tight(self, layout: Layout) -> Layout:
+        if not layout.scenario.routes.delivery_cost.any():
+            return layout
+        return tightened(equivalent_of(layout, self._policy, self._search.deadline), rounds=2)[0].layout
+
+    def _is_worth_searching(self, menu: Menu) -> bool:
+        """Not if groups cannot get in each other's way, and each one's costs are in closed form."""
+        scenario, points = menu.scenario, menu.scenario.points
+        if not self._policy.reacts or self._settings.method != "hia" or self._exact.solution is not None:
+            return False
+        capacity = scenario.sources.capacity
+        is_coupled = (np.isfinite(capacity) & (capacity > 0)).any() or scenario.has_warehouses
+        is_lumpy = points.pack_size.any() or points.minimum_order.any()
+        is_doubtful = is_lumpy or not scenario.reliable_supply or not scenario.backorders or has_choices(scenario)
+        is_small = scenario.controllable.size <= self._breadth.too_large
+        return bool(is_small and (is_coupled or (is_doubtful and len(menu.groups) <= self._breadth.most)))
+
+    def _searched(self, menu: Menu, start: Choice) -> Iterator[Layout]:
+        search, breadth, effort = self._search, self._breadth, self._search.effort
+        short = replace(effort, steps=breadth.steps, batch=effort.batch // 2, sample=effort.glance // 2)
+        self._breeding = breeding = Breeding(search, menu, short)
+        best = []
+        with suppress(OutOfTime), search.deadline.share(breadth.time_share):
+            best = self._breed(breeding, menu, start, replace(short, steps=breadth.race_steps, sample=effort.glance))
+        yield from best or [each.layout for each in breeding.scored[:1]] or [self._tight(menu.layout(start))]
+
+    def _breed(self, breeding: Breeding, menu: Menu, start: Choice, longer: Effort) -> list[Layout]:
+        """The best layout, and the next best if that one is a narrow call."""
+        breadth, scenario = self._breadth, self._search.scenario
+        breeding.simulate([start])
+        first = list(breeding.scored)
+        budget = int(np.clip(breadth.cells / scenario.controllable.size, breadth.fewest, breadth.most))
+        if breeding.moves.exist and breadth.climbs:
+            breeding.climb(budget)
+        elif breeding.moves.exist and breadth.genetic:
+            breeding.evolve(budget, breadth.network)
+        leader = breeding.scored[0]
+        rivals = [each for each in breeding.scored if each.merit <= leader.merit * (1 + breadth.near)]
+        # The program's own best always runs, so that a lucky first score cannot push it out.
+        rivals = rivals[: breadth.rivals - 1]
+        rivals += [each for each in first[:1] if not any(each is rival for rival in rivals)]
+        ranked = breeding.race(rivals, longer) if len(rivals) > 1 and not leader.repaired.is_short else [leader]
+        return [each.layout for each in ranked[:1]]

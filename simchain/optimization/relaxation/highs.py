@@ -1,5 +1,6 @@
-"""Solving a linear program with HiGHS, and checking its answer."""
+"""Solving a linear or mixed-integer program with HiGHS, which can be stopped at any time."""
 
+import threading
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -7,11 +8,24 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from simchain.model.arrays import Floats
+from simchain.model.arrays import Bools, Floats
 from simchain.optimization.deadline import Deadline, OutOfTime
 
 _TOLERANCE = 1e-9
 """For rows and reduced costs alike, in a program whose numbers are near 1."""
+_BRANCHING = {
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-8,  # A switch this near 0 is off, yet lets that share of a shipment through.
+    # These four do work that no count of nodes limits. With them a search takes four times as long, and ends no better.
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+_QUICK = 5_000
+"""A linear program with fewer entries is solved before anyone could wish to stop it."""
+_GLANCE_SECONDS, _PATIENCE_SECONDS = 0.1, 1.0
+"""How often the clock is read while HiGHS works, and how long it gets to wind up."""
 
 
 class Program(NamedTuple):
@@ -40,7 +54,7 @@ class Answer:
         return float(np.maximum(reduced - noise, 0) @ self.values + np.maximum(-reduced - noise, 0) @ room)
 
 
-def load(program: Program, deadline: Deadline, whole: Floats | None = None) -> Any:
+def load(program: Program, deadline: Deadline, whole: Bools | None = None) -> Any:
     """A silent solver that holds the program; None if HiGHS refuses it. The columns marked `whole` are integers."""
     solver: Any = highspy.Highs()
     solver.silent()
@@ -53,13 +67,66 @@ def load(program: Program, deadline: Deadline, whole: Floats | None = None) -> A
     return None if status == highspy.HighsStatus.kError else solver
 
 
-def run(solver: Any) -> Any:
-    """Solve, and return the model's status. Raises OutOfTime."""
-    failed = solver.run() == highspy.HighsStatus.kError
-    status = solver.getModelStatus()
-    if status == highspy.HighsModelStatus.kTimeLimit:
+def _run(solver: Any, deadline: Deadline) -> Any:
+    """Solve on a thread of its own, so that this one hears Ctrl-C, and return the model's status.
+
+    Raises OutOfTime if HiGHS has not stopped soon after the deadline. It is then left to wind up by itself.
+    """
+    statuses, done = [highspy.HighsModelStatus.kSolveError], threading.Event()
+
+    def work() -> None:
+        try:
+            statuses.append(_run_here(solver))
+        finally:
+            done.set()
+
+    solver.setOptionValue("threads", 1)  # With more, what is found within a limit could depend on the machine.
+    threading.Thread(target=work, name="HiGHS").start()
+    try:
+        while not done.wait(_GLANCE_SECONDS) and deadline.seconds_left():
+            pass
+    finally:
+        if not done.is_set():
+            # HiGHS reads its limit as it goes. A callback would take the interpreter's lock at every pivot.
+            solver.setOptionValue("time_limit", 0.0)
+            done.wait(_PATIENCE_SECONDS)
+    if not done.is_set():
         raise OutOfTime
-    return highspy.HighsModelStatus.kSolveError if failed else status
+    return statuses[-1]
+
+
+def _run_here(solver: Any) -> Any:
+    failed = solver.run() == highspy.HighsStatus.kError
+    return highspy.HighsModelStatus.kSolveError if failed else solver.getModelStatus()
+
+
+class Branched(NamedTuple):
+    """What came of a mixed-integer program."""
+
+    values: Floats | None  # the best solution found, if any
+    bound: float  # no solution costs less; inf if there is shown to be none
+
+
+def branch(program: Program, whole: Bools, deadline: Deadline, nodes: int, gap: float) -> Branched:
+    """Search until within the relative `gap`, or for so many `nodes`: a limit that is the same on every machine.
+
+    At the deadline the best solution so far is returned. Raises OutOfTime if there is none.
+    """
+    solver = load(program, deadline, whole)
+    if solver is None:
+        return Branched(None, -np.inf)
+    for name, value in (_BRANCHING | {"mip_max_nodes": nodes, "mip_rel_gap": gap}).items():
+        solver.setOptionValue(name, value)
+    status = _run(solver, deadline)
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return Branched(None, np.inf)
+    info = solver.getInfo()
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        deadline.check()
+        return Branched(None, -np.inf)
+    values = np.maximum(solver.getSolution().col_value, 0)
+    bound = info.mip_dual_bound if whole.any() else info.objective_function_value
+    return Branched(np.where(whole, np.round(values), values), bound)
 
 
 class Simplex:
@@ -78,7 +145,10 @@ class Simplex:
         solver.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
         if shape in self._basis:
             solver.setBasis(self._basis[shape])
-        if run(solver) != highspy.HighsModelStatus.kOptimal:
+        status = _run_here(solver) if program.matrix.nnz < _QUICK else _run(solver, self._deadline)
+        if status == highspy.HighsModelStatus.kTimeLimit:
+            raise OutOfTime
+        if status != highspy.HighsModelStatus.kOptimal:
             # A poor starting basis can be the cause.
             return self.solve(program) if self._basis.pop(shape, None) else None
         self._basis[shape] = solver.getBasis()

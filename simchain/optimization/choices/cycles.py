@@ -1,0 +1,150 @@
+"""What a stock point would order and spend under a calendar, were its orders always filled. In closed form.
+
+Arrays are (period, column). A column is one stock point on one lane and calendar, so that many are worked out at once.
+"""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from simchain.model.arrays import Bools, Floats, Ints, ratio
+from simchain.model.demand import normal_excess
+from simchain.model.scenario import Scenario
+from simchain.model.schedule import following, latest
+from simchain.optimization.relaxation.exposure import Exposure
+
+WAREHOUSE_SAFETY = 0.7
+"""In standard deviations: about what polishing leaves at a warehouse, whose stores hold the rest."""
+_LEAST_CHANCE, _SUREST = 1e-3, 1 - 1e-6
+_Z = np.linspace(5, -3, 81)
+_LOSS = normal_excess(0 * _Z, np.ones(len(_Z)), _Z)
+_PACK_VARIANCE = 1 / 12
+_DUST = 1e-9
+
+
+@dataclass(frozen=True)
+class Needs:
+    mean: Floats
+    variance: Floats
+    supply: Floats  # opening stock, and opening orders that have arrived
+    chance: Floats  # of being in stock, that the targets ask for
+    skew: Floats  # what the law's own quantile adds to a normal law's
+    holding_cost: Floats
+    shortage_cost: Floats  # net of what a lost sale saves
+    order_cost: Floats
+    counts: Bools  # whether a plan can affect the cell
+    unfilled: Floats  # column: the share of demand that may go unserved
+    memory: Floats  # column: autocorrelation
+    lump: Floats  # column: the least that an order can be
+    is_retail: Bools  # column
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Needs":
+        """A column per stock point. A warehouse's demand is left at 0."""
+        points, demand, lanes = scenario.points, scenario.demand, scenario.lanes
+        supply = points.initial_inventory + np.cumsum(points.on_order[:-1], axis=0)
+        mean, variance, shortage = demand.expected, demand.sd**2, points.shortage_cost
+        if not scenario.backorders:
+            lost = np.maximum(np.cumsum(mean, axis=0) - supply, 0) * ~scenario.controllable
+            lost = np.diff(np.maximum.accumulate(lost), axis=0, prepend=0)
+            mean, variance = mean - lost, variance * (lost == 0)
+            shortage = np.maximum(shortage - lanes.least_by_point(lanes.cost), 0)
+        joint = scenario.joint_service_level[:, None] ** (1 / points.is_retail.sum())
+        chance = np.where(points.is_retail, np.maximum(points.service_level, joint), special.ndtr(WAREHOUSE_SAFETY))
+        usual = np.clip(chance, 0.5, _SUREST)
+        skew = Exposure(scenario, np.indices(mean.shape)[0]).surplus_for(usual) - special.ndtri(usual) * demand.sd
+        return cls(
+            *(mean, variance, supply, chance, skew, points.holding_cost, shortage, points.order_cost),
+            counts=scenario.controllable | ~points.is_retail,
+            unfilled=1 - points.fill_rate,
+            memory=demand.autocorrelation,
+            lump=np.maximum(np.maximum(points.pack_size, points.minimum_order), demand.is_counted),
+            is_retail=points.is_retail,
+        )
+
+    def pick(self, columns: Ints) -> "Needs":
+        return Needs(*(getattr(self, field.name)[..., columns] for field in fields(self)))
+
+    def runs_out(self) -> Ints:
+        """Per column, the first period that opening stock and orders do not cover; the number of periods if none."""
+        z = special.ndtri(np.clip(self.chance, 0.5, _SUREST))
+        needed = np.cumsum(self.mean, axis=0) + z * np.sqrt(np.cumsum(self.variance, axis=0)) + self.skew
+        short = (needed > self.supply + _DUST * needed) & self.counts
+        return np.where(short.any(axis=0), short.argmax(axis=0), len(short))
+
+
+class Cycles(NamedTuple):
+    order: Floats  # the mean
+    variance: Floats  # of the order
+    ordering: Floats  # the chance that there is one
+    stock_cost: Floats  # column: holding and shortage
+    order_cost: Floats  # column
+    lacking: Floats  # column: the stock that the targets lack before the first order arrives
+
+
+def project(needs: Needs, reviews: Bools, lead: Ints, risk: Floats, *, reacts: bool, backorders: bool) -> Cycles:
+    """Each review orders what the cells in its care need. `risk` is the variance of supply, in periods squared."""
+    periods, column = len(reviews), np.arange(reviews.shape[1])
+    t = np.arange(periods)[:, None]
+    reviews = reviews & (t + lead < periods)
+    last, placed = latest(reviews), np.maximum(t - lead, 0)
+    carer = np.where(t >= lead, last[placed, column], -1)
+    ends = np.minimum(following(reviews) + lead, periods)  # of the cells in a review's care
+    total, spread = np.cumsum(needs.mean, axis=0), np.cumsum(np.pad(needs.variance, ((1, 0), (0, 0))), axis=0)
+
+    # A warehouse has seen this period's orders by the time that it reviews.
+    seen = (t + ~needs.is_retail) * reacts
+    since = np.where(carer >= 0, seen[carer, column], 0)
+    variance = (spread[1:] - spread[since, column]) * _widening(needs.memory, t + 1 - since)
+    sd = np.sqrt(np.maximum(variance, 0) + (risk * needs.mean**2 + _PACK_VARIANCE * needs.lump**2) * (carer >= 0))
+    cycle = np.where(carer >= 0, (ends - t - lead)[carer, column], 1)
+    needed = total + _safety(needs, sd, cycle, backorders) * sd + needs.skew - needs.supply
+    reach = np.maximum.accumulate(np.maximum(needed, 0) * needs.counts)
+    ordered = np.where(last >= 0, reach[ends - 1, column][last, column], 0)
+
+    surplus = needs.supply + np.where(t >= lead, ordered[placed, column], 0) - total
+    shortfall = normal_excess(0 * sd, sd, surplus)
+    costs = needs.holding_cost * (surplus + shortfall) + needs.shortage_cost * shortfall
+    order = np.diff(ordered, axis=0, prepend=0)
+    if not backorders:
+        order[1:] = np.maximum(order[1:] - (shortfall * needs.is_retail * needs.counts)[:-1], 0)
+    ordering = np.minimum(ratio(order, needs.lump, 1.0), 1) * (order > _DUST * total[-1])
+    made_good = np.diff(np.where(last >= 0, spread[seen[last, column], column], 0), axis=0, prepend=0)
+    # Of a warehouse only the mean is asked, since its stores can do without its safety stock for a while.
+    lacks = np.where(needs.is_retail, needed * (needs.chance > 0), -surplus) * (needs.counts & (carer < 0))
+    return Cycles(
+        order,
+        (made_good + 2 * _PACK_VARIANCE * needs.lump**2) * (ordering > 0),
+        ordering,
+        costs.sum(axis=0),
+        (needs.order_cost * ordering).sum(axis=0),
+        np.maximum(lacks.max(axis=0) - _DUST * total[-1], 0),
+    )
+
+
+def _widening(memory: Floats, periods: Ints) -> Floats | float:
+    """The variance of a sum of autocorrelated demands, over that of independent ones."""
+    if not memory.any():
+        return 1.0
+    n = np.maximum(periods, 1)
+    return np.asarray((1 + memory) / (1 - memory) - 2 * memory * (1 - memory**n) / (n * (1 - memory) ** 2))
+
+
+def _safety(needs: Needs, sd: Floats, cycle: Ints, backorders: bool) -> Floats:
+    """In standard deviations, the most that the service level, the shortage cost or the fill rate calls for."""
+    held = cycle * needs.holding_cost
+    worth = 1 - ratio(held, needs.shortage_cost + (needs.holding_cost if backorders else held), 1.0)
+    z = special.ndtri(np.clip(np.maximum(needs.chance, worth), _LEAST_CHANCE, _SUREST))
+    if (needs.unfilled == 1).all():
+        return np.asarray(z)
+    filled = np.interp(ratio(needs.unfilled * cycle * needs.mean, sd), _LOSS, _Z)
+    return np.where(needs.unfilled < 1, np.maximum(z, filled), z)
+
+
+def vehicles(load: Floats, variance: Floats, capacity: Floats) -> Floats:
+    """The mean number of vehicles that a delivery takes. Only the nearest full load is in doubt, or else all are."""
+    full, sd = load / capacity, np.minimum(np.sqrt(variance) / capacity, 1 / np.sqrt(2 * np.pi))
+    nearest = np.maximum(np.round(full), 1)
+    return np.asarray(nearest + special.ndtr((full - nearest - _DUST) / (sd + _DUST**2)))

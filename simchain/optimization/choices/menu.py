@@ -1,0 +1,278 @@
+"""What each group of stock points can choose from, and what each way would cost it on its own."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simchain.model.arrays import Bools, Floats, Ints, sum_by
+from simchain.model.network import NONE, carries_all
+from simchain.model.policies import Policy
+from simchain.model.scenario import Scenario
+from simchain.model.schedule import AUTO, Schedule, latest
+from simchain.optimization.choices.calendars import Beat, Calendars, fitted
+from simchain.optimization.choices.cycles import Cycles, Needs, project, vehicles
+from simchain.optimization.deadline import Deadline
+from simchain.optimization.layout import Layout, closable
+
+_MOST_RHYTHMS = 20
+_IRREGULARITY = 0.03
+"""An "auto" calendar is irregular only if that saves this share of its deliveries' cost: planners prefer a beat."""
+_LACK_PRICE = 5
+"""Stock that a target lacks costs this many times what it could cost to bring and hold."""
+
+
+class Choice(NamedTuple):
+    """A chromosome. With a leading axis on both, a population."""
+
+    share: Floats  # lane: the part of its stock point's orders that it is meant to carry
+    rhythm: Ints  # group
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """A site's stock points are one group if they share a sole source or deliveries. Any other is its own.
+
+    A link is all the lanes from one source to one group.
+    """
+
+    of_point: Ints
+    of_lane: Ints
+    link: Ints  # lane
+    head: Ints  # link: its first lane
+    is_tied: Bools  # lane: whether using it is a decision, since it is a sole source's or its deliveries have a price
+    is_able: Bools  # lane: whether it may be used at all
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Groups":
+        points, lanes = scenario.points, scenario.lanes
+        is_sole = points.single_source[lanes.point]
+        is_tied = is_sole | np.append(scenario.routes.delivery_cost.any(axis=0), False)[lanes.route]
+        together = np.bincount(points.site[lanes.point], is_tied)[points.site] > 0
+        group = np.cumsum(~together | (np.diff(points.site, prepend=-1) > 0)) - 1
+        ends = group[lanes.point] * len(scenario.sources) + lanes.source
+        _, head, link = np.unique(ends, return_index=True, return_inverse=True)
+        return cls(group, group[lanes.point], link, head, is_tied, carries_all(points, lanes) | ~is_sole)
+
+    def __len__(self) -> int:
+        return int(self.of_point[-1]) + 1
+
+
+class Menu:
+    """A rhythm is a calendar for each of a group's stock points. Rhythm 0 uses every review; then the cheapest come.
+
+    Tables are (lane, rhythm), or (lane, rhythm, period). A warehouse's are for an even part of its customers' demand.
+    """
+
+    def __init__(self, scenario: Scenario, policy: Policy, given: Schedule, deadline: Deadline) -> None:
+        self.scenario, self.policy, self.given, self.groups = scenario, policy, given, Groups.of(scenario)
+        points, lanes, routes = scenario.points, scenario.lanes, scenario.routes
+        self.lead, self.risk = np.round(lanes.mean_lead).astype(int), _supply_risk(scenario)
+        self.delivery_cost = np.pad(routes.delivery_cost, ((0, 0), (0, 1)))[:, lanes.route]
+        self.vehicle = np.append(routes.vehicle_capacity, np.inf)[lanes.route]
+        self.use = points.capacity_use[lanes.point]
+        self.can_ship = (scenario.sources.capacity[:, lanes.source] > 0) & (
+            np.arange(scenario.periods)[:, None] >= scenario.lane_opens
+        )
+        needs = Needs.of(scenario)
+        self.needs = replace(needs, mean=needs.mean.copy(), variance=needs.variance.copy())
+
+        shape = len(lanes), _MOST_RHYTHMS
+        self.reviews = np.zeros((*shape, scenario.periods), dtype=bool)
+        self.order, self.variance, self.ordering = np.zeros((3, *shape, scenario.periods), dtype=np.float32)
+        self.stock_cost, self.order_cost, self.transport, self.lacking = np.zeros((4, *shape))
+        self.deliveries = np.zeros(shape)  # what its link's would cost, with all that the link can carry
+        self.reluctance = np.zeros((len(self.groups), _MOST_RHYTHMS))  # what an irregular calendar has to save
+        self.rhythms = np.zeros(len(self.groups), dtype=int)
+        for tier in points.tiers:
+            for group in np.unique(self.groups.of_point[tier]):
+                deadline.check()
+                self._add(int(group))
+            own = slice(lanes.first[tier.start], lanes.first[tier.stop])
+            even = 1 / np.diff(lanes.first)[lanes.point[own]]
+            for total, table in ((self.needs.mean, self.order), (self.needs.variance, self.variance)):
+                total += sum_by(table[own, 0].T * even, lanes.origin[own], len(points))
+        self.is_offered = (np.arange(_MOST_RHYTHMS) < self.rhythms[self.groups.of_lane, None]) & self.groups.is_able[
+            :, None
+        ]
+
+    def project(self, needs: Needs, reviews: Bools, lane: Ints) -> Cycles:
+        rules = {"reacts": self.policy.reacts, "backorders": self.scenario.backorders}
+        return project(needs, reviews, self.lead[lane], self.risk[lane], **rules)
+
+    def _add(self, group: int) -> None:
+        """Work out every calendar on every lane of the group, put rhythms together, and keep the best."""
+        lanes = self.scenario.lanes
+        points, own = np.flatnonzero(self.groups.of_point == group), np.flatnonzero(self.groups.of_lane == group)
+        place, needs = lanes.point[own] - points[0], self.needs.pick(points)
+        usual = np.argmin(lanes.cost[:, own].mean(axis=0) + ~self.groups.is_able[own] * np.finfo(float).max)
+        price = self.delivery_cost[:, own[usual]]
+        price = price if price.any() else self.delivery_cost[:, own].max(axis=1)
+        calendars = Calendars(self.given, points, needs, int(self.lead[own[usual]]), price)
+        beats = list(calendars.beats())
+        masks = [(calendars.reviews(beat), calendars.offered(beat)) for beat in beats]
+        masks += [(calendars.lots(), masks[0][1])] * calendars.may_skip
+
+        # Axes: period, calendar, lane. Calendar 0 is every review as it stands.
+        reviews, offered = (
+            np.stack(part, axis=1)[..., place] & self.can_ship[:, None, own] for part in zip(*masks, strict=True)
+        )
+        shape, lane = (len(reviews), len(masks) + 1, len(own)), np.tile(own, len(masks) + 1)
+        due, trims = needs.runs_out()[place] - self.lead[own], (calendars.is_priced & needs.is_retail)[place]
+        wanted, possible = (each.reshape(len(reviews), -1) for each in (reviews, offered))
+        begun = fitted(wanted, possible, np.tile(due, len(masks)), np.tile(trims, len(masks)), calendars.may_skip)
+        reviews = np.hstack([reviews[:, 0], begun])
+        cycles = self.project(self.needs.pick(lanes.point[lane]), reviews, lane)
+        transport = (cycles.order * lanes.cost[:, lane]).sum(axis=0)
+        alone = cycles.stock_cost + cycles.order_cost + transport + self.lack_price[lane] * cycles.lacking
+        by_point = np.minimum.reduceat(alone.reshape(shape[1:]), lanes.first[points] - own[0], axis=1)
+
+        picks = _rhythms(beats, by_point, calendars.may_skip, np.asarray(needs.order_cost.any(axis=0)))
+        columns = picks[:, place] * len(own) + np.arange(len(own))  # rhythm, lane
+        deliveries = self._delivery_costs(own, *(table[:, columns] for table in cycles[:3]))
+        is_auto = (self.given.period == AUTO)[lanes.point[own]]
+        reluctance = _IRREGULARITY * (deliveries * (_is_irregular(reviews)[columns] & is_auto))[:, usual]
+        link = self.groups.link[own]
+        each = alone[columns] + deliveries / np.bincount(link)[link] + ~self.groups.is_able[own] * np.finfo("f").max
+        total = np.minimum.reduceat(each, lanes.first[points] - own[0], axis=1).sum(axis=1) + reluctance
+        kept = _shortlist(reviews[:, columns], total)
+
+        count, columns = len(kept), columns[kept].T
+        self.rhythms[group], self.reluctance[group, :count] = count, reluctance[kept]
+        self.deliveries[own, :count] = deliveries[kept].T
+        tables = self.reviews, self.order, self.variance, self.ordering, self.stock_cost, self.order_cost, self.lacking
+        for table, values in zip((*tables, self.transport), (reviews, *cycles, transport), strict=True):
+            table[own, :count] = values.T[columns]
+
+    def _delivery_costs(self, own: Ints, order: Floats, variance: Floats, ordering: Floats) -> Floats:
+        """Per rhythm and lane, those of its link. The three tables are (period, rhythm, lane)."""
+        link = self.groups.link[own]
+        together = (link[:, None] == link) * 1.0
+        load, spread = (order * self.use[own]) @ together, (variance * self.use[own] ** 2) @ together
+        trips = np.minimum(ordering @ together, 1) * vehicles(load, spread, self.vehicle[own])
+        return np.asarray((trips * self.delivery_cost[:, None, own]).sum(axis=0))
+
+    @cached_property
+    def dear(self) -> Floats:
+        """Per stock point, the price of a unit that its targets lack."""
+        scenario, points, lanes = self.scenario, self.scenario.points, self.scenario.lanes
+        whole = scenario.sources.fixed_cost[lanes.source] / scenario.periods + self.delivery_cost.mean(axis=0)
+        brought = lanes.most_by_point(lanes.cost.mean(axis=0) + whole / scenario.typical[lanes.point])
+        price = brought + points.order_cost.mean(axis=0) / scenario.typical + points.holding_cost.sum(axis=0)
+        return np.asarray(_LACK_PRICE * np.where(price > 0, price, price.max() or 1.0))
+
+    @cached_property
+    def stopgap(self) -> Ints:
+        """Per lane, a quicker one that can bring a store's first goods in its place; NONE if there is none."""
+        scenario, lanes = self.scenario, self.scenario.lanes
+        arrival = self.can_ship.argmax(axis=0) + self.lead + scenario.periods * ~self.can_ship.any(axis=0)
+        order = np.lexsort((lanes.cost.mean(axis=0), scenario.sources.fixed_cost[lanes.source], arrival, lanes.point))
+        quickest, may = order[lanes.first[:-1]][lanes.point], scenario.points.is_retail & ~scenario.points.single_source
+        return np.where(may[lanes.point] & (arrival[quickest] < arrival), quickest, NONE)
+
+    @cached_property
+    def lack_price(self) -> Floats:
+        """Per lane, that of a unit which is needed before it can bring any."""
+        scenario, lanes, quick = self.scenario, self.scenario.lanes, self.stopgap
+        cost, trip = lanes.cost.mean(axis=0), self.delivery_cost.mean(axis=0) / scenario.typical[lanes.point]
+        return np.where(quick == NONE, self.dear[lanes.point], np.maximum(cost[quick] - cost, 0) + trip[quick])
+
+    @cached_property
+    def lack_cost(self) -> Floats:
+        """A stopgap makes good only what it would not lack itself, under the same rhythm."""
+        left = np.where(self.stopgap[:, None] == NONE, 0, np.minimum(self.lacking[self.stopgap], self.lacking))
+        return np.asarray(
+            self.lack_price[:, None] * (self.lacking - left) + self.dear[self.scenario.lanes.point, None] * left
+        )
+
+    @cached_property
+    def cost(self) -> Floats:
+        """All that a lane would cost its stock point, with its part of the link's deliveries; inf if not offered."""
+        groups = self.groups
+        own = self.stock_cost + self.order_cost + self.transport + self.lack_cost
+        shared = self.deliveries / np.bincount(groups.link)[groups.link, None]
+        shared += (self.reluctance / np.bincount(groups.of_point)[:, None])[groups.of_lane]
+        return np.where(self.is_offered, own + shared, np.inf)
+
+    def cheapest(self) -> Choice:
+        """What each group would take on its own."""
+        groups, lanes = self.groups, self.scenario.lanes
+        price = (np.bincount(groups.link, self.cost.min(axis=1)) / np.bincount(groups.link))[groups.link]
+        share, best = np.zeros(len(lanes)), np.lexsort((price, lanes.point))[lanes.first[:-1]]
+        share[best] = 1
+        first_points = np.searchsorted(groups.of_point, np.arange(len(groups)))
+        return Choice(share, np.add.reduceat(self.cost[best], first_points).argmin(axis=1))
+
+    def lanes_used(self, choice: Choice) -> Bools:
+        """The lanes that carry a share or stop a gap. It takes a population too."""
+        used = choice.share > 0
+        rhythm = choice.rhythm[..., self.groups.of_lane]
+        *member, lane = np.nonzero(
+            used & (self.stopgap != NONE) & (self.lacking[np.arange(used.shape[-1]), rhythm] > 0)
+        )
+        used[(*member, self.stopgap[lane])] = True
+        return used
+
+    def sources_used(self, lanes_used: Bools) -> Bools:
+        """Per member of a population, the sources that supply a retailer, or a warehouse that is used."""
+        points, lanes, count = self.scenario.points, self.scenario.lanes, len(self.scenario.sources)
+        used = np.zeros((len(lanes_used), count + 1), dtype=bool)
+        used[:, NONE] = True
+        for _ in points.tiers:
+            member, lane = np.nonzero(lanes_used & used[:, points.source[lanes.point]])
+            used[member, lanes.source[lane]] = True
+        return used[:, :count]
+
+    def layout(self, choice: Choice) -> Layout:
+        """Besides the lanes chosen, it allows all from open sources that cost nothing to use."""
+        scenario, lanes, groups = self.scenario, self.scenario.lanes, self.groups
+        in_use, has_share = self.lanes_used(choice), choice.share > 0
+        is_used = self.sources_used(in_use[None])[0]
+        own = self.reviews[np.arange(len(lanes)), choice.rhythm[groups.of_lane]].T
+        reviews = (lanes.count_by_point(own & has_share) > 0)[:, lanes.point]
+        is_priced = (lanes.count_by_point(groups.is_tied) > 0) | scenario.points.order_cost.any(axis=0)
+        is_free = ~groups.is_tied & (is_used[lanes.source] | ~np.append(is_priced, False)[lanes.origin])
+        allowed = (own & has_share) | (is_free & np.where(is_priced[lanes.point], reviews, own))
+        allowed |= own & in_use & (np.cumsum(own, axis=0) == 1)
+        return Layout.using(scenario, self.given, allowed & self.can_ship, closable(scenario, ~is_used))
+
+
+def _supply_risk(scenario: Scenario) -> Floats:
+    """Per lane, the mean square of the periods by which its goods come late."""
+    sources, lanes = scenario.sources, scenario.lanes
+    outage, lead = (
+        np.array([np.dot(np.square(each.values), each.probabilities) for each in odds])
+        for odds in (sources.outage_duration, lanes.lead_time)
+    )
+    return np.asarray((sources.outage_probability * outage)[lanes.source] + np.maximum(lead - lanes.mean_lead**2, 0))
+
+
+def _rhythms(beats: list[Beat], cost: Floats, has_lots: bool, has_order_cost: Bools) -> Ints:
+    """Each rhythm's calendar for each stock point, given the `cost` (calendar, point).
+
+    All keep one calendar; or each product with an order cost takes its cheapest that falls on the group's beat.
+    """
+    picks = [np.full(cost.shape[1], calendar) for calendar in range(len(beats) + 1 + has_lots)]
+    for k, beat in enumerate(beats if cost.shape[1] > 1 and has_order_cost.any() else ()):
+        fits = [n for n, b in enumerate(beats) if b.period % beat.period == 0 and b.start % beat.period == beat.start]
+        picks.append(np.where(has_order_cost, np.array(fits)[cost[1:][fits].argmin(axis=0)], k) + 1)
+    return np.array(picks)
+
+
+def _is_irregular(reviews: Bools) -> Bools:
+    before = latest(reviews)[:-1]
+    gap = np.where(reviews[1:] & (before >= 0), np.arange(1, len(reviews))[:, None] - before, 0)
+    return np.asarray(((gap > 0) & (gap < gap.max(axis=0, initial=0))).any(axis=0))
+
+
+def _shortlist(reviews: Bools, cost: Floats) -> list[int]:
+    """Rhythm 0, then the cheapest that differ. Some places are kept for those with ever more reviews."""
+    distinct = {reviews[:, 0].tobytes(): 0}
+    for rhythm in np.argsort(cost, kind="stable").tolist():
+        distinct.setdefault(reviews[:, rhythm].tobytes(), rhythm)
+    others = np.array(list(distinct.values())[1:], dtype=int)
+    count = reviews[:, others].sum(axis=(0, 2))
+    is_roomier = np.diff(np.maximum.accumulate(count), prepend=-1) > 0
+    is_roomier &= np.cumsum(is_roomier) <= _MOST_RHYTHMS // 2
+    return [0, *others[np.sort(np.argsort(~is_roomier, kind="stable")[: _MOST_RHYTHMS - 1])].tolist()]

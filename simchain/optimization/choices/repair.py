@@ -1,0 +1,168 @@
+"""Scoring a layout: its levels are repaired by a short polishing, and the simulator says what it then costs."""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from simchain.model.arrays import Bools, Floats
+from simchain.model.network import NONE
+from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.model.schedule import Schedule
+from simchain.optimization.choices.cycles import WAREHOUSE_SAFETY
+from simchain.optimization.deadline import Deadline
+from simchain.optimization.effort import Effort
+from simchain.optimization.hia import Descent
+from simchain.optimization.layout import Layout
+from simchain.optimization.relaxation.equivalent import Equivalent, Solution
+from simchain.optimization.relaxation.policies import LevelEquivalent
+from simchain.optimization.relaxation.starts import starts
+from simchain.optimization.search import Search
+from simchain.simulation.block import Block
+from simchain.simulation.chance import Purpose, Streams
+from simchain.simulation.scoring import Score
+from simchain.simulation.world import World
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+_STIFFNESS = 1.5
+"""A target's price rises by this share of itself for each standard deviation that is still missed."""
+_MOST_SPARED = 0.5
+"""In standard deviations: the most for which a target that is exceeded earns credit."""
+
+
+@dataclass(frozen=True)
+class Repaired:
+    allowed: Bools  # the layout's, less the deliveries that would carry nothing
+    costs: Floats  # point: with what it would cost to meet the targets that are still missed
+    fixed_cost: float
+    is_short: bool  # whether supply falls short even on average
+    plan: Plan
+    replications: int
+
+    @property
+    def merit(self) -> float:
+        return float(self.costs.sum() + self.fixed_cost)
+
+
+def tightened(equivalent: Equivalent, rounds: int | None = None) -> tuple[Equivalent, Solution | None]:
+    """The equivalent, solved. Deliveries that it leaves empty are ruled out: polishing would not see their price."""
+    layout, lanes = equivalent.layout, equivalent.scenario.lanes
+    solution = equivalent.solve(rounds=rounds)
+    if solution is None:
+        return equivalent, None
+    is_empty = (equivalent.scenario.routes.delivery_cost > 0) & (
+        layout.scenario.route_load(solution.flows.shipped) == 0
+    )
+    dropped = np.pad(is_empty, ((0, 0), (0, 1)))[:, lanes.route] & layout.ships
+    # A store's only delivery of the day stays: the program has built its stock ahead, but demand may be higher.
+    dropped &= (lanes.count_by_point(layout.ships & ~dropped) > 0)[:, lanes.point] | (
+        ~equivalent.scenario.points.is_retail[lanes.point]
+    )
+    dropped &= (layout.allowed & ~dropped).any(axis=0) | ~equivalent.scenario.points.single_source[lanes.point]
+    if not dropped.any():
+        return equivalent, solution
+    tighter = equivalent.like(replace(layout, allowed=layout.allowed & ~dropped))
+    closer = tighter.solve(rounds=rounds)
+    return (equivalent, solution) if closer is None else (tighter, closer)
+
+
+class _Itemised(Score):
+    """Also counts each stock point's own costs."""
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.spent = self._sum(world.points)
+
+    def after_period(self, t: int, block: Block) -> None:
+        super().after_period(t, block)
+        world, retail = block.world, slice(block.world.retail)
+        self.spent += world.holding_cost[t] * np.maximum(block.net, 0).sum(axis=1)
+        if world.order_cost[t].any():
+            self.spent += world.order_cost[t] * (block.order > 0).sum(axis=1)
+        if world.shortage_cost[t].any():
+            short = np.maximum(block.demand[retail] - block.available[retail], 0).sum(axis=1)
+            self.spent[retail] += world.shortage_cost[t, retail] * short
+
+
+class _Here:
+    """Workers for a job that is itself on a worker."""
+
+    def map(self, job: Callable[[_Task], _Result], tasks: list[_Task]) -> Iterator[_Result]:
+        return map(job, tasks)
+
+
+class _Leash(Deadline):
+    """A deadline that can be called in, and that goes to another machine as the seconds that are left."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self.pulled = threading.Event()
+
+    def seconds_left(self) -> float:
+        return 0.0 if self.pulled.is_set() else super().seconds_left()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Leash, (self.seconds_left(),)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """All layouts meet the same luck, so that their differences are precise."""
+
+    scenario: Scenario
+    seed: int
+    effort: Effort
+    dear: Floats
+    deadline: Deadline
+
+    def __call__(self, task: tuple[Schedule, Bools, Bools]) -> Repaired:
+        scenario, deadline = self.scenario, self.deadline
+        equivalent, solution = tightened(LevelEquivalent(Layout(scenario, *task), deadline), rounds=2)
+        first = solution or equivalent.best_effort()
+        start = next(starts(equivalent, first))
+        search = Search(scenario, _Here(), self.seed, Deadline(), lambda *_: deadline.check(), self.effort)
+        descent, plan = Descent(search, start), start.solution.plan
+        if scenario.has_warehouses:
+            assert isinstance(equivalent, LevelEquivalent)
+            safety = WAREHOUSE_SAFETY * equivalent.warehouse_risk(plan.shares) * equivalent.layout.reviews
+            descent.polisher.plan = replace(descent.polisher.plan, levels=plan.levels + safety)
+        plan = descent.polisher.run() if solution is not None else descent.polisher.plan
+        score = search.simulator.run(plan, self.effort.sample, Streams(self.seed, Purpose.SEARCH), _Itemised)
+        costs = _by_point(scenario, score) + _repairs(search, descent, score)
+        costs += self.dear * first.flows.phantom.sum(axis=0)
+        simulated = search.simulator.replications_run
+        return Repaired(equivalent.layout.allowed, costs, plan.fixed_cost, solution is None, plan, simulated)
+
+
+def _by_point(scenario: Scenario, score: _Itemised) -> Floats:
+    lanes, count = scenario.lanes, score.replications
+    routes = np.append((score.trips[:, 1] * scenario.routes.delivery_cost).sum(axis=0), 0)[lanes.route]
+    sharing = np.bincount(lanes.route - NONE)[lanes.route - NONE]
+    return (score.spent + lanes.sum_by_point((score.flow * lanes.cost).sum(axis=0) + routes / sharing)) / count
+
+
+def _repairs(search: Search, descent: Descent, score: Score) -> Floats:
+    """Per stock point, what it would cost to be just on target, at the prices that polishing has found."""
+    targets, controls, price = search.targets, descent.controls, descent.polisher.price
+    missed = np.maximum((targets.goal - targets.service(score).achieved) / targets.per_sd, -_MOST_SPARED)
+    size = price + targets.spread_over(controls.unit_cost * controls.cell_unit)
+    cells, fills, joints = targets.unpack(price * missed + _STIFFNESS * size * np.maximum(missed, 0) ** 2)
+    is_retail = search.scenario.points.is_retail
+    return np.asarray(cells.sum(axis=0) + fills + joints.sum() * is_retail / is_retail.sum())
+
+
+def repair(search: Search, layouts: list[Layout], effort: Effort, dear: Floats) -> Iterator[Repaired]:
+    """Score the layouts side by side, each on one thread. `dear` (point) prices what is short. Raises OutOfTime."""
+    leash = _Leash(search.deadline.seconds_left())
+    job = _Job(search.scenario, search.seed, effort, dear, leash)
+    try:
+        for repaired in search.simulator.workers.map(job, [(x.schedule, x.allowed, x.is_closed) for x in layouts]):
+            search.simulator.replications_run += repaired.replications
+            yield replace(repaired, plan=replace(repaired.plan, scenario=search.scenario))
+    finally:
+        leash.pulled.set()
