@@ -54,3 +54,34 @@ def tangled_plan():
         order_up_to={name: {"coffee": 215, "tea": 15} for name in ("1", "01")},
         review_period={name: {"coffee": 2, "tea": 1} for name in ("1", "01")},
     )
+
+
+def chain_plan(**top):
+    """Certain demand for four weeks. The depot starts with 100, never reorders, and runs out in the third week.
+
+    North takes 24 a week and south 16, both through the depot; far takes 10 straight from the plant. The annex is
+    closed.
+    """
+    store = {"sd": 0, "holding_cost": 1}
+    scenario = {
+        "periods": 4,
+        "start": "2030-01-07",
+        "period_unit": "week",
+        "suppliers": {"plant": {}},
+        "warehouses": {
+            "depot": {"holding_cost": 0.5, "initial_inventory": 100, "fixed_cost": 70},
+            "annex": {"holding_cost": 0.5, "fixed_cost": 900},
+        },
+        "retailers": {
+            "north": store | {"mean": 24, "pack_size": 12},
+            "south": store | {"mean": 16},
+            "far": store | {"mean": 10},
+        },
+        "lanes": {
+            "plant": {"depot": 1, "annex": 1, "far": {"cost": 3, "delivery_cost": 5, "vehicle_capacity": 8}},
+            "depot": {"north": 1, "south": 1},
+            "annex": {"north": 2},
+        },
+    }
+    levels = {"north": 24, "south": 16, "far": 10, "depot": -10_000, "annex": 0}
+    return plan_for(scenario | top, order_up_to=levels, reorder_point={"far": 3}, closed=["annex"])

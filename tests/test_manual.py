@@ -10,11 +10,13 @@ from builders import ROOT, blocks
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 
 
-def test_the_worked_trace(run):
-    path, trace = blocks("model", "csv")
-    Path("hand.plan.json").write_text(*blocks("model", "json"))
+@pytest.mark.parametrize("page", ["model", "warehouses"])
+def test_the_worked_trace(run, page):
+    path, trace = blocks(page, "csv")
+    (command,) = (shlex.split(block)[1:] for block in blocks(page, "sh") if "--trace" in block)
+    Path(command[1]).write_text(*blocks(page, "json"))
     Path("path.csv").write_text(path)
-    assert run(*shlex.split(*blocks("model", "sh"))[1:]).exit_code == 0
+    assert run(*command).exit_code == 0
     assert Path("trace.csv").read_text().splitlines() == trace.splitlines()
 
 

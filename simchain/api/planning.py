@@ -4,7 +4,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError
+from simchain._errors import InputError, show
 from simchain.files.arguments import PlanSource, ScenarioSource, as_plan, as_scenario, moved, name_of
 from simchain.files.plans import load_plan_for
 from simchain.files.scenarios import overwrites
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from simchain.model.sales.history import History
     from simchain.validation.result import Replay
 
+_LONGEST_CURRENCY = 40
+
 
 def optimize(
     scenario: ScenarioSource,
@@ -35,6 +37,8 @@ def optimize(
     **classic: Any,
 ) -> Plan:
     """Find the cheapest plan that meets the scenario's targets.
+
+    `policy` is "order-up-to", "fixed", or "best", which adds reorder points and caps to the levels where they save.
 
     A plan always comes back: read `plan.summary["feasible"]`. At `time_limit` (seconds), or on Ctrl-C, it is the best
     one verified so far. `scheduler` is a Dask scheduler's address or a `Client`. `progress` is called with the stage's
@@ -61,6 +65,7 @@ def replay(
     trace: StrPath | None = None,
     report: StrPath | None = None,
     export: StrPath | None = None,
+    currency: str | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = silent,
@@ -72,12 +77,15 @@ def replay(
     then be a single table of levels, such as a min-max rule. `demand` is a
     file or data frame with one demand path, or a dated history, to replay instead; `absent` ("auto", "missing" or
     "zero") says what a period without a row in it means. `trace` (CSV), `report` (HTML) and `export` (a folder or
-    .xlsx) are files to write. Further keywords say how to read files: those of `load_scenario`, `sheet`,
-    `retailer_column`, `product_column`, `date_column`, `quantity_column` and `ignore_column`.
+    .xlsx) are files to write, and `currency` is what the report shows beside costs. Further keywords say how to read
+    files: those of `load_scenario`, `sheet`, `retailer_column`,
+    `product_column`, `date_column`, `quantity_column` and `ignore_column`.
     """
     check_settings(replications, seed, tolerance)
     if demand is not None and replications not in (None, 1):
         raise InputError("a demand file is replayed once; leave out either --demand or --replications")
+    if currency is not None and not (isinstance(currency, str) and len(currency) <= _LONGEST_CURRENCY):
+        raise InputError(f"the currency is {show(currency)}; use a sign or a short word, such as $ or EUR")
     columns = {key: reading.pop(key) for key in list(reading) if key.endswith("_column")}
     options = ReadOptions(**reading)
     sources = {"plan": plan, "scenario": scenario, "demand": _source_of(demand)}
@@ -89,9 +97,14 @@ def replay(
         other = as_scenario(scenario, options)
         played = plan if isinstance(plan, Plan) else load_plan_for(other, plan, options)
         played = moved(played, other, name_of(scenario, "scenario"))
+    saving = None
     if demand is None:
         with open_workers(workers, scheduler) as pool:
             result = replay_plan(played, pool, replications, seed, tolerance, progress)
+            if report is not None:
+                from simchain.whatif.yardstick import saving_of
+
+                saving = saving_of(result, pool, replications, progress)
     else:
         from simchain.files.history import read_history
         from simchain.model.sales.history import History
@@ -102,11 +115,19 @@ def replay(
         result = replay_path(played, path.demand, tuple(path.notes), seed)
 
     named = {key: os.fspath(value) for key, value in sources.items() if isinstance(value, str | os.PathLike)}
-    given = {"replications": replications, "seed": seed, "tolerance": tolerance} | named | reading | columns
-    given["absent"] = None if absent == "auto" else absent
-    _write_outputs(
-        result, trace, report, export, {key: value for key, value in given.items() if value not in (None, ())}
+    given = (
+        {"replications": replications, "seed": seed, "tolerance": tolerance, "currency": currency}
+        | named
+        | reading
+        | columns
     )
+    given["absent"] = None if absent == "auto" else absent
+    _write_tables(result, trace, export)
+    if report is not None:
+        from simchain.report.html.replay import write_replay_report
+
+        chosen = {key: value for key, value in given.items() if value not in (None, ())}
+        write_replay_report(result, report, chosen, saving)
     return result
 
 
@@ -132,9 +153,7 @@ def _check_outputs(inputs: list[object], trace: StrPath | None, report: StrPath 
         check_export(export, inputs)
 
 
-def _write_outputs(
-    result: "Replay", trace: StrPath | None, report: StrPath | None, export: StrPath | None, options: dict[str, Any]
-) -> None:
+def _write_tables(result: "Replay", trace: StrPath | None, export: StrPath | None) -> None:
     if trace is not None:
         from simchain.tabular.writing import write_csv
 
@@ -143,7 +162,3 @@ def _write_outputs(
         from simchain.files.export import export_plan
 
         export_plan(result.plan, result.tables(), export)
-    if report is not None:
-        from simchain.report.html.replay import write_replay_report
-
-        write_replay_report(result, report, options)

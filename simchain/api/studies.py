@@ -71,9 +71,9 @@ def stress(
     progress: Progress = silent,
     **reading: str | None,
 ) -> Stress:
-    """Replay a plan with mean `demand` and its `sd` scaled by each factor, and with each supplier out in turn.
+    """Replay a plan with mean `demand` and its `sd` scaled by each factor, and with each source out in turn.
 
-    An outage lasts `outage` periods, from `outage_start` or else when that supplier is busiest. `report` is an HTML
+    An outage lasts `outage` periods, from `outage_start` or else when that source is busiest. `report` is an HTML
     file to write. Further keywords are those of `load_plan`.
     """
     options = _prepare(replications, seed, report, [plan], reading)

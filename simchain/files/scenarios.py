@@ -2,7 +2,6 @@
 
 import os
 import re
-from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,15 +56,6 @@ def save_scenario(scenario: Scenario, path: StrPath) -> None:
         from simchain.tabular.writing import write_tables
 
         write_tables(scenario_frames(scenario), path, replaces=SCENARIO_TABLES)
-
-
-def save_example(path: StrPath) -> None:
-    """Write the example scenario: with its comments as TOML, and as a template in the other forms."""
-    with resources.as_file(resources.files(__package__) / "example.toml") as example:
-        if Path(path).suffix.lower() == ".toml":
-            write_text(path, example.read_text(encoding="utf-8"))
-        else:
-            save_scenario(load_scenario(example), path)
 
 
 def holds_scenario(path: StrPath) -> bool:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+NAME_COLUMNS = ("supplier", "warehouse", "retailer", "product")
+
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -17,6 +19,14 @@ def amount(value: float | None) -> str:
         return "-"
     size = abs(value)
     return f"{value:,.0f}" if size >= 1000 or size < 1e-9 else f"{value:,.2f}" if size >= 1 else f"{value:.3g}"
+
+
+def money(value: float | None, currency: str | None = None) -> str:
+    """A sign such as $ goes before the amount, and a word such as EUR after it."""
+    text = amount(value)
+    if not currency or text == "-":
+        return text
+    return f"{text} {currency}" if currency[-1].isalpha() or currency[-1] == "." else f"{currency}{text}"
 
 
 def quantity(value: float | None) -> str:

@@ -27,28 +27,33 @@ def checked(name: str, given: Numbers, allowed: Range) -> list[float]:
     return sorted({float(value) for value in values})
 
 
+def _retail(scenario: Scenario) -> tuple[Point, ...]:
+    """The stock points that have demand and targets. They come first in every array."""
+    return scenario.points.names[scenario.points.tiers[0]]
+
+
 def with_service(scenario: Scenario, level: float) -> Scenario:
-    """Every cell gets this service level. Fill-rate and joint targets stay."""
-    return scenario.with_point_values({point: {"service_level": level} for point in scenario.points.names})
+    """Every retailer's cell gets this service level. Fill-rate and joint targets stay."""
+    return scenario.with_point_values({point: {"service_level": level} for point in _retail(scenario)})
 
 
 def with_capacity_factor(scenario: Scenario, factor: float) -> Scenario:
-    """Every stated capacity is scaled. An unlimited supplier stays so."""
-    capacity = scenario.suppliers.capacity.copy()
+    """Every stated capacity is scaled. An unlimited source stays so."""
+    capacity = scenario.sources.capacity.copy()
     capacity[np.isfinite(capacity)] *= factor
     return scenario.with_capacity(capacity)
 
 
-def with_outage(scenario: Scenario, supplier: int, periods: slice) -> Scenario:
-    capacity = scenario.suppliers.capacity.copy()
-    capacity[periods, supplier] = 0
+def with_outage(scenario: Scenario, source: int, periods: slice) -> Scenario:
+    capacity = scenario.sources.capacity.copy()
+    capacity[periods, source] = 0
     return scenario.with_capacity(capacity)
 
 
 def with_mean_factor(scenario: Scenario, factor: float) -> Scenario:
     """Mean demand is scaled. The sd stays, unless the law ties it to the mean."""
     demand, changes = scenario.demand, {}
-    for point, (name, law) in enumerate(zip(scenario.points.names, demand.distribution, strict=True)):
+    for point, (name, law) in enumerate(zip(_retail(scenario), demand.distribution, strict=False)):
         mean, sd = demand.mean[:, point] * factor, demand.sd[:, point]
         if law == "poisson":
             sd = np.sqrt(mean)
@@ -66,7 +71,7 @@ def with_sd_factor(scenario: Scenario, factor: float) -> Scenario:
         return scenario
     demand = scenario.demand
     changes: dict[Point, dict[str, Any]] = {}
-    for point, (name, law) in enumerate(zip(scenario.points.names, demand.distribution, strict=True)):
+    for point, (name, law) in enumerate(zip(_retail(scenario), demand.distribution, strict=False)):
         mean, sd = demand.mean[:, point], demand.sd[:, point] * factor
         changes[name] = _stretched(demand.samples[point], mean, factor) if law == "empirical" else {"sd": compact(sd)}
         if law in ("poisson", "negative-binomial"):

@@ -10,13 +10,14 @@ import pandas as pd
 from simchain._errors import InputError, show, suggest
 from simchain._notebook import Charted
 from simchain.model.plan import Plan
-from simchain.model.policies import ORDER_UP_TO, POLICIES
+from simchain.model.policies import BEST, ORDER_UP_TO, POLICY_OPTIONS
 from simchain.model.scenario import Scenario
 from simchain.optimization.settings import METHODS, Settings
 from simchain.simulation.simulator import Progress
 from simchain.simulation.workers import Workers
 from simchain.validation.replaying import replay_plan
 from simchain.whatif.outcomes import Outcome, Row, holds, part_of, priced, shared_replications
+from simchain.whatif.yardstick import Saving
 
 TEXTBOOK = "textbook"
 CLASSIC_BY_DEFAULT_UP_TO = 100
@@ -48,6 +49,13 @@ class Comparison(Charted):
         """A row per plan: name, cost, difference, their intervals, the worst target, verdict and seconds."""
         return pd.DataFrame(self._rows)
 
+    @property
+    def saving(self) -> Saving | None:
+        """That of the reference over the textbook rule; None unless both ran and the reference meets its targets."""
+        rows = {row["name"]: row for row in self._rows}
+        is_known = TEXTBOOK in rows and self.reference != TEXTBOOK and holds(rows[self.reference])
+        return Saving(rows[TEXTBOOK]) if is_known else None
+
     def to_dict(self) -> dict[str, Any]:
         """What `simchain compare --json` prints."""
         return {
@@ -55,6 +63,7 @@ class Comparison(Charted):
             "reference": self.reference,
             "paired_replications": self.paired_replications,
             "interrupted": self.interrupted,
+            "saving": self.saving and self.saving.to_dict(),
             "plans": [dict(row) for row in self._rows],
             "left_out": [{"name": name, "reason": reason} for name, reason in self.left_out.items()],
         }
@@ -68,12 +77,21 @@ def _chosen(kind: str, given: Names, known: tuple[str, ...]) -> list[str]:
     return names
 
 
+def _invites_triggers(scenario: Scenario) -> bool:
+    """Whether the policy `best` is worth its time unasked: goods come in lots, or cost alone decides."""
+    points = scenario.points
+    in_lots = points.pack_size.any() or points.minimum_order.any() or len(scenario.routes) > 0
+    return bool(in_lots or not points.service_level[:, points.is_retail].all())
+
+
 def entrants(scenario: Scenario, method: Names, policy: Names) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
     """The method and policy of each plan to make, by name, and what is left out, with the reason."""
     from simchain.optimization.refusals import why_not
 
     methods = _chosen("method", () if method in ("none", ["none"]) else method, (TEXTBOOK, *METHODS))
-    policies, left_out = _chosen("policy", policy, POLICIES), {}
+    policies, left_out = _chosen("policy", policy, POLICY_OPTIONS), {}
+    if policy is None and not _invites_triggers(scenario):
+        policies.remove(BEST)
     cells = scenario.periods * len(scenario.points)
     if method is None and cells > CLASSIC_BY_DEFAULT_UP_TO:
         methods.remove("hia-classic")
@@ -82,6 +100,8 @@ def entrants(scenario: Scenario, method: Names, policy: Names) -> tuple[dict[str
             "name it in --method to run it"
         )
     pairs = [(m, p) for m in methods for p in ([ORDER_UP_TO] if m == TEXTBOOK else policies)]
+    if policy is None:  # Nobody asked why the other methods choose no reorder points.
+        pairs = [(m, p) for m, p in pairs if p != BEST or m == "hia"]
     named = {m if p == ORDER_UP_TO else f"{m} ({p})": (m, p) for m, p in pairs}
     for name, (m, p) in named.items():
         if m != TEXTBOOK and (reason := why_not(scenario, Settings(m, p))):
@@ -127,7 +147,7 @@ def run_comparison(
                 continue
             method, seconds = (None, None) if isinstance(entry, Plan) else (entry[0], time.perf_counter() - began)
             outcomes.append(Outcome.of(replay_plan(plan, workers, replications, settings.seed, progress=replaying)))
-            row = {"name": name, "method": method, "policy": plan.policy}
+            row = {"name": name, "method": method, "policy": plan.policy if isinstance(entry, Plan) else entry[1]}
             rows.append(row | {"seconds": seconds, "stopped": plan.summary.get("stopped")})
             plans[name] = plan
     except KeyboardInterrupt:

@@ -24,7 +24,7 @@ def all_targets(replay: Replay) -> pd.DataFrame:
     """The targets of every kind that the plan can affect, furthest under target first."""
     parts = {SERVICE: replay.service, FILL_RATE: replay.fill_rates, JOINT: replay.joint_service}
     table = pd.concat([part.assign(kind=kind) for kind, part in parts.items() if len(part)], ignore_index=True)
-    table = table[table["verdict"] != UNCONTROLLABLE].dropna(subset="achieved")
+    table = table[(table["verdict"] != UNCONTROLLABLE) & (table["target"] > 0)].dropna(subset="achieved")
     return table.iloc[np.lexsort((table["fill_rate"], table["achieved"] - table["target"]))]
 
 

@@ -1,4 +1,4 @@
-"""Keeping the plan and changing the world: more demand, more spread, a supplier out."""
+"""Keeping the plan and changing the world: more demand, more spread, a supplier or a warehouse out."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -93,10 +93,10 @@ def _forecast_cases(scenario: Scenario, demand: Numbers, sd: Numbers) -> list[_C
 
 
 def _outage_cases(baseline: Replay, length: int, start: int | None) -> tuple[list[_Case], list[str]]:
-    """Each supplier out from `start`, or else in the run of periods in which it ships most; and the idle suppliers."""
+    """Each source out from `start`, or else in the run of periods in which it ships most; and the idle ones."""
     scenario, cases, idle = baseline.plan.scenario, [], []
     loads = baseline.utilisation["used"].to_numpy().reshape(-1, scenario.periods)
-    for supplier, (name, load) in enumerate(zip(scenario.suppliers.names, loads, strict=True)):
+    for supplier, (name, load) in enumerate(zip(scenario.sources.names, loads, strict=True)):
         busiest = int(sliding_window_view(load, min(length, len(load))).sum(axis=1).argmax())
         first = busiest + 1 if start is None else start
         last = min(first + length - 1, scenario.periods)

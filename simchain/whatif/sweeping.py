@@ -116,11 +116,11 @@ def point_label(point: Row) -> str:
 
 
 def _check_effect(scenario: Scenario, axes: Axes) -> None:
-    if "capacity" in axes and np.isinf(scenario.suppliers.capacity).all():
+    if "capacity" in axes and np.isinf(scenario.sources.capacity).all():
         raise InputError("no supplier has a capacity, so --capacity changes nothing; give one a capacity first")
     if "sd" in axes and not scenario.demand.sd.any():
         raise InputError("demand has an sd of 0 everywhere, so --sd changes nothing; give a retailer an sd first")
-    if "service" in axes and np.ptp(scenario.points.service_level) > 0:
+    if "service" in axes and np.ptp(scenario.points.service_level[:, scenario.points.is_retail]) > 0:
         message = "the scenario's service levels differ from cell to cell; the sweep gives all of them the same one"
         warnings.warn(message, InputWarning, stacklevel=2)
 

@@ -150,3 +150,11 @@ def test_dates_packs_and_vehicles_in_every_form(run, tmp_path):
 def test_dates_that_name_no_period(plan, period, message):
     with pytest.raises(InputError, match=message):
         dispatch(plan, period=period)
+
+
+@pytest.mark.filterwarnings("error")
+def test_todays_shipments_are_tomorrows_open_orders(tmp_path):
+    plan, stock = two_shops({"pack_size": 10}), table("store,stock | north,40 | south,70")
+    dispatch(plan, period=1, stock=stock, output=tmp_path / "sent.csv")
+    result = dispatch(plan, period=2, stock=stock, open_orders=tmp_path / "sent.csv")
+    assert (result.orders["position"].tolist(), result.warnings) == ([100, 100], [])

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from stores import one_store, two_plants
+from stores import chain_plan, one_store, two_plants
 
 from simchain import Scenario
 from simchain._errors import InputWarning
-from simchain.whatif.changes import with_capacity_factor, with_mean_factor, with_sd_factor
+from simchain.whatif.changes import with_capacity_factor, with_mean_factor, with_sd_factor, with_service
 
 LAWS = {
     "normal": {},
@@ -48,3 +48,8 @@ def test_an_unlimited_supplier_stays_unlimited_at_factor_zero():
         np.inf,
         np.inf,
     ]
+
+
+def test_a_service_level_is_set_at_retailers_only():
+    points = with_service(chain_plan().scenario, 0.9).points
+    assert points.service_level[0].tolist() == [0.9, 0.9, 0.9, 0, 0]

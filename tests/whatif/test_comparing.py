@@ -2,7 +2,7 @@ import json
 
 import pytest
 from builders import plan_for
-from stores import LEVEL, one_store, tangled_plan, two_plants
+from stores import LEVEL, chain_plan, one_store, tangled_plan, two_plants
 
 from simchain import Scenario
 from simchain.api.studies import compare
@@ -96,3 +96,23 @@ def test_bad_input_is_refused(run, store, tmp_path, flags, message):
     plan_for(two_plants(), order_up_to={"north": 1, "south": 1}).save(tmp_path / "other.json")
     result = run(*store, *flags)
     assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_a_chain_says_what_it_saves_and_what_does_not_apply(run, tmp_path):
+    """The rule keeps the annex open, for 900. The plan closes it, and is otherwise the same."""
+    document = chain_plan().to_dict()
+    document["order_up_to"]["depot"] = 0
+    (tmp_path / "mine.json").write_text(json.dumps(document))
+    (tmp_path / "chain.json").write_text(json.dumps(document["scenario"]))
+    words = run(
+        "compare", "chain.json", "mine.json", "--method", "textbook,hia-classic", "--policy", "order-up-to"
+    ).stdout
+    assert "Planning the chain as a whole saves 900.00" in words
+    assert "Left out hia-classic: it does not apply, because the paper's chromosome has no warehouses" in words
+
+
+def test_the_best_policy_runs_if_named_or_if_goods_come_in_lots():
+    plain, packed = (Scenario.from_dict(one_store(**keys)) for keys in ({}, {"pack_size": 6}))
+    assert ["hia (best)" in entrants(scenario, None, None)[0] for scenario in (plain, packed)] == [False, True]
+    to_make, left_out = entrants(plain, ["hia", "exact"], "best")
+    assert (list(to_make), "reorder points" in left_out["exact (best)"]) == (["hia (best)"], True)

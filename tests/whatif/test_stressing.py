@@ -3,7 +3,7 @@ import json
 import pytest
 from builders import plan_for
 from scipy.stats import norm
-from stores import LEVEL, one_store, tangled_plan, two_plants
+from stores import LEVEL, chain_plan, one_store, tangled_plan, two_plants
 
 from simchain.api.studies import stress
 
@@ -89,3 +89,12 @@ def test_bad_input_is_refused(run, tmp_path, flags, message):
     plan_for(one_store(), order_up_to={"shop": LEVEL}).save(tmp_path / "plan.json")
     result = run("stress", "plan.json", *flags)
     assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_a_depot_is_put_out_like_a_supplier_and_only_retailers_demand_changes():
+    """Of 200 units, 140 are served as planned. With the depot out for two weeks, it serves only the last two."""
+    result = stress(chain_plan(), demand=[2], sd=[2], outage=2, outage_start=1, replications=20, workers=1)
+    served = dict(zip(result.cases["name"], result.cases["fill_rate"], strict=True))
+    assert served["depot out in periods 1 to 2"] == pytest.approx((40 + 80) / 200)
+    assert served["demand +100%"] == pytest.approx(140 / 400)
+    assert "No outage was tried for annex" in " ".join(result.notes)

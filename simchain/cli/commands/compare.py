@@ -15,7 +15,9 @@ from simchain.tabular.options import ReadOptions
     "--method",
     "Some of textbook,hia,hia-classic,exact; or none.  [default: all that apply; hia-classic on small networks only]",
 )
-@studies.names_option("--policy", "Some of order-up-to,fixed.  [default: both]")
+@studies.names_option(
+    "--policy", "Some of order-up-to,fixed,best.  [default: the first two; best too if goods come in lots]"
+)
 @studies.time_limit_option
 @studies.replications_option
 @common.seed_option

@@ -6,7 +6,7 @@ import click
 from simchain._atomic import check_writable
 from simchain.cli import common
 from simchain.cli.reading import reading_options
-from simchain.model.policies import POLICIES
+from simchain.model.policies import POLICY_OPTIONS
 from simchain.optimization.settings import METHODS, Classic
 from simchain.tabular.options import ReadOptions
 
@@ -15,7 +15,13 @@ from simchain.tabular.options import ReadOptions
 @click.argument("source", metavar="SCENARIO", type=common.PATH)
 @click.option("-o", "--output", type=common.PATH, help="The plan file.  [default: reports/NAME.plan.json]")
 @click.option("--method", type=click.Choice(METHODS), default=METHODS[0], show_default=True)
-@click.option("--policy", type=click.Choice(POLICIES), default=POLICIES[0], show_default=True)
+@click.option(
+    "--policy",
+    type=click.Choice(POLICY_OPTIONS),
+    default=POLICY_OPTIONS[0],
+    show_default=True,
+    help="best adds reorder points and order caps to the levels, where they save.",
+)
 @common.seed_option
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop by then with the best verified plan.")
 @common.worker_options
@@ -38,7 +44,7 @@ def command(source: Path, output: Path | None, as_json: bool, reading: ReadOptio
     Examples:
       simchain optimize stores.toml
       simchain optimize stores.xlsx -o week12.plan.json --time-limit 30
-      simchain optimize stores.toml --policy fixed --json
+      simchain optimize stores.toml --policy best --json
     """
     from simchain.api.planning import optimize
     from simchain.files.scenarios import load_scenario
@@ -52,9 +58,10 @@ def command(source: Path, output: Path | None, as_json: bool, reading: ReadOptio
     if plan.summary["stopped"] == "interrupted" and not feasible:
         raise KeyboardInterrupt
     plan.save(output)
-    if not scenario.controllable.all():
-        count = int((~scenario.controllable).sum())
+    if count := int((~scenario.controllable & scenario.points.is_retail).sum()):
         common.warn(f"No order can arrive in time for {count:,} of the cells. Only opening stock serves them.")
+    for warning in plan.summary["warnings"]:
+        common.warn(warning)
     if as_json:
         common.print_json(plan.summary)
         for sentence in [] if feasible else plan.summary["infeasibility"]["message"]:

@@ -20,6 +20,7 @@ from simchain.tabular.options import ReadOptions
 @absent_option
 @click.option("--trace", type=common.PATH, help="Write one path, a row per cell, to this CSV file.")
 @click.option("--report", type=common.PATH, help="Write a self-contained HTML report.")
+@click.option("--currency", metavar="TEXT", help="What to show beside costs, such as $ or EUR.")
 @click.option("--export", type=common.PATH, help="Write the plan and results as a CSV folder or an .xlsx workbook.")
 @common.worker_options
 @common.json_option
@@ -56,6 +57,6 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
         from simchain.report.terminal.replay import replay_page
 
         written = [line(f"{kind.title()}: {options[kind]}") for kind in ("trace", "export", "report") if options[kind]]
-        common.print_page(replay_page(result) + ([line(), *written] if written else []))
+        common.print_page(replay_page(result, options["currency"]) + ([line(), *written] if written else []))
     if result.verdict not in ("met", "none"):
         raise click.exceptions.Exit(common.NOT_MET)

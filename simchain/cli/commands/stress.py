@@ -12,7 +12,7 @@ from simchain.tabular.options import ReadOptions
 @click.argument("plan", type=common.PATH)
 @studies.numbers_option("--demand", "FACTORS", "Factors on mean demand, or none.", "1.1,1.2")
 @studies.numbers_option("--sd", "FACTORS", "Factors on the sd of demand, or none.", "1.25,1.5")
-@click.option("--outage", default=2, show_default=True, metavar="PERIODS", help="How long each supplier is out, or 0.")
+@click.option("--outage", default=2, show_default=True, metavar="PERIODS", help="How long each source is out, or 0.")
 @click.option("--outage-start", type=int, metavar="PERIOD", help="When outages start.  [default: at its busiest]")
 @click.option("--replications", type=int, help="How many runs per case.  [default: 2,000 to 40,000, by size]")
 @common.seed_option
@@ -23,8 +23,8 @@ from simchain.tabular.options import ReadOptions
 def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> None:
     """Keep a plan, change the world, and rank what hurts most.
 
-    Tries more demand, a wider spread, and each supplier out in turn, and finds how much forecast error the plan
-    survives. Exits with 3 only if the plan misses its targets with nothing changed.
+    Tries more demand, a wider spread, and each supplier and warehouse out in turn, and finds how much forecast error
+    the plan survives. Exits with 3 only if the plan misses its targets with nothing changed.
 
     \b
     Examples:

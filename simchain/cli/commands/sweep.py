@@ -5,7 +5,7 @@ import click
 
 from simchain.cli import common, studies
 from simchain.cli.reading import reading_options
-from simchain.model.policies import POLICIES
+from simchain.model.policies import POLICY_OPTIONS
 from simchain.optimization.settings import METHODS
 from simchain.tabular.options import ReadOptions
 
@@ -17,7 +17,11 @@ from simchain.tabular.options import ReadOptions
 @studies.numbers_option("--sd", "FACTORS", "Factors on the sd of demand, such as 0.5,1,1.5.")
 @click.option("--method", type=click.Choice(METHODS), default="hia", show_default=True, help="How to optimize.")
 @click.option(
-    "--policy", type=click.Choice(POLICIES), default=POLICIES[0], show_default=True, help="What plans decide."
+    "--policy",
+    type=click.Choice(POLICY_OPTIONS),
+    default=POLICY_OPTIONS[0],
+    show_default=True,
+    help="What plans decide.",
 )
 @studies.time_limit_option
 @studies.replications_option

@@ -1,15 +1,11 @@
-"""The charts of a replay, but for the stock chart."""
+"""The charts of a replay, but for those of stock and flows."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 
 from simchain.model.arrays import Floats
 from simchain.report.html.drawing import (
     BLUE,
-    COLOURS,
     GREY,
     INK,
     RED,
@@ -17,7 +13,6 @@ from simchain.report.html.drawing import (
     as_percent,
     brief_ticks,
     chart,
-    label,
     legend_above,
     name_rows,
     set_height,
@@ -26,7 +21,6 @@ from simchain.report.html.provenance import Stage
 from simchain.report.text import amount
 
 _BINS = 40
-_RIBBON = [Path.MOVETO, *[Path.CURVE4] * 3, Path.LINETO, *[Path.CURVE4] * 3, Path.CLOSEPOLY]
 
 
 @chart("breakdown", "Cost by kind")
@@ -49,40 +43,6 @@ def spread_chart(axes: Axes, samples: Floats, mean: float, high: float) -> None:
     brief_ticks(axes.xaxis)
     axes.yaxis.set_major_formatter(as_percent)
     legend_above(axes)
-
-
-def _stack(sizes: Floats, least: float) -> tuple[Floats, Floats]:
-    """The top and the middle of each node on a side of height 1. Each has `least` of room for its label."""
-    room = np.maximum(sizes, least)
-    gap = (1 - room.sum()) / len(sizes)
-    middle = np.cumsum(room + gap) - (room + gap) / 2
-    return middle - sizes / 2, middle
-
-
-@chart("flows", "Mean shipments from suppliers, on the left, to retailers, on the right")
-def flow_chart(axes: Axes, flows: pd.DataFrame) -> None:
-    """`flows` has suppliers down and retailers across."""
-    count = max(flows.shape)
-    height = max(0.3 * count + 0.8, 3)
-    set_height(axes, height)
-    least = 0.19 / height
-    matrix = flows.to_numpy() / flows.to_numpy().sum() * (1 - least * count)
-    tops = []
-    for x, names, sizes in ((0, flows.index, matrix.sum(axis=1)), (1, flows.columns, matrix.sum(axis=0))):
-        top, middle = _stack(sizes, least)
-        axes.bar(x, sizes, 0.03, top, color=INK if x else [COLOURS[k % len(COLOURS)] for k in range(len(sizes))])
-        for name, y in zip(names, middle, strict=True):
-            axes.text(1.04 if x else -0.04, y, label(name, 16), ha="left" if x else "right", va="center")
-        tops.append(top)
-    for supplier, retailer in zip(*np.nonzero(matrix), strict=True):
-        size, a, b = matrix[supplier, retailer], tops[0][supplier], tops[1][retailer]
-        edge = [(0, a), (0.5, a), (0.5, b), (1, b)]
-        outline = Path([*edge, *((x, y + size) for x, y in reversed(edge)), edge[0]], _RIBBON)
-        axes.add_patch(PathPatch(outline, color=COLOURS[supplier % len(COLOURS)], alpha=0.5, linewidth=0, zorder=0))
-        tops[0][supplier] += size
-        tops[1][retailer] += size
-    axes.set(xlim=(-0.02, 1.02), ylim=(1, 0))
-    axes.set_axis_off()
 
 
 @chart("stages", "Cost after each stage of the optimizer")

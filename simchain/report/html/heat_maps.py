@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from simchain.model.arrays import Floats, Ints
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
+from simchain.model.scenario import Scenario
+from simchain.report.decisions import asking, level_texts, period_dates, rule_words, triggers
 from simchain.report.text import amount, counted, percent
 from simchain.validation.result import Replay
 from simchain.validation.verdict import MISSED, UNCONTROLLABLE
@@ -15,6 +16,8 @@ from simchain.validation.verdict import MISSED, UNCONTROLLABLE
 MOST_CELLS = 30_000
 """In one grid. It keeps the page of any network to a few megabytes."""
 _MOST_ROWS = 1_500
+_ROOM_PER_WAREHOUSE = 5
+"""A warehouse's stock point is in several grids, and takes as much room as this many of a retailer's."""
 _FIGURES_UP_TO = 13
 """Periods. In a wider heat map the figures would not fit, so cells show colour alone."""
 _PERIODS_PER_BLOCK = 13
@@ -28,18 +31,30 @@ class GridRow(NamedTuple):
 
 
 class Grid(NamedTuple):
-    periods: range  # from 1
+    periods: list[str]  # their numbers or dates
     rows: list[GridRow]
     legend: list[tuple[str, str]]  # style, meaning
+    has_figures: bool = False  # however many periods there are
 
     @property
     def is_dense(self) -> bool:
-        return len(self.periods) > _FIGURES_UP_TO
+        return len(self.periods) > _FIGURES_UP_TO and not self.has_figures
+
+
+def _across(scenario: Scenario) -> list[str]:
+    return period_dates(scenario) or [str(t + 1) for t in range(scenario.periods)]
 
 
 def by_cell(replay: Replay, column: str) -> NDArray[Any]:
-    """A column of the service table as an array (period, point)."""
+    """A column of the service table as an array (period, retailer's point)."""
     return np.asarray(replay.service[column].to_numpy().reshape(-1, replay.plan.scenario.periods).T)
+
+
+def by_warehouse(replay: Replay, column: str) -> Floats:
+    """A column of the warehouses' table as an array (period, point), with NaN at retailers."""
+    values = np.full(replay.plan.levels.shape, np.nan)
+    values[:, ~replay.plan.scenario.points.is_retail] = replay.warehouses[column].to_numpy().reshape(-1, len(values)).T
+    return values
 
 
 def cell_states(replay: Replay) -> NDArray[Any]:
@@ -56,13 +71,42 @@ def _room(periods: int) -> int:
 
 
 def worst_points(replay: Replay) -> Ints:
-    """As many stock points as the page has room for, worst first."""
+    """As many of the retailers' stock points as the page has room for, worst first."""
     scenario = replay.plan.scenario
     if replay.is_backtest:
         margin = replay.retailers["in_stock"].to_numpy()
     else:
-        margin = np.where(scenario.controllable, by_cell(replay, "achieved") - by_cell(replay, "target"), 1).min(axis=0)
+        controllable = scenario.controllable[:, scenario.points.is_retail]
+        margin = np.where(controllable, by_cell(replay, "achieved") - by_cell(replay, "target"), 1).min(axis=0)
     return np.argsort(margin, kind="stable")[: _room(scenario.periods)]
+
+
+def fullest_warehouses(replay: Replay) -> Ints:
+    """Likewise, the stock points of open warehouses that hold most, in their own order."""
+    plan, points = replay.plan, replay.plan.scenario.points
+    own = np.flatnonzero(~points.is_retail & ~plan.is_closed[points.source])
+    stock = by_warehouse(replay, "mean_end_stock")[:, own].sum(axis=0)
+    room = max(_room(plan.scenario.periods) // _ROOM_PER_WAREHOUSE, 1)
+    return np.sort(own[np.argsort(-stock, kind="stable")[:room]])
+
+
+def warehouse_grids(replay: Replay, points: Ints) -> dict[str, Grid]:
+    """Each warehouse's stock, and how often it runs short, by title."""
+    scenario, stock, short = replay.plan.scenario, *(by_warehouse(replay, c) for c in ("mean_end_stock", "runs_short"))
+    bands = {"even": "under 5%", "over1": "5 to 25%", "over2": "25 to 75%", "over3": "75% or more"}
+    styles = np.array(list(bands))[np.digitize(np.nan_to_num(short), [0.05, 0.25, 0.75])]
+    dense, names = scenario.periods > _FIGURES_UP_TO, scenario.points.names
+    held = [GridRow(str(names[j]), [("", _rounded(value)) for value in stock[:, j]]) for j in points]
+    rows = [
+        GridRow(
+            str(names[j]), [(s, "" if dense else percent(v, 0)) for s, v in zip(styles[:, j], short[:, j], strict=True)]
+        )
+        for j in points
+    ]
+    return {
+        "stock": Grid(_across(scenario), held, [], has_figures=True),
+        "short": Grid(_across(scenario), rows, list(bands.items())),
+    }
 
 
 def service_grid(replay: Replay, points: Ints) -> Grid:
@@ -84,6 +128,8 @@ def service_grid(replay: Replay, points: Ints) -> Grid:
         }
         band = np.digitize(achieved - by_cell(replay, "target"), [-0.1, -0.02, -near, near, 0.02])
         legend, styles = list(bands.items()), np.array(list(bands))[band]
+        legend.append(("aimless", "no target"))
+        styles = np.where(by_cell(replay, "target") > 0, styles, "aimless")
         figures = "" if dense else np.char.mod("%.1f", achieved * 100)
         texts = np.char.add(np.where(states == MISSED, _CROSS if dense else f"{_CROSS} ", ""), figures)
     styles = np.where(states == UNCONTROLLABLE, "hatched", styles)
@@ -92,33 +138,33 @@ def service_grid(replay: Replay, points: Ints) -> Grid:
     legend = [(style, f"{meaning}: {counts[style]}") for style, meaning in legend if style in counts]
     names = scenario.points.names
     rows = [GridRow(str(names[p]), list(zip(styles[:, p].tolist(), texts[:, p].tolist(), strict=True))) for p in points]
-    return Grid(range(1, scenario.periods + 1), rows, legend)
+    return Grid(_across(scenario), rows, legend)
 
 
 def utilisation_grid(replay: Replay) -> Grid:
-    """The suppliers that have a limit; the fullest, if there is no room for all."""
+    """The sources that have a limit; the fullest, if there is no room for all."""
     scenario = replay.plan.scenario
     shares = replay.utilisation["utilisation"].to_numpy().reshape(-1, scenario.periods)
-    limited = np.flatnonzero(np.isfinite(scenario.suppliers.capacity).any(axis=0))
+    limited = np.flatnonzero(np.isfinite(scenario.sources.capacity).any(axis=0))
     fullest = limited[np.argsort(-np.nan_to_num(shares[limited]).sum(axis=1), kind="stable")]
     bands = {"even": "under 50% used", "over1": "50 to 80%", "over2": "80 to 95%", "over3": "95% or more"}
     styles = np.where(np.isnan(shares), "hatched", np.array(list(bands))[np.digitize(shares, [0.5, 0.8, 0.95])])
     dense = scenario.periods > _FIGURES_UP_TO
     rows = [
         GridRow(
-            scenario.suppliers.names[supplier],
+            scenario.sources.names[supplier],
             [(str(s), "" if dense else percent(v, 0)) for s, v in zip(styles[supplier], shares[supplier], strict=True)],
         )
         for supplier in np.sort(fullest[: _room(scenario.periods)])
     ]
     closed = [("hatched", "no capacity")] if np.isnan(shares[limited]).any() else []
-    return Grid(range(1, scenario.periods + 1), rows, [*bands.items(), *closed])
+    return Grid(_across(scenario), rows, [*bands.items(), *closed])
 
 
 def plan_grids(plan: Plan, points: Ints) -> tuple[list[Grid], bool]:
     """The plan in blocks of periods that fit a printed page, and whether there was room for a row per lane."""
-    scenario, lanes, fixed = plan.scenario, plan.scenario.lanes, plan.policy == FIXED
-    orders = (plan.reviews & (plan.levels > 0))[:, lanes.point]
+    scenario, lanes, fixed = plan.scenario, plan.scenario.lanes, not plan.rule.reacts
+    orders = asking(plan)[:, lanes.point]
     split = plan.shares * (plan.levels[:, lanes.point] if fixed else 1) * orders
     used = split.any(axis=0) & np.isin(lanes.point, points)
     with_lanes = (len(points) + used.sum()) * scenario.periods <= MOST_CELLS // 3
@@ -127,16 +173,23 @@ def plan_grids(plan: Plan, points: Ints) -> tuple[list[Grid], bool]:
         texts = (_share(value) if as_share else amount(value) for value in values.tolist())
         return [("", text if show else "") for text, show in zip(texts, shown, strict=True)]
 
-    rows, reviews = [], plan.reviews
-    for point in points:
-        every = f" (every {plan.review_period[point]} periods)" if plan.review_period[point] > 1 and not fixed else ""
-        rows.append(GridRow(f"{scenario.points.names[point]}{every}", cells(plan.levels[:, point], reviews[:, point])))
+    rows, extras = [], triggers(plan)
+    for point, levels in zip(points, level_texts(plan, points.tolist()), strict=True):
+        rules = f" ({', '.join(words)})" if (words := rule_words(plan, point)) else ""
+        rows.append(GridRow(f"{scenario.points.names[point]}{rules}", [("", text) for text in levels]))
+        for name, values in extras.items():
+            if (applies := ~np.isnan(values[:, point])).any():
+                rows.append(GridRow(name, cells(values[:, point], applies), "lane"))
         for lane in np.flatnonzero(used & (lanes.point == point)) if with_lanes else []:
-            name = f"from {scenario.suppliers.names[lanes.supplier[lane]]}"
+            name = f"from {scenario.sources.names[lanes.source[lane]]}"
             rows.append(GridRow(name, cells(split[:, lane], split[:, lane] > 0, not fixed), "lane"))
-    periods = range(1, scenario.periods + 1)
+    periods = _across(scenario)
     blocks = [slice(first, first + _PERIODS_PER_BLOCK) for first in range(0, scenario.periods, _PERIODS_PER_BLOCK)]
     return [Grid(periods[b], [row._replace(cells=row.cells[b]) for row in rows], []) for b in blocks], bool(with_lanes)
+
+
+def _rounded(stock: float) -> str:
+    return f"{stock:,.0f}" if stock >= 10 else f"{stock:.1f}".removesuffix(".0")
 
 
 def _share(share: float) -> str:

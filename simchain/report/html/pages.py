@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jinja2
 from markupsafe import Markup
@@ -10,7 +10,13 @@ from markupsafe import Markup
 from simchain._atomic import StrPath, write_text
 from simchain._version import __version__
 from simchain.model.scenario import Scenario
-from simchain.report.text import amount, counted, percent, printable
+from simchain.report.text import NAME_COLUMNS, amount, counted, percent, printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ROWS = 300
+"""Of a listing on a page."""
 
 
 class Listing(NamedTuple):
@@ -20,6 +26,17 @@ class Listing(NamedTuple):
     headers: list[str]
     rows: list[list[str]]
     labels: int = 1
+
+
+def frame_listing(title: str, frame: "pd.DataFrame", columns: Mapping[str, Any], of: int = 0) -> Listing:
+    """The name columns of `frame`, then `columns`: a function of a row for each heading. `of` is the full length."""
+    names = [name for name in NAME_COLUMNS if name in frame]
+    rows = [
+        [*(row[name] for name in names), *(write(row) for write in columns.values())]
+        for row in frame.to_dict("records")
+    ]
+    cut = f" ({len(frame):,} of {of:,})" if of > len(frame) else ""
+    return Listing(title + cut, [*names, *columns], rows, len(names))
 
 
 def command_line(words: Sequence[str], options: Mapping[str, Any]) -> str:
@@ -33,14 +50,18 @@ def command_line(words: Sequence[str], options: Mapping[str, Any]) -> str:
 
 
 def describe(scenario: Scenario) -> str:
-    retailers, products = (len(set(names)) for names in zip(*scenario.points.names, strict=True))
-    parts = [counted(len(scenario.suppliers), "supplier"), counted(retailers, "retailer")]
+    stores, warehouses = scenario.points.names[scenario.points.tiers[0]], int(scenario.sources.is_warehouse.sum())
+    retailers, products = (len(set(names)) for names in zip(*stores, strict=True))
+    parts = [counted(len(scenario.sources) - warehouses, "supplier")]
+    parts += [counted(warehouses, "warehouse")] * (warehouses > 0) + [counted(retailers, "retailer")]
     parts += [counted(products, "product")] if scenario.points.have_products else []
     unit = f" of a {scenario.period_unit}" if scenario.period_unit else ""
     parts.append(counted(scenario.periods, "period") + unit + (f" from {scenario.start}" if scenario.start else ""))
     sentences = [", ".join(parts), f"Unmet demand is {'backordered' if scenario.backorders else 'lost'}"]
-    if failing := int((scenario.suppliers.outage_probability > 0).sum()):
-        sentences.append(f"Outages strike {counted(failing, 'supplier')} at random")
+    if scenario.continues:
+        sentences.append("Trade goes on afterwards")
+    if failing := int((scenario.sources.outage_probability > 0).sum()):
+        sentences.append(f"Outages strike {counted(failing, 'source' if warehouses else 'supplier')} at random")
     if (scenario.lanes.shortest_lead < scenario.lanes.longest_lead).any():
         sentences.append("Some lead times are random")
     if (laws := sorted(set(scenario.demand.distribution))) != ["normal"]:

@@ -76,7 +76,7 @@ def _items(value: object, kind: type) -> list[Any]:
 
 
 def _capacity_values(plan: Plan) -> list[CapacityValue] | None:
-    given, suppliers = plan.summary.get("capacity_value"), set(plan.scenario.suppliers.names)
+    given, suppliers = plan.summary.get("capacity_value"), set(plan.scenario.sources.names)
     values = [
         CapacityValue(entry["supplier"], entry["period"], value)
         for entry in _items(given, dict)

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from simchain.model.arrays import Floats, Ints
+from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
+from simchain.report.decisions import asking, level_texts, ordering, period_dates, period_names
 from simchain.report.html.drawing import BLUE, GREEN, INK, as_percent, brief, chart, legend_above
-from simchain.report.html.heat_maps import by_cell, cell_states
+from simchain.report.html.heat_maps import by_cell, by_warehouse, cell_states
 from simchain.report.text import amount, percent, printable
 from simchain.validation.paths import stock_percentiles
 from simchain.validation.result import Replay
@@ -18,11 +18,12 @@ from simchain.validation.result import Replay
 _PERCENTILES = {"p5": 5.0, "p25": 25.0, "median": 50.0, "p75": 75.0, "p95": 95.0}
 _GAPS = 5
 """Between the ticks of the stock axis. It is the same for all stock points, so that only their labels change."""
+_MOST_DATES = 5
 _ROUND_STEPS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20)
 
 
 def stock_headers(replay: Replay) -> list[str]:
-    decision = "ship" if replay.plan.policy == FIXED else "level S"
+    decision = replay.plan.rule.decision
     service = ["outcome"] if replay.is_backtest else ["achieved", "target", "verdict", "95% interval"]
     return ["period", decision, "end stock", *service, "from"]
 
@@ -31,18 +32,26 @@ def stock_views(replay: Replay, points: Ints) -> list[dict[str, Any]]:
     """Per stock point: its name, the chart's series and ticks, and a row per period under `stock_headers`."""
     plan = replay.plan
     stock = stock_percentiles(plan, replay.seed, list(_PERCENTILES.values()), replay._path)
-    levels = np.where(plan.reviews, plan.levels, np.nan)
+    levels = np.where(ordering(plan), plan.levels, np.nan)
     series = dict(zip(_PERCENTILES, stock["net"], strict=True)) | {"arrived": stock["available"][2], "level": levels}
     figures = {name: by_cell(replay, name) for name in ("mean_end_stock", "target", "achieved", "low", "high")}
-    states, views = cell_states(replay), []
-    for point in points:
-        rows = []
-        for t, sources in enumerate(_sources(plan, point)):
-            left, target, achieved, low, high = (values[t, point] for values in figures.values())
-            interval = f"{low * 100:.1f} to {percent(high, 1)}"
-            judged = [percent(achieved, 1), as_percent(target), states[t, point], interval]
-            head = [str(t + 1), amount(levels[t, point]), amount(left)]
-            rows.append([*head, *([states[t, point]] if replay.is_backtest else judged), sources])
+    held, short = by_warehouse(replay, "mean_end_stock"), by_warehouse(replay, "runs_short")
+    states, periods, asks, views = cell_states(replay), period_names(plan.scenario), asking(plan), []
+
+    def outcome(t: int, point: int) -> list[str]:
+        if not plan.scenario.points.is_retail[point]:
+            if replay.is_backtest:
+                return [amount(held[t, point]), "ran short" if short[t, point] else "in stock"]
+            return [amount(held[t, point]), percent(1 - short[t, point], 1), "-", "-", "-"]
+        left, target, achieved, low, high = (values[t, point] for values in figures.values())
+        if replay.is_backtest:
+            return [amount(left), states[t, point]]
+        goal, interval = as_percent(target) if target else "-", f"{low * 100:.1f} to {percent(high, 1)}"
+        return [amount(left), percent(achieved, 1), goal, states[t, point], interval]
+
+    for point, texts in zip(points, level_texts(plan, points.tolist()), strict=True):
+        sources = _sources(plan, point, asks[:, point])
+        rows = [[when, texts[t] or "-", *outcome(t, point), sources[t]] for t, when in enumerate(periods)]
         own = {name: values[:, point] for name, values in series.items()}
         ticks = _ticks(np.array(list(own.values())))
         views.append(
@@ -61,15 +70,14 @@ def _plain(values: Floats) -> list[float | None]:
     return [None if value != value else float(f"{value:.4g}") for value in values.tolist()]
 
 
-def _sources(plan: Plan, point: int) -> list[str]:
+def _sources(plan: Plan, point: int, orders: Bools) -> list[str]:
     """Per period, who is asked for the order."""
-    lanes, names = plan.scenario.lanes, plan.scenario.suppliers.names
+    lanes, names = plan.scenario.lanes, plan.scenario.sources.names
     own = slice(*lanes.first[point : point + 2])
-    orders = plan.reviews[:, point] & (plan.levels[:, point] > 0)
     texts = []
-    for shares, ordering in zip(plan.shares[:, own], orders, strict=True):
-        used = sorted(np.flatnonzero(shares >= 0.005), key=lambda lane: -shares[lane]) if ordering else []
-        parts = [names[lanes.supplier[own][lane]] + (f" {shares[lane]:.0%}" if len(used) > 1 else "") for lane in used]
+    for shares, is_asked in zip(plan.shares[:, own], orders, strict=True):
+        used = sorted(np.flatnonzero(shares >= 0.005), key=lambda lane: -shares[lane]) if is_asked else []
+        parts = [names[lanes.source[own][lane]] + (f" {shares[lane]:.0%}" if len(used) > 1 else "") for lane in used]
         texts.append(printable(", ".join(parts)) or "-")
     return texts
 
@@ -84,7 +92,8 @@ def _ticks(values: Floats) -> list[float]:
 
 
 @chart("stock", "Stock over time at the chosen retailer")
-def stock_chart(axes: Axes, view: dict[str, Any], fixed: bool, one_path: bool) -> None:
+def stock_chart(axes: Axes, view: dict[str, Any], replay: Replay) -> None:
+    fixed, one_path, dates = not replay.plan.rule.reacts, replay.is_backtest, period_dates(replay.plan.scenario)
     series = {name: np.array(values, dtype=float) for name, values in view["series"].items()}
     edges = np.arange(len(view["rows"]) + 1) + 0.5
     typical = "" if one_path else ", median"
@@ -111,6 +120,10 @@ def stock_chart(axes: Axes, view: dict[str, Any], fixed: bool, one_path: bool) -
     axes.set(xlim=edges[[0, -1]], ylim=view["range"], xlabel="period", ylabel="units")
     axes.patch.set_gid("stock-area")
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    if dates:
+        shown = range(0, len(dates), -(-len(dates) // _MOST_DATES))
+        axes.set_xticks([t + 1 for t in shown], [dates[t] for t in shown])
+        axes.set_xlabel(f"{replay.plan.scenario.period_unit} beginning".replace("day beginning", "day"))
     axes.grid(axis="y")
     axes.yaxis.set_label_coords(-0.15, 0.5)  # leaves room for any stock point's tick labels
     legend_above(axes, 2)

@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from simchain._errors import some
 from simchain.forecast.result import FitTables
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.model.tables import point_table
 from simchain.operations.dispatching import Dispatch
+from simchain.report.decisions import NO_ORDER, horizon_notice, ordering, standing
 from simchain.report.html.pages import Listing, describe
 from simchain.report.terminal.dispatch import dispatch_title, shipment_columns
 from simchain.report.terminal.replay import verdict_sentence
 from simchain.report.terminal.whatif import Findings, comparison_findings, stress_findings, sweep_findings
-from simchain.report.text import amount, counted, percent
+from simchain.report.text import NAME_COLUMNS, amount, counted, percent
 from simchain.validation.result import Replay
 from simchain.whatif.comparing import Comparison
 from simchain.whatif.stressing import Stress
@@ -37,7 +39,7 @@ def _cut(title: str, rows: int) -> str:
 
 def _top(title: str, frame: pd.DataFrame, formats: Mapping[str, Callable[[Any], str]]) -> Listing:
     """The first rows of `frame`: its name columns, then those in `formats`."""
-    names = [name for name in ("supplier", "retailer", "product") if name in frame]
+    names = [name for name in NAME_COLUMNS if name in frame]
     writers = {**dict.fromkeys(names, str), **formats}
     rows = [[write(row[name]) for name, write in writers.items()] for row in frame[:_MOST_ROWS].to_dict("records")]
     return Listing(_cut(title, len(frame)), [name.replace("_", " ") for name in writers], rows, len(names))
@@ -52,6 +54,22 @@ def _named(kind: str, scenario: Scenario) -> str:
     return f"{kind}: {scenario.name}" if scenario.name else kind
 
 
+def _closed(plan: Plan) -> list[str]:
+    return [f"Closed: {some(plan.closed)}."] if plan.closed else []
+
+
+def _network(replay: Replay) -> list[str]:
+    """A sentence each on warehouses, deliveries and sites, where there are any."""
+    sentences, periods = [], replay.plan.scenario.periods
+    if len(cells := replay.warehouses[~replay.warehouses["warehouse"].isin(replay.plan.closed)]):
+        stock, short = amount(cells["mean_end_stock"].sum() / periods), percent(cells["runs_short"].mean(), 0)
+        sentences.append(f"Warehouses hold {stock} on average, and run short in {short} of periods; see .warehouses.")
+    if len(trips := replay.deliveries):
+        made, vehicles = amount(trips["deliveries"].sum()), amount(trips["vehicles"].sum())
+        sentences.append(f"A run has {made} deliveries, in {vehicles} vehicles; see .deliveries.")
+    return sentences + _closed(replay.plan)
+
+
 @singledispatch
 def card(shown: object) -> Card:
     raise NotImplementedError(f"no card is registered for {type(shown).__name__}")
@@ -59,7 +77,7 @@ def card(shown: object) -> Card:
 
 @card.register
 def _scenario(scenario: Scenario) -> Card:
-    demand = point_table(scenario, mean_demand=scenario.demand.expected.mean(axis=0))
+    demand = point_table(scenario, scenario.points.tiers[0], mean_demand=scenario.demand.expected.mean(axis=0))
     return Card(_named("Scenario", scenario), [describe(scenario)], _top("Per period", demand, {"mean_demand": amount}))
 
 
@@ -67,16 +85,20 @@ def _scenario(scenario: Scenario) -> Card:
 def _plan(plan: Plan) -> Card:
     cost, feasible = plan.estimate("expected_cost"), plan.summary.get("feasible")
     if feasible is False:
-        standing = "Infeasible: this is a best effort that misses its targets."
+        words = "Infeasible: this is a best effort that misses its targets."
     elif feasible is True and cost is not None:
-        standing = f"It meets its targets at an expected cost of {amount(cost)}."
+        words = standing(plan, cost)
     else:
-        standing = "Replay it to learn its cost and service."
+        words = "Replay it to learn its cost and service."
     if len(levels := plan.order_up_to):
-        table = _top("Order-up-to levels", levels, {"period": str, "order_up_to": amount})
+        levels = levels.assign(order_up_to=levels["order_up_to"].where(ordering(plan).T.ravel()))
+        formats: dict[str, Any] = {"period": str, "order_up_to": lambda s: NO_ORDER if pd.isna(s) else amount(s)}
+        formats |= {key: amount for key in ("reorder_point", "order_cap") if key in levels}
+        table = _top(plan.rule.title, levels, formats)
     else:
-        table = _top("Fixed shipments", plan.shipments, {"period": str, "quantity": amount})
-    return Card(_named("Plan", plan.scenario), [standing, describe(plan.scenario)], table)
+        table = _top(plan.rule.title, plan.shipments, {"period": str, "quantity": amount})
+    sentences = [words, describe(plan.scenario), *_closed(plan), *_warnings(horizon_notice(plan))]
+    return Card(_named("Plan", plan.scenario), sentences, table)
 
 
 @card.register
@@ -89,7 +111,8 @@ def _replay(replay: Replay) -> Card:
     else:
         formats: dict[str, Any] = {"period": str, "target": percent, "achieved": percent, "verdict": str}
         table = _top("The worst cells", replay.worst_cells(_MOST_ROWS), formats)
-    sentences = [verdict_sentence(replay), f"Cost: {amount(total.mean)} ({spread}).", *_warnings(replay.warnings)]
+    sentences = [verdict_sentence(replay), f"Cost: {amount(total.mean)} ({spread}).", *_network(replay)]
+    sentences += _warnings(replay.warnings)
     return Card(f"Verdict: {replay.verdict}", sentences, table)
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from simchain._errors import InputError, show, suggest
-from simchain.model.policies import FIXED
 from simchain.report.html import replay as replay_page
 from simchain.report.html import whatif
 from simchain.report.html.drawing import Chart, label
+from simchain.report.html.flows import flows
 from simchain.report.html.heat_maps import worst_points
 from simchain.report.html.stock_chart import stock_chart, stock_views
 from simchain.validation.result import Replay
@@ -40,12 +40,12 @@ def figure(result: object, chart: str | None, **which: str) -> Figure:
 def _replay(replay: Replay, chart: str | None, retailer: str | None = None, product: str | None = None) -> Figure:
     if chart in (None, "stock"):
         (view,) = stock_views(replay, np.array([_point(replay, retailer, product)]))
-        drawn = stock_chart(view, replay.plan.policy == FIXED, replay.is_backtest).figure()
+        drawn = stock_chart(view, replay).figure()
         drawn.axes[0].set_title(label(view["name"], _TITLE_CHARACTERS), parse_math=False)
         return drawn
     if retailer is not None or product is not None:
         raise InputError("only the chart 'stock' is drawn for one retailer or product; leave those out")
-    parts = replay_page.costs(replay) | replay_page.flows(replay)
+    parts = replay_page.costs(replay) | flows(replay)
     charts = {"cost": parts["breakdown_chart"], "spread": parts["spread_chart"], "flows": parts["flow_chart"]}
     return _chosen({"stock": None, **charts}, chart)
 

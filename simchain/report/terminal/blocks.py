@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from rich.table import Table
 from rich.text import Text
 
-from simchain.report.text import printable
+from simchain.report.text import NAME_COLUMNS, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], 
 
 def frame_table(title: str, frame: "pd.DataFrame", formats: dict[str, Callable[[Any], str]]) -> Page:
     """The name columns of `frame`, then those in `formats`, each written by its function."""
-    names = [name for name in ("supplier", "retailer", "product") if name in frame]
+    names = [name for name in NAME_COLUMNS if name in frame]
     writers = dict.fromkeys(names, str) | formats
     rows = ([write(row[name]) for name, write in writers.items()] for row in frame.to_dict("records"))
     return table(title, [name.replace("_", " ") for name in writers], rows, len(names))

@@ -8,10 +8,23 @@ from simchain.report.text import amount, counted, percent
 _MOST_PERIODS = 26
 
 
-def overview_page(overview: dict[str, Any]) -> Page:
-    kinds = "supplier", "retailer", "product", "lane", "period"
+def _size(overview: dict[str, Any]) -> str:
+    kinds = "supplier", "warehouse", "retailer", "product", "lane", "period"
     size = ", ".join(counted(overview[f"{kind}s"], kind) for kind in kinds if overview[f"{kind}s"])
-    unmet = "backordered" if overview["shortage"] == "backorder" else "lost"
+    return f"{size}. Unmet demand is {'backordered' if overview['shortage'] == 'backorder' else 'lost'}."
+
+
+def _valid(kind: str, overview: dict[str, Any]) -> Page:
+    name = f": {overview['name']}" if overview["name"] else "."
+    return [line(f"The {kind} is valid{name}", "bold green"), line(_size(overview))]
+
+
+def network_page(overview: dict[str, Any]) -> Page:
+    """For a network that leaves its demand to a sales history."""
+    return [*_valid("network", overview), line("It has no demand yet: give it, with sales, to simchain order or fit.")]
+
+
+def overview_page(overview: dict[str, Any]) -> Page:
     rows, title = overview["by_period"], "Mean demand against capacity"
     if len(rows) > _MOST_PERIODS:
         title += f": the {_MOST_PERIODS} tightest of {len(rows):,} periods"
@@ -25,11 +38,7 @@ def overview_page(overview: dict[str, Any]) -> Page:
         ]
         for row in rows
     )
-    return [
-        line(f"The scenario is valid{': ' + overview['name'] if overview['name'] else '.'}", "bold green"),
-        line(f"{size}. Unmet demand is {unmet}."),
-        *table(title, ["period", "demand", "capacity", "load"], cells),
-    ]
+    return _valid("scenario", overview) + table(title, ["period", "demand", "capacity", "load"], cells)
 
 
 def _tightness(row: dict[str, Any]) -> tuple[float, float]:

@@ -1,20 +1,24 @@
 """An optimizer's plan, for the terminal."""
 
-from typing import Any
-
 import numpy as np
 
+from simchain._errors import some
+from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
+from simchain.report.decisions import asking, level_texts, order_days, standing, triggers
 from simchain.report.terminal.blocks import MOST_ROWS, Page, line, table
 from simchain.report.text import amount, counted, percent
 
 _MOST_PERIODS = 8
+_ROWS_FOR_WAREHOUSES = 4
 
 
 def plan_page(plan: Plan) -> Page:
     summary = plan.summary
     page = _headline(plan) if summary["feasible"] else _failure(plan)
+    if plan.closed:
+        sources = f"{len(plan.closed):,} of {counted(len(plan.scenario.sources), 'site')}"
+        page.append(line(f"It closes {sources}: {some(plan.closed, 2 * MOST_ROWS)}."))
     page += _decisions(plan)
     stages = (
         [
@@ -34,9 +38,7 @@ def plan_page(plan: Plan) -> Page:
 
 def _headline(plan: Plan) -> Page:
     summary, worst = plan.summary, plan.summary["worst_cell"]
-    page: Page = [
-        line(f"The plan meets its targets at an expected cost of {amount(summary['expected_cost'])}.", "bold green")
-    ]
+    page: Page = [line(standing(plan, summary["expected_cost"]), "bold green" if summary["targets"] else "bold")]
     if summary["gap"] is None:
         page.append(line(summary["floor_note"]))
     else:
@@ -58,20 +60,47 @@ def _failure(plan: Plan) -> Page:
 
 
 def _decisions(plan: Plan) -> Page:
-    scenario, lanes, names = plan.scenario, plan.scenario.lanes, plan.scenario.points.names
-    periods = min(scenario.periods, _MOST_PERIODS)
-    weight = (plan.shares * (plan.levels * plan.reviews)[:, lanes.point]).sum(axis=0)
-    show_review = bool((plan.review_period > 1).any())
-    rows: list[list[Any]] = []
-    for j, name in enumerate(names[:MOST_ROWS]):
-        own = sorted(range(lanes.first[j], lanes.first[j + 1]), key=lambda lane: -weight[lane])
-        total = weight[own].sum()
-        main = [lane for lane in own[:3] if weight[lane] > 0.005 * total]
-        sources = ", ".join(f"{scenario.suppliers.names[lanes.supplier[k]]} {weight[k] / total:.0%}" for k in main)
-        levels = np.where(plan.reviews[:periods, j], [amount(level) for level in plan.levels[:periods, j]], "")
-        rows.append([name, sources or "-", *[plan.review_period[j]] * show_review, *levels])
-    title = "Fixed shipments" if plan.policy == FIXED else "Order-up-to levels"
-    if len(rows) < len(names) or periods < scenario.periods:
-        title += f" (the first {len(rows)} of {len(names):,}, over {periods} of {counted(scenario.periods, 'period')})"
-    headers = ["retailer", "asks first", *["review"] * show_review, *(f"period {t + 1}" for t in range(periods))]
-    return table(title, headers, rows, labels=2)
+    scenario, points = plan.scenario, plan.scenario.points
+    periods, shown = min(scenario.periods, _MOST_PERIODS), _shown(plan)
+    across = [f"period {t + 1}" for t in range(periods)]
+    has_days = plan.rule.reacts and not plan.schedule.days.all()
+    show_review = bool((plan.review_period > 1).any() or has_days)
+    weight = np.where(points.is_retail, plan.levels, np.maximum(plan.levels, scenario.typical)) * asking(plan)
+    by_lane = (plan.shares * weight[:, scenario.lanes.point]).sum(axis=0)
+    rows = [
+        [points.names[j], _asks_first(plan, j, by_lane), *[_review(plan, j)] * show_review, *levels[:periods]]
+        for j, levels in zip(shown, level_texts(plan, shown), strict=True)
+    ]
+    title, site = plan.rule.title, "site" if scenario.has_warehouses else "retailer"
+    if len(rows) < len(points) or periods < scenario.periods:
+        first = "" if scenario.has_warehouses else "the first "
+        title += f" ({first}{len(rows)} of {len(points):,}, over {periods} of {counted(scenario.periods, 'period')})"
+    page = table(title, [site, "asks first", *["review"] * show_review, *across], rows, labels=2)
+    for name, values in triggers(plan).items():
+        having = np.flatnonzero(~np.isnan(values).all(axis=0))
+        cut = f" (the first {MOST_ROWS} of {len(having):,})" if len(having) > MOST_ROWS else ""
+        cells = ([points.names[j], *map(amount, values[:periods, j])] for j in having[:MOST_ROWS])
+        page += table(f"{name.capitalize()}s{cut}", [site, *across], cells)
+    return page
+
+
+def _shown(plan: Plan) -> list[int]:
+    """The first stock points, with some room kept for the warehouses', which come last."""
+    is_retail = plan.scenario.points.is_retail
+    stores = np.flatnonzero(is_retail)[: MOST_ROWS - min((~is_retail).sum(), _ROWS_FOR_WAREHOUSES)]
+    return [*stores.tolist(), *np.flatnonzero(~is_retail)[: MOST_ROWS - len(stores)].tolist()]
+
+
+def _asks_first(plan: Plan, point: int, weight: Floats) -> str:
+    lanes, names = plan.scenario.lanes, plan.scenario.sources.names
+    if plan.scenario.points.names[point].retailer in plan.closed and not plan.scenario.points.is_retail[point]:
+        return "closed"
+    own = sorted(range(lanes.first[point], lanes.first[point + 1]), key=lambda lane: -weight[lane])
+    total = weight[own].sum()
+    main = [lane for lane in own[:3] if weight[lane] > 0.005 * total]
+    return ", ".join(f"{names[lanes.source[lane]]} {weight[lane] / total:.0%}" for lane in main) or "-"
+
+
+def _review(plan: Plan, point: int) -> str:
+    every, first = plan.review_period[point], plan.schedule.start[point]
+    return order_days(plan, point) or (f"{every} from period {first + 1}" if first else str(every))

@@ -5,13 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from simchain.report.decisions import why_nothing_to_judge
 from simchain.report.terminal.blocks import MOST_ROWS, VERDICT_STYLES, Page, frame_table, line, table
-from simchain.report.text import amount, counted, percent
+from simchain.report.text import amount, counted, money, percent
+from simchain.report.totals import delivery_totals, site_totals, warehouse_totals
 from simchain.validation.result import Replay
 from simchain.validation.verdict import INCONCLUSIVE, MET, MISSED, NONE
 
 _Formats = dict[str, Callable[[Any], str]]
 _JUDGED: _Formats = dict.fromkeys(("target", "achieved", "low", "high"), percent)
+_JUDGED["target"] = lambda target: percent(target or None)
 _POOLED: _Formats = {"cells": str, "in_stock": percent, "fill_rate": percent, "mean_end_stock": amount}
 _MOST_SHIPMENT_PERIODS = 8
 
@@ -27,14 +30,18 @@ def verdict_sentence(replay: Replay) -> str:
         MET: f"{targets} held, to within {replay.tolerance * 100:g} points, in {runs}.",
         MISSED: f"The plan falls short of {(verdicts == MISSED).sum():,} of {targets} in {runs}.",
         INCONCLUSIVE: f"{runs} could not decide {(verdicts == INCONCLUSIVE).sum():,} of {targets}; run more.",
-        NONE: "No order can arrive within the horizon, so there is nothing to judge.",
+        NONE: why_nothing_to_judge(replay.plan.scenario),
     }[replay.verdict]
 
 
-def replay_page(replay: Replay) -> Page:
+def replay_page(replay: Replay, currency: str | None = None) -> Page:
     page: Page = [line(f"Verdict: {replay.verdict}. {verdict_sentence(replay)}", VERDICT_STYLES[replay.verdict])]
-    page += _backtest(replay) if replay.is_backtest else _service(replay)
-    return page + _costs(replay) + _shipments(replay) + _utilisation(replay)
+    page += _backtest(replay) if replay.is_backtest else _service(replay, currency)
+    page += _costs(replay) + _shipments(replay) + _utilisation(replay)
+    for summed in (warehouse_totals, delivery_totals, site_totals):
+        totals = summed(replay, MOST_ROWS)
+        page += frame_table(*totals) if len(totals.frame) else []
+    return page
 
 
 def _backtest(replay: Replay) -> Page:
@@ -53,10 +60,10 @@ def _worst(frame: pd.DataFrame, by: str) -> pd.DataFrame:
     return frame if len(frame) <= MOST_ROWS else frame.nsmallest(MOST_ROWS, by)
 
 
-def _service(replay: Replay) -> Page:
+def _service(replay: Replay, currency: str | None) -> Page:
     total = replay.cost["total"]
     spread = f"95% interval {amount(total.low)} to {amount(total.high)}" if replay.replications > 1 else "one path"
-    page: Page = [line(f"Cost: {amount(total.mean)} ({spread}).")]
+    page: Page = [line(f"Cost: {money(total.mean, currency)} ({spread}).")]
     cells, title = replay.service, "Service"
     if len(cells) > MOST_ROWS:
         cells, title = replay.worst_cells(MOST_ROWS), f"Service: the worst of {len(cells):,} cells"

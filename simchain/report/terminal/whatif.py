@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from simchain.report.html.pages import Listing
 from simchain.report.terminal.blocks import Page, line, table
 from simchain.report.text import amount, counted, percent
-from simchain.validation.verdict import MET, MISSED, NONE
+from simchain.validation.verdict import MET, MISSED
 from simchain.whatif.comparing import Comparison
 from simchain.whatif.outcomes import Row, holds
 from simchain.whatif.stressing import Stress
 from simchain.whatif.survival import MOST_RISE
 from simchain.whatif.sweeping import Sweep, point_label
+from simchain.whatif.yardstick import Saving
 
 _INTERRUPTED = "The run was interrupted; these are the rows that were done."
 _NEAR_MISS = "Met within the replay's tolerance, but not feasible by the optimizer's stricter check: {}."
@@ -115,7 +116,7 @@ def stress_findings(stress: Stress) -> Findings:
     ]
     headers = ["case", "demand served", "in stock", "targets missed", "worst target", "where", "cost"]
     listings, sentences = [Listing("What hurts most", headers, body)], []
-    if cases and baseline["verdict"] != NONE:
+    if cases and baseline["fill_rate"] is not None:
         before, after = percent(baseline["fill_rate"], 1), percent(cases[0]["fill_rate"], 1)
         sentences.append(f"The worst case is {cases[0]['name']}: {after} of demand is served, not {before}.")
     if limits:
@@ -128,6 +129,8 @@ def stress_findings(stress: Stress) -> Findings:
         listings.append(Listing("Forecast error that the plan survives", ["under target by", "mean up", "sd up"], rows))
     elif baseline["verdict"] == MISSED:
         sentences.append("The plan misses its targets as it is, so it survives no forecast error.")
+    elif baseline["fill_rate"] is not None:
+        sentences.append("No service target applies, so there is none to lose.")
     else:
         sentences.append("No order can arrive within the horizon, so there is no service to lose.")
     runs = counted(stress.replications, "replication")
@@ -136,6 +139,23 @@ def stress_findings(stress: Stress) -> Findings:
         "Their cost is the change from the plan's, with a 95% interval; it can fall when goods are not shipped or held."
     )
     return Findings(" ".join(sentences), listings, [method, *stress.notes])
+
+
+def textbook_caveat(saving: Saving) -> str:
+    """Whether the textbook rule keeps the same promise as the plan that it is set against."""
+    rule = saving.textbook
+    if saving.is_like_for_like:
+        return "The rule meets the targets too." if rule["targets"] else ""
+    if rule["verdict"] != MISSED:
+        return "The rule is not shown to meet the targets, so this may not be like for like."
+    missed = f"{rule['targets_missed']:,} of {counted(rule['targets'], 'target')}"
+    return f"This is not like for like: the rule misses {missed}, the worst at {worst_target(rule)[0]}."
+
+
+def _chain_saving(saving: Saving) -> str:
+    size = f"{amount(abs(saving.amount))} ({percent(saving.share and abs(saving.share), 1)})"
+    outcome = f"saves {size} over" if saving.amount >= 0 else f"costs {size} more than"
+    return f"Planning the chain as a whole {outcome} the textbook rule at each site. {textbook_caveat(saving)}".strip()
 
 
 def comparison_findings(comparison: Comparison, timed: bool = True) -> Findings:
@@ -155,9 +175,12 @@ def comparison_findings(comparison: Comparison, timed: bool = True) -> Findings:
     ]
     headline = "No plan is shown to meet the targets."
     if holds(best):
-        headline = f"The cheapest plan that meets the targets is {best['name']}, at {amount(best['cost'])}."
+        kind = "plan that meets the targets" if best["targets"] else "plan"
+        headline = f"The cheapest {kind} is {best['name']}, at {amount(best['cost'])}."
         if ties := [row["name"] for row in rows if row is not best and holds(row) and row["difference_low"] <= 0]:
             headline += f" Within noise of it: {', '.join(ties)}."
+    if comparison.scenario.has_warehouses and comparison.saving:
+        headline += f" {_chain_saving(comparison.saving)}"
     notes = _run_notes([row["name"] for row in rows], rows, comparison.paired_replications, comparison.interrupted)
     notes += [f"Left out {name}: {reason.removesuffix('.')}." for name, reason in comparison.left_out.items()]
     headers = ["plan", "cost", "difference", "worst target", "where", "verdict", *(["seconds"] if timed else [])]

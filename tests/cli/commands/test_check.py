@@ -15,3 +15,17 @@ def test_check_sets_demand_against_capacity(run):
     assert result.exit_code == 0
     assert "120.0%" in result.stdout
     assert "By period 3, mean demand exceeds all capacity and opening stock by 70." in result.stderr
+
+
+def test_a_network_needs_no_demand_but_a_scenario_needs_all_of_it(run):
+    def check(document):
+        Path("s.json").write_text(json.dumps(document))
+        return run("check", "s.json")
+
+    network = {"suppliers": {"plant": {}}, "retailers": {"*": {"holding_cost": 1}}, "lanes": {"plant": {"*": 1}}}
+    assert check(network).stdout.startswith("The network is valid")
+    assert "did you mean 'holding_cost'" in check(network | {"retailers": {"*": {"holdng_cost": 1}}}).stderr
+    scenario = single(2, mean=[1, 2])
+    assert "periods: is missing" in check({key: scenario[key] for key in scenario if key != "periods"}).stderr
+    scenario["retailers"]["new"], scenario["lanes"]["plant"]["new"] = {"holding_cost": 1}, 1
+    assert "retailers.new.mean" in check(scenario).stderr

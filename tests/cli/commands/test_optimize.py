@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
-from builders import ROOT, single
+from builders import ROOT, late, single
 
 
 @pytest.mark.parametrize("name", ["one_period", "seasonal_peak", "lead_times"])
@@ -39,3 +39,10 @@ def test_an_unusable_output_is_found_before_the_work(run, monkeypatch, output):
     result = run("optimize", "scenario.json", "-o", output)
     assert result.exit_code == 2
     assert f"{output}: cannot be written" in result.stderr
+
+
+def test_a_plan_that_no_order_can_reach_has_nothing_to_judge(run):
+    Path("s.json").write_text(json.dumps(single(4, lane=late(6), initial_inventory=150)))
+    result = run("optimize", "s.json")
+    assert result.stdout.startswith("No order can arrive within the horizon, so there is nothing to judge.")
+    assert (result.exit_code, "after_horizon" in result.stderr) == (0, True)

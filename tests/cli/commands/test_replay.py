@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 from builders import plan_for, single
+from stores import chain_plan
 
 
 def test_exit_status_three_unless_the_targets_are_shown_met(run, hand_plan):
@@ -42,3 +43,16 @@ def test_a_trace_does_not_replace_an_input_table(run, hand_plan):
     result = run("replay", hand_plan, "--scenario", "tables", "--trace", "tables/demand.csv")
     assert (result.exit_code, Path("tables/demand.csv").read_bytes()) == (2, before)
     assert "choose another path" in result.stderr
+
+
+def test_without_a_target_there_is_nothing_to_judge(run):
+    plan_for(single(service_level=0, shortage_cost=4), order_up_to={"shop": 50}).save("plan.json")
+    result = run("replay", "plan.json")
+    assert (result.exit_code, result.stdout.startswith("Verdict: none. No service target applies")) == (0, True)
+
+
+def test_warehouses_deliveries_and_sites_are_listed(run):
+    chain_plan().save("plan.json")
+    words = " ".join(run("replay", "plan.json", "--replications", 2).stdout.split())
+    for row in ("depot 20.00 60.00 50.0% 100.0%", "plant far 4.00 8.00 40.00 62% 40.00", "annex closed 0 0"):
+        assert row in words

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 from builders import plan_for
-from stores import LEVEL, one_store, two_plants
+from stores import LEVEL, chain_plan, one_store, two_plants
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(
@@ -97,6 +97,25 @@ def test_a_long_heat_map_sorts_filters_and_fits_a_phone(visit, tmp_path):
     assert [row[0] for row in rows(page, "#heat-map")] == ["shop 1", "shop 10", "shop 11", "shop 12"]
     page.click("#heat-map tr:visible:has-text('shop 11') td >> nth=0")
     assert page.text_content("#chosen") == "shop 11"
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_chain_shows_its_warehouses_vehicles_and_sites(visit, tmp_path):
+    chain_plan().save(tmp_path / "plan.json")
+    page, _ = visit("replay", "plan.json", "--replications", 200, "--currency", "<img src=x>")
+    assert rows(page, "#warehouse-stock") == [["depot", "60", "20", "0", "0"]]
+    assert rows(page, "#warehouse-short") == [["depot", "0%", "0%", "100%", "100%"]]
+    assert rows(page, "#delivery-totals") == [["plant", "far", "4.00", "8.00", "40.00", "62%", "40.00"]]
+    assert [row[:2] for row in rows(page, "#site-totals")] == [["plant", "yes"], ["annex", "closed"], ["depot", "yes"]]
+    across = {
+        name: page.locator(f"#flows text:text-is('{name}')").bounding_box()["x"] for name in ("plant", "depot", "far")
+    }
+    assert across["plant"] < across["depot"] < across["far"]
+    page.select_option("#retailer", label="depot")
+    assert charted(page, "median") == pytest.approx(60, abs=0.5)
+    assert rows(page, "#periods")[0][:3] == ["1 (7 Jan)", "no order", "60.00"]
+    assert page.text_content("#total") == "<img src=x>370.00"
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from builders import plan_for
-from stores import LEVEL, one_store, tangled_plan
+from stores import LEVEL, chain_plan, one_store, tangled_plan
 
 import simchain
 from simchain.report.html import heat_maps
@@ -41,7 +41,7 @@ def test_the_printed_command_writes_the_same_bytes(run, tmp_path):
 @pytest.mark.parametrize(("proven", "wording"), [(True, "can cost less than 160.00"), (False, "not a proven bound")])
 def test_the_floor_is_called_a_bound_only_where_it_is_one(read, proven, wording):
     words = read(certain_plan(floor=160, floor_is_bound=proven))
-    assert "Gap to the floor 25.0%" in words
+    assert "Gap to the floor: 25.0%" in words
     assert wording in words
 
 
@@ -124,3 +124,53 @@ def test_the_national_report_stays_under_10_mb(shared, tmp_path):
     levels = dict.fromkeys(scenario.to_dict()["retailers"], 250)
     simchain.replay(plan_for(scenario.to_dict(), order_up_to=levels), replications=100, report=tmp_path / "page.html")
     assert (tmp_path / "page.html").stat().st_size < 10_000_000
+
+
+def test_the_saving_over_the_textbook_rule_leads(read):
+    """The rule ships 100 at 1 and 100 at 3. The plan ships all 200 at 1, and holds 100."""
+    scenario = one_store(2, sd=0) | {"lanes": {"plant": {"shop": [1, 3]}}}
+    words = read(plan_for(scenario, order_up_to={"shop": [200, 100]}), currency="EUR")
+    assert "Expected cost 300.00 EUR" in words
+    assert "Against the textbook rule 25.0% less" in words
+    assert "costs 400.00 EUR. The rule meets the targets too." in words
+
+
+def test_a_textbook_rule_that_misses_is_no_like_for_like(read):
+    """The rule ships 50 and then all of the capacity of 100, for 300. The plan ships 200 and holds 50, for 450."""
+    words = read(plan_for(one_store(2, capacity=100, mean=[50, 150], sd=0), order_up_to={"shop": [100, 150]}))
+    assert "Against the textbook rule 50.0% more" in words
+    assert "not like for like: the rule misses 1 of 2 targets" in words
+
+
+def test_a_figure_under_its_target_is_explained(read):
+    assert "the true figure is at least 94.5%" in read(plan_for(one_store(8), order_up_to={"shop": LEVEL}))
+    assert "Why is that met" not in read(certain_plan())
+
+
+def test_order_rules_dates_and_the_end_of_the_horizon(read):
+    scenario = one_store(7, order_days=["Thu", "Mon"], pack_size=6, minimum_order=24) | {"start": "2030-01-09"}
+    plan = plan_for(
+        scenario | {"period_unit": "day"}, order_up_to={"shop": [450] * 5 + [230] * 2}, order_cap={"shop": 480}
+    )
+    words = read(plan, replications=50)
+    assert "shop (on Mon, Thu, packs of 6, at least 24) 450.00 230.00 order cap 480.00 480.00" in words
+    assert "Periods 9 Jan to 15 Jan" in words
+    assert "only because the plan ends" in words
+
+
+def test_a_chain_on_one_demand_path(read, tmp_path):
+    (tmp_path / "path.csv").write_text("retailer,1,2,3,4\nnorth,0,0,0,0\nsouth,16,16,16,16\nfar,1,1,1,1\n")
+    assert "Stock at the period's end period 7 Jan 14 Jan 21 Jan 28 Jan depot 60 44 28 12" in read(
+        chain_plan(), demand=tmp_path / "path.csv"
+    )
+
+
+def test_many_retailers_are_grouped_by_their_warehouse(read):
+    names = [f"shop {k}" for k in range(20)]
+    scenario = one_store(sd=0) | {"warehouses": {name: {"holding_cost": 1} for name in ("east", "west")}}
+    scenario["retailers"] = dict.fromkeys(names, scenario["retailers"]["shop"] | {"service_level": 0})
+    served = {"east": dict.fromkeys(names[:13], 1), "west": dict.fromkeys(names[13:], 1)}
+    scenario["lanes"] = {"plant": {"east": 1, "west": 1}} | served
+    words = read(plan_for(scenario, order_up_to=dict.fromkeys(names, 100) | {"east": 0, "west": 0}), replications=2)
+    for expected in ("13 via east", "7 via west", "No cell has a target", "nothing to judge"):
+        assert expected in words

@@ -1,5 +1,6 @@
 import pytest
 from builders import plan_for, single
+from stores import chain_plan
 
 import simchain
 from simchain.report.notebook import as_html
@@ -24,3 +25,14 @@ def test_an_infeasible_plan_shows_no_ordinary_cost():
     for feasible in (True, False):
         card = as_html(simchain.Plan.from_dict(document | {"summary": {"feasible": feasible, "expected_cost": 4321}}))
         assert ("4,321" in card, "Infeasible" in card) == (feasible, not feasible)
+
+
+def test_a_chain_names_its_warehouses_deliveries_and_closed_sites():
+    card = as_html(simchain.replay(chain_plan(), replications=2, workers=1))
+    for expected in (
+        "hold 20.00 on average, and run short in 50%",
+        "4.00 deliveries, in 8.00 vehicles",
+        "Closed: annex",
+    ):
+        assert expected in card
+    assert "1 supplier, 2 warehouses, 3 retailers" in as_html(chain_plan())

@@ -19,7 +19,7 @@ import pandas as pd
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError, show, some
-from simchain.files import stock_headings as headings
+from simchain.files.stock import headings
 from simchain.model.arrays import Bools, Floats
 from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.tabular.cells import as_text
@@ -93,6 +93,7 @@ def read_open_orders(source: TableSource, options: ReadOptions | None = None) ->
     amount = "outstanding" if "outstanding" in found else "quantity"
     if amount not in found:
         table.lacks("quantity", "add it, or give it that heading")
+    table.find(headings.WRITTEN)
     amounts = [amount, "received"] if amount == "quantity" and "received" in found else [amount]
     measures = headings.measures(table, found, amounts)
     if "received" in amounts and (measures["received"] != measures[amount]).any():

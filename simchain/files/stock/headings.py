@@ -70,6 +70,8 @@ ORDERS = (
     )
     | vocabulary(due=f"{_DUE} date period week", status="order_status po_status", supplier="vendor source")
 )
+WRITTEN = vocabulary(cost="", packs="", period="", date="", earliest_arrival="", latest_arrival="", arrival_by="")
+"""The other columns of the shipments and orders that simchain writes, which may come back as open orders."""
 SHEETS = vocabulary(
     stock="stock_count inventory on_hand stock_on_hand count bestand",
     open_orders="open_pos open_purchase_orders purchase_orders on_order in_transit inbound orders bestellungen",

@@ -1,0 +1,103 @@
+"""A plan's decisions and periods as the terminal, the page and the notebook word them."""
+
+import calendar
+
+import numpy as np
+
+from simchain.model.arrays import Bools, Floats
+from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.report.text import amount, quantity
+from simchain.validation.cautions import horizon_ends
+
+NO_ORDER = "no order"
+_NEVER_REACHED = 4
+"""No position falls to a level this many times further below 0 than all the demand of the horizon."""
+
+
+def ordering(plan: Plan) -> Bools:
+    """The cells in which an order can come about."""
+    scenario = plan.scenario
+    reachable = plan.levels > -_NEVER_REACHED * scenario.periods * scenario.typical
+    return np.asarray(plan.reviews & reachable & (plan.order_cap > 0))
+
+
+def asking(plan: Plan) -> Bools:
+    """The cells whose sourcing is worth showing: a warehouse orders for its customers even at a level of 0."""
+    return np.asarray(ordering(plan) & ((plan.levels > 0) | ~plan.scenario.points.is_retail))
+
+
+def level_texts(plan: Plan, points: list[int]) -> list[list[str]]:
+    """A row per stock point and a text per period: blank where there is no review."""
+    reviews, orders = plan.reviews, ordering(plan)
+    return [
+        [
+            amount(level) if used else NO_ORDER if due else ""
+            for level, due, used in zip(plan.levels[:, j].tolist(), reviews[:, j], orders[:, j], strict=True)
+        ]
+        for j in points
+    ]
+
+
+def triggers(plan: Plan) -> dict[str, Floats]:
+    """The reorder points and the caps, if the plan has any, with NaN in the cells that have none."""
+    orders, both = ordering(plan), {"reorder point": plan.reorder_point, "order cap": plan.order_cap}
+    found = {name: np.where(orders & np.isfinite(values), values, np.nan) for name, values in both.items()}
+    return {name: values for name, values in found.items() if not np.isnan(values).all()}
+
+
+def order_days(plan: Plan, point: int) -> str:
+    """Such as "Mon, Thu"; empty if any day will do."""
+    days, start = plan.schedule.days[:, point], plan.scenario.start
+    if days.all() or start is None:
+        return ""
+    return ", ".join(calendar.day_abbr[day] for day in np.sort((start.weekday() + np.flatnonzero(days)) % 7))
+
+
+def rule_words(plan: Plan, point: int) -> list[str]:
+    """What governs a stock point's orders besides its level."""
+    points, every, first = plan.scenario.points, plan.review_period[point], plan.schedule.start[point]
+    pack, least, words = points.pack_size[point], points.minimum_order[point], []
+    if not points.is_retail[point] and plan.is_closed[points.source[point]]:
+        return ["closed"]
+    if plan.rule.reacts and (days := order_days(plan, point)):
+        words.append(f"on {days}")
+    if plan.rule.reacts and every > 1:
+        words.append(f"every {every} periods" + (f" from period {first + 1}" if first else ""))
+    words += [] if not pack else ["whole units" if pack == 1 else f"packs of {quantity(pack)}"]
+    words += [f"at least {quantity(least)}"] if least else []
+    return words + ["one source"] * bool(points.single_source[point])
+
+
+def why_nothing_to_judge(scenario: Scenario) -> str:
+    cause = "No service target applies" if scenario.controllable.any() else "No order can arrive within the horizon"
+    return f"{cause}, so there is nothing to judge."
+
+
+def standing(plan: Plan, cost: float) -> str:
+    """The optimizer's word on a plan that it did not find wanting."""
+    if plan.summary.get("targets") == 0:
+        return f"{why_nothing_to_judge(plan.scenario)} The plan's expected cost is {amount(cost)}."
+    return f"The plan meets its targets at an expected cost of {amount(cost)}."
+
+
+def horizon_notice(plan: Plan) -> list[str]:
+    """Levels that were written by hand and stay up to the end need none."""
+    falls = "method" in plan.summary or (plan.levels[-1] < plan.levels.max(axis=0)).any()
+    return horizon_ends(plan) if falls else []
+
+
+def period_dates(scenario: Scenario) -> list[str]:
+    """A short name for each period's first day, such as "7 Jan" or "Jan 2030"; none without dates."""
+    if scenario.calendar is None:
+        return []
+    days = [scenario.calendar.first_day(t) for t in range(scenario.periods)]
+    if scenario.period_unit in ("day", "week"):
+        return [f"{day.day} {calendar.month_abbr[day.month]}" for day in days]
+    return [f"{calendar.month_abbr[day.month]} {day.year}" for day in days]
+
+
+def period_names(scenario: Scenario) -> list[str]:
+    """Each period's number, with its date if it has one."""
+    dates = period_dates(scenario)
+    return [f"{t + 1} ({dates[t]})" if dates else str(t + 1) for t in range(scenario.periods)]
