@@ -73,7 +73,7 @@ class Dispatch(Shown):
 def dispatch_today(plan: Plan, period: int, position: Position | None) -> Dispatch:
     """What the plan ships in `period` (from 0). Only a plan that does not react to stock can do without `position`."""
     scenario, lanes, points, t = plan.scenario, plan.scenario.lanes, plan.scenario.points, period
-    seen, at_hand, warnings = np.full(len(points), np.nan), np.zeros(len(points)), []
+    seen, at_hand, warnings = np.full(len(points), np.nan), np.zeros(len(points)), list[str]()
     if position is not None:
         seen, warnings = _counted(plan, t, position)
         at_hand = np.maximum(position.on_hand + position.due[0], 0)

@@ -59,7 +59,7 @@ def position_at(
         if len(strangers):
             notes.append(f"On order but not in the plan, and left out: {some(map(show, strangers['name']))}.")
         if len(stated) and (differs := ~np.isclose(_total(scenario, stated), _total(scenario, coming))).any():
-            where = names_of(scenario, differs)
+            where = names_of(scenario, np.atleast_1d(differs))
             notes.append(f"The count's in_transit differs from the open orders at {where}; the open orders were used.")
     elif coming.empty:
         return _as_planned(scenario, period, on_hand, notes)

@@ -81,6 +81,11 @@ def standing(plan: Plan, cost: float) -> str:
     return f"The plan meets its targets at an expected cost of {amount(cost)}."
 
 
+def floor_averages_capacity(note: str | None) -> bool:
+    """Whether a floor that is no proven optimum is of the usual kind. The summary's note describes any other."""
+    return not note or "had to hold only on average" in note
+
+
 def horizon_notice(plan: Plan) -> list[str]:
     """Levels that were written by hand and stay up to the end need none."""
     falls = "method" in plan.summary or (plan.levels[-1] < plan.levels.max(axis=0)).any()

@@ -13,6 +13,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,7 @@ def read_stock(source: TableSource, options: ReadOptions | None = None) -> pd.Da
         table.note("is a second column of goods under way; add the two up in one", -1, second["in_transit"])
     kinds = [kind for kind in _COUNTED if kind in found]
     measures = headings.measures(table, found, kinds)
+    table.source.finish()
     table.dismiss_unused(kind for kind in _COUNTED if kind not in found)
 
     labels = _labels(table, found)
@@ -110,8 +112,10 @@ def read_open_orders(source: TableSource, options: ReadOptions | None = None) ->
     table.source.finish()
     for left_out, reason in ((is_settled, "its status says that it is not open"), (quantity < 0, "it is negative")):
         if left_out.any():
-            table.warn(f"left out the order in {some(map(table.place, np.flatnonzero(left_out)))}, as {reason}")
-    return rows[~is_settled & (quantity > 0)].reset_index(drop=True)[_COLUMNS]
+            table.warn(
+                f"left out the order in {some(map(table.place, np.flatnonzero(left_out).tolist()))}, as {reason}"
+            )
+    return pd.DataFrame(rows[~is_settled & (quantity > 0)], columns=_COLUMNS).reset_index(drop=True)
 
 
 def _named_sheets(source: TableSource, options: ReadOptions) -> dict[str, str]:
@@ -155,7 +159,7 @@ def _in_units(rows: pd.DataFrame, table: Table, found: dict[str, int], quantity:
     return rows.assign(quantity=np.where(cases & (size > 0), quantity * size, quantity), in_cases=cases & (size <= 0))
 
 
-def _due(table: Table, column: int | None) -> "pd.Series[object]":
+def _due(table: Table, column: int | None) -> "pd.Series[Any]":
     due: Iterable[Period | None] = [None] * len(table)
     if column is not None:
         cells, periods = table.columns[column], table.periods(column, required=False)

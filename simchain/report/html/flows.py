@@ -69,7 +69,8 @@ def _routes(scenario: Scenario, lanes: pd.DataFrame) -> pd.DataFrame:
     }
     is_warehouse = dict(zip(scenario.sources.names, scenario.sources.is_warehouse, strict=True))
     routes = lanes.groupby(["supplier", "retailer"], sort=False)["quantity"].sum().reset_index()
-    ends = [[site[name] if is_warehouse[name] else 0 for name in routes["supplier"]], routes["retailer"].map(site)]
+    starts = [site[name] if is_warehouse[name] else 0 for name in routes["supplier"]]
+    ends = np.array([starts, [site[name] for name in routes["retailer"]]])
     routes["from"], routes["to"] = np.unique(ends, return_inverse=True)[1].reshape(2, -1)
     return routes
 
@@ -80,7 +81,7 @@ def _grouped(routes: pd.DataFrame) -> pd.DataFrame:
     main = routes[is_last].sort_values("quantity", kind="stable").groupby("retailer")["supplier"].last()
     group = main.map({source: f"{count:,} via {source}" for source, count in main.value_counts().items()})
     named = routes.assign(retailer=routes["retailer"].map(group).where(is_last, routes["retailer"]))
-    return named.groupby(["supplier", "retailer", "from", "to"], as_index=False)["quantity"].sum()[routes.columns]
+    return named.groupby(["supplier", "retailer", "from", "to"], as_index=False).sum()[list(routes.columns)]
 
 
 def _largest(routes: pd.DataFrame) -> pd.DataFrame:
@@ -95,7 +96,7 @@ def _largest(routes: pd.DataFrame) -> pd.DataFrame:
         chosen = sizes[sizes >= is_partial * _LEAST_SHARE * sizes.sum()].nlargest(_MOST_NODES).index
         kept &= ~leaving | routes["supplier"].isin(chosen)
         kept |= (routes["to"] == column) & (routes["retailer"].isin(chosen) | (not is_partial))
-    return routes[kept]
+    return pd.DataFrame(routes[kept])
 
 
 def _links(routes: pd.DataFrame) -> _Links:

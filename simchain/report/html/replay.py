@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._atomic import StrPath
-from simchain.report.decisions import horizon_notice, period_names, triggers
+from simchain.report.decisions import floor_averages_capacity, horizon_notice, period_names, triggers
 from simchain.report.html import charts, heat_maps
 from simchain.report.html.drawing import as_percent
 from simchain.report.html.flows import flows
@@ -46,6 +46,7 @@ def write_replay_report(result: Replay, path: StrPath, options: Mapping[str, Any
         record=record,
         fixed=not plan.rule.reacts,
         price=price,
+        usual_floor=floor_averages_capacity(record.floor_note),
         saving=saving,
         saving_caveat=saving and textbook_caveat(saving),
         warnings=[*result.warnings, *horizon_notice(plan)],

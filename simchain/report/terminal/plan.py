@@ -5,7 +5,7 @@ import numpy as np
 from simchain._errors import some
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
-from simchain.report.decisions import asking, level_texts, order_days, standing, triggers
+from simchain.report.decisions import asking, floor_averages_capacity, level_texts, order_days, standing, triggers
 from simchain.report.terminal.blocks import MOST_ROWS, Page, line, table
 from simchain.report.text import amount, counted, percent
 
@@ -41,6 +41,9 @@ def _headline(plan: Plan) -> Page:
     page: Page = [line(standing(plan, summary["expected_cost"]), "bold green" if summary["targets"] else "bold")]
     if summary["gap"] is None:
         page.append(line(summary["floor_note"]))
+    elif not summary["floor_is_bound"] and not floor_averages_capacity(summary["floor_note"]):
+        gap = f"That is {percent(summary['gap'])} above the floor of {amount(summary['floor'])}."
+        page.append(line(f"{gap} {summary['floor_note']}"))
     else:
         kind = "the proven optimum" if summary["floor_is_bound"] else "the cost if capacity had to hold only on average"
         page.append(line(f"That is {percent(summary['gap'])} above the floor of {amount(summary['floor'])}, {kind}."))

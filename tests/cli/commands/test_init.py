@@ -24,3 +24,11 @@ def test_the_workbook_opens_on_its_instructions_and_its_products_sheet_can_be_fi
         book["demand"].cell(row, column, "tea" if row > 1 else "product")
     book.save("s.xlsx")
     assert load_scenario("s.xlsx").points.pack_size.tolist() == [12, 12, 12]
+
+
+def test_the_sample_business_has_a_valid_network_and_replaces_nothing_unasked(run):
+    assert "simchain order" in run("init", "shops", "--business").stdout
+    checked = run("check", "shops/network.xlsx")
+    assert (checked.stdout.startswith("The network is valid"), checked.stderr) == (True, "")
+    assert "--force" in run("init", "shops", "--business").stderr
+    assert run("init", "shops", "--business", "--force").exit_code == 0
