@@ -45,7 +45,7 @@ def dispatch(
     if stock is None and (played.rule.reacts or played.scenario.has_warehouses or open_orders is not None):
         raise InputError("orders depend on today's stock; give --stock, a table of retailer, on_hand and in_transit")
     count, orders = read_stock_and_orders(stock, open_orders, options)
-    position = None if count is None else position_at(played.scenario, today, count, orders)
+    position = None if count is None else position_at(played.scenario, today, count, orders, closed=played.is_closed)
     result = dispatch_today(replace(played, scenario=_without(played.scenario, unavailable)), today, position)
     if output is not None and is_workbook:
         write_tables(result.tables(), output)

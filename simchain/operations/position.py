@@ -1,6 +1,7 @@
 """What each stock point has and awaits today, from a stock count and open orders as `files.stock` reads them."""
 
 import datetime
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -39,15 +40,24 @@ def names_of(scenario: Scenario, chosen: Bools, amounts: Floats | None = None) -
 
 
 def position_at(
-    scenario: Scenario, period: int, stock: pd.DataFrame, orders: pd.DataFrame | None, *, complete: bool = True
+    scenario: Scenario,
+    period: int,
+    stock: pd.DataFrame,
+    orders: pd.DataFrame | None,
+    *,
+    complete: bool = True,
+    closed: Bools | None = None,
 ) -> Position:
     """The position at the start of `period` (from 0). Raises InputError if a `complete` count lacks a stock point.
 
     Open `orders` replace the count's in_transit. With neither, the scenario's own on_order is taken to stand.
+    Warehouses that are `closed` (source) need no count.
     """
     notes: list[str] = []
     count, strangers = _placed(scenario, stock, notes)
     on_hand = _free_stock(scenario, count, notes)
+    if closed is not None:
+        on_hand[np.isnan(on_hand) & np.append(closed, False)[scenario.points.source]] = 0
     if complete and np.isnan(on_hand).any():
         raise _incomplete(scenario, np.isnan(on_hand), strangers, stock["source"].iloc[0])
     if len(strangers):
@@ -112,8 +122,8 @@ def _free_stock(scenario: Scenario, count: pd.DataFrame, notes: list[str]) -> Fl
 
 
 def _folded(name: str) -> str:
-    """Without what exports change: letter case, runs of blanks, and the zeros before a number."""
-    name = " ".join(name.casefold().split())
+    """Without what exports change: letter case and width, runs of blanks, and the zeros before a number."""
+    name = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
     return name.lstrip("0") or name[:1] if name.isdecimal() else name
 
 

@@ -86,14 +86,16 @@ def _frame_table(source: Source, label: str, frame: object, vocabulary: Vocabula
     return Table(source, label, grid, vocabulary, names).accept()
 
 
-def open_table(given: StrPath | pd.DataFrame, options: ReadOptions | None, vocabulary: Vocabulary) -> Table:
-    """The one table of a file or a data frame, which must have rows."""
+def open_table(
+    given: StrPath | pd.DataFrame, options: ReadOptions | None, vocabulary: Vocabulary, may_be_empty: bool = False
+) -> Table:
+    """The one table of a file or a data frame."""
     options = options or ReadOptions()
     if isinstance(given, str | os.PathLike):
         table = _best_sheet(Source(Path(given), options), Path(given), "", vocabulary, (), options.sheet)
     else:
         table = _frame_table(Source("data frame", options), "", given, vocabulary, ())
-    if not len(table):
+    if not len(table) and not may_be_empty:
         table.fail("has no rows under its header; export it again with the data")
     return table
 

@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from builders import plan_for
+from stores import chain_plan
 
 from simchain import InputError, dispatch
 
@@ -158,3 +159,8 @@ def test_todays_shipments_are_tomorrows_open_orders(tmp_path):
     dispatch(plan, period=1, stock=stock, output=tmp_path / "sent.csv")
     result = dispatch(plan, period=2, stock=stock, open_orders=tmp_path / "sent.csv")
     assert (result.orders["position"].tolist(), result.warnings) == ([100, 100], [])
+
+
+def test_a_closed_warehouse_needs_no_count_and_a_reorder_point_holds_an_order_back():
+    quantities, _ = send(chain_plan(), "site,stock | north,13 | south,16 | far,4 | depot,50")
+    assert quantities == {"north": 12}

@@ -26,7 +26,7 @@ from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.tabular.cells import as_text
 from simchain.tabular.dates import Period
 from simchain.tabular.decoding import read_bytes
-from simchain.tabular.formats import sheets_of
+from simchain.tabular.formats import TEXT, format_of, sheets_of
 from simchain.tabular.headings import match
 from simchain.tabular.numbers import MISSING
 from simchain.tabular.opening import open_table
@@ -85,12 +85,9 @@ def read_stock(source: TableSource, options: ReadOptions | None = None) -> pd.Da
 
 def read_open_orders(source: TableSource, options: ReadOptions | None = None) -> pd.DataFrame:
     """Orders that have not arrived: quantity and due. The table may have no rows, and several for one stock point."""
-    try:
-        table = open_table(source, _on_sheet("open_orders", source, options), headings.ORDERS)
-    except InputError as error:
-        if error.problems[-1].message.startswith("has no rows"):
-            return pd.DataFrame(columns=_COLUMNS)
-        raise
+    table = open_table(source, _on_sheet("open_orders", source, options), headings.ORDERS, may_be_empty=True)
+    if not len(table):
+        return pd.DataFrame(columns=_COLUMNS)
     found = table.find()
     amount = "outstanding" if "outstanding" in found else "quantity"
     if amount not in found:
@@ -120,13 +117,15 @@ def read_open_orders(source: TableSource, options: ReadOptions | None = None) ->
 
 def _named_sheets(source: TableSource, options: ReadOptions) -> dict[str, str]:
     """The sheets of a workbook whose names say that they hold the "stock" or the "open_orders"."""
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike) or not Path(source).is_file():
         return {}
     path = Path(source)
     try:
-        names = [sheet.name for sheet in sheets_of(read_bytes(path), path, options, set()) if not sheet.hidden]
+        data = read_bytes(path)
+        sheets = [] if format_of(data, path) is TEXT else sheets_of(data, path, options, set())
     except InputError:
         return {}  # Reading the table will say what is wrong.
+    names = [sheet.name for sheet in sheets if not sheet.hidden]
     return {role: names[at] for role, at in match(names, headings.SHEETS).items()} if len(names) > 1 else {}
 
 
@@ -181,7 +180,7 @@ def _without_duplicates(table: Table, labels: pd.DataFrame) -> Bools:
         first: dict[tuple[str, ...], int] = {}
         for row, name in enumerate(names.itertuples(index=False, name=None)):
             if first.setdefault(name, row) != row:
-                if not any(name):
+                if not any(name) and "retailer" not in table.found:
                     table.lacks("retailer", "add it, or give it that heading")
                 table.note_duplicate(show(" / ".join(filter(None, name))), first[name], row)
     if rule in ("first", "last"):
