@@ -69,7 +69,7 @@ def position_at(
         if len(strangers):
             notes.append(f"On order but not in the plan, and left out: {some(map(show, strangers['name']))}.")
         if len(stated) and (differs := ~np.isclose(_total(scenario, stated), _total(scenario, coming))).any():
-            where = names_of(scenario, np.atleast_1d(differs))
+            where = names_of(scenario, differs)
             notes.append(f"The count's in_transit differs from the open orders at {where}; the open orders were used.")
     elif coming.empty:
         return _as_planned(scenario, period, on_hand, notes)
@@ -90,7 +90,7 @@ def _as_planned(scenario: Scenario, period: int, on_hand: Floats, notes: list[st
     due, none = scenario.points.on_order[period:], np.zeros(len(on_hand))
     unstated = "The stock has no in_transit column and no open orders were given, so"
     if due.any():
-        where = names_of(scenario, due.any(axis=0), due.sum(axis=0))
+        where = names_of(scenario, due.sum(axis=0) > 0, due.sum(axis=0))
         notes.append(f"{unstated} only the scenario's on_order is taken to be under way: {where}.")
     elif scenario.lanes.longest_lead.any():
         notes.append(f"{unstated} nothing is taken to be under way.")

@@ -44,7 +44,7 @@ def command(scenario: Path, as_json: bool, reading: ReadOptions) -> None:
 def _as_network(path: Path, reading: ReadOptions, refusal: InputError) -> dict[str, Any]:
     """The overview of a file that leaves its demand to sales. One that only lacks some of it gets its `refusal`."""
     from simchain.api.fitting import load_network
-    from simchain.forecast.network import ANY_RETAILER
+    from simchain.forecast.completion import ANY_RETAILER
     from simchain.validation.overview import overview
 
     if not re.search(r"\b(periods|mean|demand)\b", str(refusal)):
