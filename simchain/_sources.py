@@ -7,7 +7,9 @@ import hashlib
 import re
 from pathlib import Path
 
-_USES_JIT = re.compile(rb"^[ \t]*(?:(?:from|import) [\w., ]*\b(?:jit|numba)\b|@(?:jit\.)?(?:kernel|inlined)\b)", re.M)
+_USES_JIT = re.compile(
+    rb"^[ \t]*(?:(?:from|import) [\w., ]*\b(?:jit|numba)\b|@(?:jit\.)?(?:kernel|lean|inner|inlined)\b)", re.M
+)
 
 
 def _digests(package: Path) -> tuple[str, str]:

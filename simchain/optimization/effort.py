@@ -23,13 +23,15 @@ _GLANCE = _Budget(4e6, 1_200, 16_000)
 _CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(8e8, 0, 100_000)
 """The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
 _SAMPLE = _Budget(6e5, 32, 1_000)
-_SAMPLES, _FEWEST_SAMPLES = 72, 36
+_SAMPLES, _FEWEST_SAMPLES = 36, 18
 _LANES_PER_CELL = 5
 """So many lanes take about as long to simulate as one stock point."""
-_BATCHES = ((100, 512), (40_000, 256), (np.inf, 128))
+_BATCHES = ((20, 1024), (100, 512), (1_500, 256), (40_000, 128), (np.inf, 64))
 """By the most work that each is for. In a tiny network a larger batch costs no more time."""
-_MOST_STEPS, _FEWEST_STEPS, _FEWEST_STEPS_OF_A_SHARE = 1_000, 400, 50
-_SMALL, _STEP_POWER = 300, -0.3
+_MOST_STEPS, _FEWEST_STEPS, _FEWEST_STEPS_OF_A_SHARE = 700, 300, 50
+_STEPS_THROUGH_TIERS = 1.3
+"""Stock takes longer to find its place when it can lie at a warehouse too."""
+_SMALL, _STEP_POWER = 300, -0.4
 """Past this work the steps grow fewer, since the errors of many stores average out in the cost."""
 
 
@@ -54,7 +56,7 @@ class Effort:
             sample=_SAMPLE.replications(work),
             samples=_SAMPLES,
             batch=next(batch for most, batch in _BATCHES if work < most),
-            steps=round(steps),
+            steps=round(steps * (_STEPS_THROUGH_TIERS if scenario.has_warehouses else 1)),
         )
 
     def share(self, share: float) -> "Effort":

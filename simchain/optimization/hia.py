@@ -78,7 +78,7 @@ def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stage
     if equivalent.policy.reacts:
         descent.polisher.plan = _explore(search, descent, anchors, first, stages)
     else:  # Fixed shipments need no buffers, so calibrating them with care is most of the work.
-        plan = descent.calibration.run(anchors[0], descent.polisher.price > 0, careful=True)
+        plan = descent.calibration.run(anchors[0], descent.polisher.price, careful=True)
         descent.polisher.plan = (
             plan if search.verify("first calibration", plan, first.capacity_value).feasible else anchors[0]
         )
@@ -96,7 +96,7 @@ def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stage
 
 def _explore(search: Search, descent: "Descent", anchors: list[Plan], first: Candidate, stages: Stages) -> Plan:
     """Make sure of a safe plan, and then find the start for polishing."""
-    plan = descent.calibration.run(anchors[len(anchors) // 2], np.zeros(len(search.targets), bool), careful=False)
+    plan = descent.calibration.run(anchors[len(anchors) // 2], np.zeros(len(search.targets)), careful=False)
     safe = search.verify("first calibration", plan, first.capacity_value)
     has_time = search.deadline.seconds_left() > _TUNING.seconds_to_explore and search.affordable(1) > search.effort.most
     if stages.explore and has_time and search.effort.samples:
@@ -149,7 +149,7 @@ class Descent:
                 with search.deadline.share(np.clip(1 - to_finish, *tuning.polishing_shares)):
                     plan = polisher.run(tuning.retry_effort, gently=True) if again or attempt else polisher.run()
             search.report("final calibration")
-            plan = self.calibration.run(plan, polisher.price > 0, careful=True, caution=attempt)
+            plan = self.calibration.run(plan, polisher.price, careful=True, caution=attempt)
             search.report("final check")
             last = search.verify(f"{stage}, try {attempt + 1}" if attempt else stage, plan, polisher.capacity_value)
             if last.feasible or (shortfall := last.shortfall) > tuning.narrow_miss:

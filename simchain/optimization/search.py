@@ -17,7 +17,7 @@ from simchain.simulation.chance import Purpose, Streams
 from simchain.simulation.scoring import Score
 from simchain.simulation.simulator import Progress, Simulator, silent
 from simchain.simulation.workers import Workers
-from simchain.validation.replaying import TOLERANCE
+from simchain.validation.verdict import TOLERANCE
 
 _SHOWN = 2.33
 """Standard errors between an estimate and what it shows, at 1% risk."""
@@ -25,6 +25,8 @@ _FALSE_ALARM = 0.001
 """The chance that a check calls a plan short by noise alone."""
 _COST_PRECISION = 3e-4
 """A check goes on until the cost has this relative standard error."""
+_GROWTH = 0.4, 1.5
+"""The least and the most that a further look adds, as a share of the replications so far."""
 _LOOKS_PER_CHECK = 100
 _ABOUT_AS_NEAR, _ABOUT_AS_MANY = 0.01, 1.1
 """Plans that miss are rivals if their worst cells are this close, and the sums of their misses within this factor."""
@@ -121,9 +123,8 @@ class Search:
         common_cost, serial = float(score.costs.mean[-1]), _LOOKS_PER_CHECK * (len(self.candidates) + 1)
         while (feasible := self._decide(score, shown)) is None:
             serial += 1
-            score.merge(
-                self.score(plan, min(score.replications, self.effort.most - score.replications), Purpose.CHECK, serial)
-            )
+            more = min(self._further(score), self.effort.most - score.replications)
+            score.merge(self.score(plan, more, Purpose.CHECK, serial))
         service = self.targets.service(score)
         candidate = Candidate(
             stage=stage,
@@ -140,6 +141,13 @@ class Search:
         )
         self.candidates.append(candidate)
         return candidate
+
+    def _further(self, score: Score) -> int:
+        """About as many more replications as would show the least certain target to hold, if it stays as it looks."""
+        service, count = self.targets.service(score), score.replications
+        room = np.maximum(service.achieved - self.targets.goal + self.targets.slack, self.targets.slack / 2)
+        needed = ((_SHOWN * service.error + 1 / count) / room).max(initial=0) ** 2
+        return int(count * np.clip(needed - 1, *_GROWTH))
 
     def _decide(self, score: Score, shown: Bools | bool) -> bool | None:
         """False once a target is shown missed; True once all are shown within their slack; None to go on.

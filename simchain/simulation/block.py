@@ -7,7 +7,7 @@ from simchain.model.scenario import COST_KINDS
 from simchain.simulation.chance import Chance
 from simchain.simulation.scratch import scratch
 from simchain.simulation.steps import delivering, ordering, packs, selling, shipping
-from simchain.simulation.steps.shapes import Index, Rationing, Requests
+from simchain.simulation.steps.shapes import Index, Rationing, Requests, Work
 from simchain.simulation.world import Decisions, Tier, World
 
 _TRANSPORT, _HOLDING, _SHORTAGE, _ORDERING, _DELIVERY, _FIXED = range(len(COST_KINDS))
@@ -67,6 +67,8 @@ class Block:
             transport=self.costs[_TRANSPORT],
         )
         self.trips = np.zeros((2, world.routes))  # this period's deliveries and vehicles, summed over replications
+        flags = np.empty((3, max(world.points, world.pools)), bool)
+        self.work = Work(scratch.empty(6, world.pools, size), scratch.empty(4, size), flags)
         self.books = [Book(world, tier, size) for tier in world.tiers]
 
     def review(self, t: int, tier: int) -> None:
@@ -93,7 +95,9 @@ class Block:
         rules = world.wiring, self.decisions.routing[t], self.decisions.weight[t] if world.is_balanced else None
         given, pending = (*rules, world.packs, self.slot, world.tiers[tier].bounds), (0, book.count)
         while True:
-            pending = shipping.ship(*given, book.requests, pending, self.traffic, book.rationing, book.granted)
+            pending = shipping.ship(
+                *given, book.requests, pending, self.traffic, book.rationing, book.granted, self.work
+            )
             if pending[0] == pending[1]:
                 break
             book.enlarge()

@@ -7,6 +7,7 @@ import numpy as np
 
 from simchain.model.arrays import Floats
 from simchain.simulation.laws import to_demand
+from simchain.simulation.normals import Normals
 from simchain.simulation.scratch import scratch
 from simchain.simulation.steps.shapes import Index
 from simchain.simulation.world import World
@@ -20,6 +21,11 @@ class Purpose(IntEnum):
     POLISH = 2
     CALIBRATE = 3
     CHECK = 4
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether half the paths mirror the others' demand. That cancels much noise, but gives no honest error."""
+        return self in (Purpose.SEARCH, Purpose.POLISH, Purpose.CALIBRATE)
 
 
 class Streams(NamedTuple):
@@ -41,6 +47,7 @@ class Chance:
         self._world, self._size, self._path = world, size, path
         self._key = streams.seed, (int(streams.purpose), streams.serial, block)
         self._streams: dict[int, np.random.Generator] = {}
+        self._normals, self._is_mirrored = Normals(self._seed(0)), streams.purpose.is_mirrored
         self._dependent = bool(world.correlation.any() or world.autocorrelation.any())
         self._latent = scratch.full(world.retail, size)
         self._outage_left = np.zeros((world.sources, size), dtype=int)
@@ -49,10 +56,12 @@ class Chance:
 
     def _stream(self, kind: int) -> np.random.Generator:
         if kind not in self._streams:
-            seed, key = self._key
-            sequence = np.random.SeedSequence(seed, spawn_key=(*key, kind))
-            self._streams[kind] = np.random.Generator(np.random.SFC64(sequence))
+            self._streams[kind] = np.random.Generator(np.random.SFC64(self._seed(kind)))
         return self._streams[kind]
+
+    def _seed(self, kind: int) -> np.random.SeedSequence:
+        seed, key = self._key
+        return np.random.SeedSequence(seed, spawn_key=(*key, kind))
 
     def draw_demand(self, t: int, out: Floats) -> None:
         """Fill `out`, which has the retailers' stock points."""
@@ -65,9 +74,11 @@ class Chance:
             fresh = np.sqrt(1 - memory**2)
             self.given_past = memory[:, None] * self._latent, fresh
             factor = self._stream(1).standard_normal(self._size)
+            if self._is_mirrored:
+                factor[self._size - self._size // 2 :] = -factor[: self._size // 2]
             centre = self.given_past[0] + np.outer(fresh * np.sqrt(world.correlation), factor)
             self.given_factor = centre, np.maximum(fresh * np.sqrt(1 - world.correlation), 1e-9)
-        self._stream(0).standard_normal(out=self._latent)
+        self._normals.fill(self._latent, self._is_mirrored)
         if self._dependent:
             self._latent *= self.given_factor[1][:, None]
             self._latent += self.given_factor[0]

@@ -8,6 +8,7 @@ import numba
 from simchain.simulation.kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"}, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -17,7 +18,21 @@ def kernel(function: _Function) -> _Function:
     kernels load a value before they choose whether to use it. Sums over replications may be reordered, so their last
     digits can differ between kinds of processor.
     """
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc"})(function)
+    return _cached(function, _nrt=True)
+
+
+def lean(function: _Function) -> _Function:
+    """A kernel that makes no arrays. Without counting references it is much quicker to compile, to call and to run."""
+    return _cached(function, _nrt=False)
+
+
+def inner(function: _Function) -> _Function:
+    """A lean kernel that only other kernels call. It is stored with them."""
+    return cast(_Function, numba.njit(**_OPTIONS, _nrt=False, no_cpython_wrapper=True)(function))
+
+
+def _cached(function: _Function, **options: bool) -> _Function:
+    compiled: Any = numba.njit(**_OPTIONS, **options)(function)
     compiled._cache = KernelCache(function)
     return cast(_Function, compiled)
 

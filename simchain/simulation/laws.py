@@ -7,7 +7,7 @@ from scipy import special
 
 from simchain.model.arrays import Floats, Ints
 from simchain.model.demand import Between, Demand
-from simchain.simulation.jit import inlined, kernel
+from simchain.simulation.jit import inlined, kernel, lean
 from simchain.simulation.steps.shapes import NOISE, ROUNDING, Index
 
 _WHOLE, _STEP = int(Between.WHOLE), int(Between.STEP)
@@ -67,7 +67,7 @@ def chance_of_cover(
         _tabled_chance(laws, t, available, centre, spread, typical, NORMAL_CDF, *out)
 
 
-@kernel
+@lean
 def _normal_demand(mean: Floats, sd: Floats, is_tabled: Ints, latent: Floats, demand: Floats) -> None:
     for j in range(len(latent)):
         centre, spread = mean[j], sd[j]
@@ -118,7 +118,7 @@ def _normal(z: float, table: Floats) -> tuple[float, float]:
     return table[k] + rise * (place - k), rise * _PER_UNIT
 
 
-@kernel
+@lean
 def _normal_chance(
     mean: Floats,
     sd: Floats,

@@ -7,7 +7,7 @@ import numpy as np
 
 from simchain.model.arrays import Floats
 from simchain.simulation.block import Block
-from simchain.simulation.jit import kernel
+from simchain.simulation.jit import lean
 from simchain.simulation.laws import chance_of_cover
 from simchain.simulation.scratch import scratch
 from simchain.simulation.tally import Tally
@@ -52,7 +52,7 @@ class Score(Tally):
         """For a subclass that wants the slopes of each path's probability that all are in stock."""
 
 
-@kernel
+@lean
 def _add_up(chance: Floats, slope: Floats, cells: Floats) -> None:
     for j in range(len(chance)):
         chances = squares = slopes = 0.0

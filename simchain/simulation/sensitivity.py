@@ -108,9 +108,13 @@ class Sensitivity(Score):
             passed_on = book.requests.quantity if len(world.wiring.pool) > 1 else None
             recorded = requests, rationing, by, by_rest, book.granted
             weight = block.decisions.weight[t]
-            shipping.unship(world.wiring, routing.cost, weight, period.slot, *recorded, self.by_weight[t], passed_on)
+            shipping.unship(
+                world.wiring, routing.cost, weight, period.slot, *recorded, self.by_weight[t], passed_on, block.work
+            )
             lanes = world.wiring, routing, self._watched[t], period.slot, tier.bounds
-            shipping.unsplit(*lanes, period.order, *recorded, by_order, self.by_share[t], self.by_withheld[t])
+            shipping.unsplit(
+                *lanes, period.order, *recorded, by_order, self.by_share[t], self.by_withheld[t], block.work
+            )
         self.by_capacity[t] += (by.left[: world.sources] * (period.capacity > 0)).sum(axis=1)
 
     def _unreview(self, t: int, period: _Period, block: Block, by_order: Floats) -> None:

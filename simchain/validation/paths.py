@@ -1,7 +1,8 @@
 """Single paths of a replay: the trace of one, and the spread of stock over many."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import pandas as pd
 
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
@@ -10,6 +11,9 @@ from simchain.simulation.chance import Purpose, Streams
 from simchain.simulation.simulator import Simulator
 from simchain.simulation.tally import Recording
 from simchain.simulation.workers import open_workers
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_RECORDED_CELLS = 6_000_000
 
@@ -22,7 +26,7 @@ def record(plan: Plan, replications: int, seed: int, path: Floats | None = None)
         return Simulator(plan.scenario, workers).run(plan, replications, Streams(seed, Purpose.REPLAY), Recording, path)
 
 
-def trace(plan: Plan, seed: int, path: Floats | None = None) -> pd.DataFrame:
+def trace(plan: Plan, seed: int, path: Floats | None = None) -> "pd.DataFrame":
     """One path, a row per cell: period, retailer, ordered, received, demand, served, end_stock.
 
     `served` is the part of the period's own demand met from stock. It and `demand` are NaN in the gaps of `path`.

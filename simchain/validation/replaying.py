@@ -12,9 +12,10 @@ from simchain.simulation.tally import Count
 from simchain.simulation.workers import Workers
 from simchain.validation.paths import record
 from simchain.validation.result import Estimate, Replay
-from simchain.validation.verdict import INCONCLUSIVE, LOOKS, judge, withhold
+from simchain.validation.verdict import INCONCLUSIVE, LOOKS, TOLERANCE, judge, withhold
 
-TOLERANCE = 0.005
+__all__ = ["TOLERANCE", "check_settings", "replay_path", "replay_plan"]
+
 MOST_REPLICATIONS = 100_000_000
 
 

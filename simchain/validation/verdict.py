@@ -22,6 +22,7 @@ from simchain.simulation.tally import Count
 MET, MISSED, INCONCLUSIVE, NONE, UNCONTROLLABLE = "met", "missed", "inconclusive", "none", "uncontrollable"
 
 RISK = 0.01
+TOLERANCE = 0.005
 LOOKS = (4_000, 8_000, 16_000, 25_000, 40_000, 60_000, 90_000, 130_000, 200_000, 300_000, 500_000, 1_000_000)
 """The replications after which an open-ended replay tries to decide. The last is the cap."""
 

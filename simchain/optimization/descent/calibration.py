@@ -20,9 +20,9 @@ class Tuning:
     rounds: int = 12
     risk: float = 0.02
     """The chance that noise takes any one of all the targets further astray than the aim allows for."""
-    left_to_chance: float = 0.7
+    left_to_chance: float = 0.5
     """The part of the slack that the noise of a careful measurement may use up."""
-    per_caution: float = 0.4
+    per_caution: float = 0.3
     hasty_margin: float = 0.5
     """Without care, the aim lies this far above the goal."""
     near_enough: float = 0.2
@@ -41,6 +41,9 @@ class Tuning:
     time_share: float = 0.25
     """Of the time left, for the careful measurement."""
     least_glances: int = 4
+    margins_may_cost: float = 3e-5
+    """As a share of the plan's cost. More replications would narrow them."""
+    widest_margin: float = 2.0
 
 
 _TUNING = Tuning()
@@ -55,8 +58,8 @@ class Calibration:
         self._search, self._controls = search, controls
         self._serial = 0
 
-    def run(self, plan: Plan, binding: Bools, careful: bool, caution: int = 0) -> Plan:
-        """Raise the levels of short cells, and lower those that only `binding` targets hold up.
+    def run(self, plan: Plan, price: Floats, careful: bool, caution: int = 0) -> Plan:
+        """Raise the levels of short cells, and lower those that only targets with a `price` hold up.
 
         Without care the measurement is short and the margins are wide: a quick way to a safe plan. Each degree
         of `caution` leaves less of the slack to chance.
@@ -67,16 +70,12 @@ class Calibration:
         if not len(targets):
             return plan
         short_run = search.score(plan, search.effort.glance, Purpose.CALIBRATE, self._serial)
-        score = self._measure(plan, short_run) if careful else short_run
+        score = self._measure(plan, short_run, price, caution) if careful else short_run
         service = targets.service(score)
         bias = service.achieved - targets.service(short_run).achieved
-        # Aim above the goal only by as much as the noise of this measurement could exceed the slack.
-        worst_noise = -special.ndtri(tuning.risk / len(targets))
         noise = service.error + (0 if careful else 1 / score.replications)
-        allowed = targets.slack * (
-            tuning.left_to_chance - tuning.per_caution * caution if careful else -tuning.hasty_margin
-        )
-        aim = targets.goal + np.maximum(worst_noise * noise - allowed, 0) * (service.error > _CERTAIN)
+        allowed = tuning.left_to_chance - tuning.per_caution * caution if careful else -tuning.hasty_margin
+        aim = targets.goal + self._margin(noise, allowed) * (service.error > _CERTAIN)
         aim = np.minimum(aim, (1 + targets.goal) / 2)
         near_enough = (
             targets.slack * (tuning.near_enough if careful else tuning.near_enough_in_haste) + service.error / 4
@@ -85,7 +84,7 @@ class Calibration:
         missed, stuck = aim - service.achieved, np.zeros(plan.levels.shape)
         best, least_missed = plan, np.inf
         for turn in range(tuning.rounds):
-            lower = binding & (missed < -near_enough) & (turn < controls.falls)
+            lower = (price > 0) & (missed < -near_enough) & (turn < controls.falls)
             if (missed - near_enough).max(initial=0) <= least_missed:
                 best, least_missed = plan, (missed - near_enough).max(initial=0) if not lower.any() else np.inf
             if not (missed > near_enough).any() and not lower.any():
@@ -100,14 +99,24 @@ class Calibration:
             return plan if (missed - near_enough).max(initial=0) <= least_missed else best
         return plan
 
-    def _measure(self, plan: Plan, first: Score) -> Score:
-        """Enough replications that noise stays within the slack, if the cap and the time allow."""
+    def _margin(self, noise: Floats, allowed: float) -> Floats:
+        """How far to aim above each goal: by as much as this `noise` could exceed the `allowed` part of the slack."""
+        targets = self._search.targets
+        return np.asarray(np.maximum(-special.ndtri(_TUNING.risk / len(targets)) * noise - allowed * targets.slack, 0))
+
+    def _measure(self, plan: Plan, first: Score, price: Floats, caution: int) -> Score:
+        """Enough replications that the margins cost next to nothing, if the cap and the time allow."""
         search, targets, tuning = self._search, self._search.targets, _TUNING
-        noise = search.chance_bound * targets.service(first).error
-        excess = (noise / (tuning.left_to_chance * targets.slack)).max(initial=0) ** 2
         most = min(search.effort.most, max(search.affordable(tuning.time_share), first.replications))
-        replications = int(np.clip(first.replications * excess, tuning.least_glances * first.replications, most))
-        return search.score(plan, replications, Purpose.CALIBRATE, self._serial + 1)
+        error, replications = targets.service(first).error, tuning.least_glances * first.replications
+        while replications < most:
+            margin = self._margin(error * np.sqrt(first.replications / replications), tuning.left_to_chance)
+            is_cheap = price @ (margin / targets.per_sd) <= tuning.margins_may_cost * first.costs.mean[-1]
+            # A wide margin may ask for stock that tight capacity cannot give.
+            if is_cheap and (margin <= tuning.widest_margin * targets.slack / (1 + caution)).all():
+                break
+            replications += replications // 4
+        return search.score(plan, int(min(replications, most)), Purpose.CALIBRATE, self._serial + 1)
 
     def _steps(self, score: Score, missed: Floats, near_enough: Floats, lower: Bools, stuck: Floats) -> Floats:
         """The change in stock that each cell asks for: a Newton step, lengthened where the last ones fell short."""

@@ -55,6 +55,10 @@ class Tuning:
     seldom: float = 0.05
     """A review that orders less than this share of typical demand, or this seldom, is about idle."""
     idle: float = 1e-3
+    survey: int = 6
+    """Most lanes are far from getting a share, so all are priced only every so many steps."""
+    within_reach: float = 1.0
+    """Between surveys, a lane is watched if it is dearer than those in use by less than this many units' cost."""
 
 
 _TUNING = Tuning()
@@ -88,6 +92,7 @@ class Polisher:
         self._share_trend, self._share_noise = np.zeros(plan.shares.shape), np.zeros(plan.levels.shape)
         self._weighed, self._first_weight = controls.weighed() & controls.in_use, controls.weigh(plan).rationing_weight
         points, lanes = plan.scenario.points, plan.scenario.lanes
+        self._watched = controls.layout.ships
         self._has_choice = (lanes.count_by_point(controls.layout.ships) > 1).any()
         has_trips = lanes.count_by_point(lanes.route >= 0) > 0
         self._is_priced = (points.order_cost > 0) | has_trips
@@ -122,7 +127,7 @@ class Polisher:
         size = self.price + self._base_price
         prices = targets.prices(np.maximum(self.price + tuning.stiffness * size * self._missed, 0))
         streams = Streams(search.seed, Purpose.POLISH, self._steps)
-        tally = partial(Sensitivity, prices=prices, watched=self._controls.layout.ships)
+        tally = partial(Sensitivity, prices=prices, watched=self._watched)
         run = search.simulator.run(self.plan, search.effort.batch, streams, tally)
         self._steps += 1
 
@@ -168,9 +173,14 @@ class Polisher:
         lanes, shares = scenario.lanes, self.plan.shares.copy()
         per_unit = run.by_share / (np.maximum(ordered, tuning.seldom) * scenario.typical)[:, lanes.point]
         gradient = (per_unit + run.by_withheld * (ordered < tuning.idle)[:, lanes.point]) / run.replications
-        self._share_trend += (1 - tuning.momentum) * (gradient - self._share_trend)
+        self._share_trend += (1 - tuning.momentum) * (gradient - self._share_trend) * (self._watched | (shares > 0))
         pace = memory, tuning.damping * controls.unit_cost, tuning.share_step * length
-        move_shares(shares, self._share_trend, controls.layout.ships, lanes.first, self._share_noise, *pace)
+        move_shares(shares, self._share_trend, self._watched | (shares > 0), lanes.first, self._share_noise, *pace)
+        if self._steps % tuning.survey == 0:
+            self._watched = controls.layout.ships
+        elif self._watched is controls.layout.ships:
+            paid = lanes.sum_by_point(shares * self._share_trend) + tuning.within_reach * controls.unit_cost
+            self._watched = controls.layout.ships & ((self._share_trend < paid[:, lanes.point]) | (shares > 0))
         return shares
 
     def _next_caps(self, run: Sensitivity, length: float, memory: float) -> Floats:

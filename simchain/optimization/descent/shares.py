@@ -3,10 +3,10 @@
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.simulation.jit import kernel
+from simchain.simulation.jit import lean
 
 
-@kernel
+@lean
 def move_shares(
     shares: Floats,
     gradient: Floats,

@@ -17,9 +17,9 @@ from simchain.simulation.chance import Purpose
 
 _SEASONS = 3
 _POPULATION = 30
-_GENERATIONS = 60
+_GENERATIONS = 40
 _FIRST_SHARE = 1 / 3  # of the samples, drawn at random before the network is first trained
-_ROUNDS = 8
+_ROUNDS = 4
 _GENETICS = Genetics(crossover=0.5, mutation=0.6, rank_parameter=0.15)
 _SIMULATED_GENERATIONS = 6  # where the genetic algorithm runs without the network
 _HIDDEN, _TRAINING_ITERATIONS, _WEIGHT_PENALTY = 12, 80, 0.02

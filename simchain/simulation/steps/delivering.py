@@ -3,14 +3,14 @@
 import numpy as np
 
 from simchain.model.arrays import Floats
-from simchain.simulation.jit import kernel
+from simchain.simulation.jit import lean
 from simchain.simulation.steps.shapes import ROUNDING
 
 _BLUR = 0.15
 """For its derivative, the jump at each further vehicle is spread over this share of a vehicle to either side."""
 
 
-@kernel
+@lean
 def deliver(loads: Floats, price: Floats, vehicle: Floats, typical: Floats, cost: Floats, counts: Floats) -> None:
     """Add to `cost` (replication), and set the two rows of `counts` (route) to the deliveries and the vehicles."""
     for route in range(len(loads)):
@@ -29,7 +29,7 @@ def deliver(loads: Floats, price: Floats, vehicle: Floats, typical: Floats, cost
         counts[0, route], counts[1, route] = deliveries, vehicles
 
 
-@kernel
+@lean
 def undeliver(loads: Floats, price: Floats, vehicle: Floats, by_load: Floats) -> None:
     """The first vehicle's price has no slope; that of the further ones does, on average."""
     for route in range(len(loads)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats
-from simchain.simulation.jit import inlined, kernel
+from simchain.simulation.jit import inlined, lean
 from simchain.simulation.steps.shapes import NOISE, ROUNDING, Index, Requests, Wiring, unsigned
 
 
@@ -36,7 +36,7 @@ def order_quantity(position: float, level: float, trigger: float, cap: float, mi
     return wanted if position <= trigger else 0.0
 
 
-@kernel
+@lean
 def review(rule: OrderRule, begin: int, end: int, position: Floats, claimed: Floats, order: Floats) -> None:
     """Order for the stock points from `begin` up to `end`. Warehouses subtract what customers have `claimed`."""
     sees, warehouses = rule.sees, 1.0 if begin else 0.0
@@ -47,7 +47,7 @@ def review(rule: OrderRule, begin: int, end: int, position: Floats, claimed: Flo
             order[j, r] = order_quantity(seen, level, trigger, cap, minimum, pack)
 
 
-@kernel
+@lean
 def split(wiring: Wiring, share: Floats, in_use: Index, order: Floats, requests: Requests) -> None:
     """Make the requests of round 0, one for each lane `in_use`."""
     lanes, rounds, quantity = requests
@@ -57,7 +57,7 @@ def split(wiring: Wiring, share: Floats, in_use: Index, order: Floats, requests:
             quantity[k, r] = part * order[j, r]
 
 
-@kernel
+@lean
 def claim(wiring: Wiring, in_use: Index, quantity: Floats, claimed: Floats) -> None:
     """Add the requests of round 0 to what each warehouse has been asked for."""
     for k, lane in enumerate(in_use):
@@ -67,7 +67,7 @@ def claim(wiring: Wiring, in_use: Index, quantity: Floats, claimed: Floats) -> N
                 claimed[origin, r] += quantity[k, r]
 
 
-@kernel
+@lean
 def unclaim(
     wiring: Wiring,
     share: Floats,
@@ -92,7 +92,7 @@ def unclaim(
             by_withheld[lane] += withheld
 
 
-@kernel
+@lean
 def unreview(
     rule: OrderRule, begin: int, end: int, order: Floats, by_order: Floats, by_position: Floats, sums: Floats
 ) -> None:

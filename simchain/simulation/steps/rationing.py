@@ -1,10 +1,8 @@
 """Sharing out a pool that is asked for more than it has: in proportion, or by cuts that go by weight."""
 
-import numpy as np
-
-from simchain.model.arrays import Bools, Floats
-from simchain.simulation.jit import inlined, kernel
-from simchain.simulation.steps.shapes import NOISE, Index, Rationing, Wiring, unsigned
+from simchain.model.arrays import Floats
+from simchain.simulation.jit import inlined, inner
+from simchain.simulation.steps.shapes import NOISE, Index, Rationing, Wiring, Work, unsigned
 
 
 @inlined
@@ -13,7 +11,7 @@ def _shares_cut(asked: float, cut: float) -> bool:
     return (asked > 0) & (asked >= cut * (1 - NOISE))
 
 
-@kernel
+@inner
 def ration(
     wiring: Wiring,
     limit: int,
@@ -23,16 +21,18 @@ def ration(
     weight: Floats | None,
     left: Floats,
     record: Rationing,
-    load: Floats,
+    work: Work,
     granted: Floats,
 ) -> None:
-    """Grant one round's requests as far as one row of limits allows, and add them to each pool's `load`.
+    """Grant one round's requests as far as one row of limits allows, and add them to the loads in `work.pools[0]`.
 
     `weight` (point) is None if no source is balanced.
     """
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
-    is_asked, runs_out = np.zeros(len(left), np.bool_), np.zeros(len(left), np.bool_)
-    factor, cut, spread = np.empty(left.shape), np.empty(left.shape), np.empty(left.shape)
+    load, factor, cut, spread = work.pools[0], work.pools[1], work.pools[2], work.pools[3]
+    is_asked, runs_out = work.flags[0], work.flags[1]
+    for p in range(len(left)):
+        is_asked[p] = False
     for k, lane in enumerate(lanes):
         if pool[lane] >= 0:
             p, taken = unsigned(pool[lane]), takes[lane]
@@ -49,7 +49,7 @@ def ration(
             short += is_short
         runs_out[p] = short > 0
     if weight is not None:
-        _balance(wiring, limit, lanes, asked, weight, left, runs_out & wiring.balanced, factor, cut, spread)
+        _balance(wiring, limit, lanes, asked, weight, left, work)
     for p in range(len(left)):
         for r in range(size if runs_out[p] else 0):
             closes = (spread[p, r] > 0) & (record.closed_in[p, r] >= turn)
@@ -64,7 +64,7 @@ def ration(
                 granted[k, r] = max(asked[k, r] * factor[p, r] - own * cut[p, r], 0.0)
 
 
-@kernel
+@inner
 def _balance(
     wiring: Wiring,
     limit: int,
@@ -72,14 +72,14 @@ def _balance(
     asked: Floats,
     weight: Floats,
     left: Floats,
-    unsettled: Bools,
-    factor: Floats,
-    cut: Floats,
-    spread: Floats,
+    work: Work,
 ) -> None:
-    """Find the cut that uses up each `unsettled` pool: spread the shortage, drop whoever falls below 0, and repeat."""
+    """Find the cut that uses up each balanced pool: spread the shortage, drop whoever falls below 0, and repeat."""
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
-    load, weights, busy = np.empty(left.shape), np.empty(left.shape), True
+    factor, cut, spread, load, weights = work.pools[1], work.pools[2], work.pools[3], work.pools[4], work.pools[5]
+    unsettled, busy = work.flags[0], True
+    for p in range(len(left)):
+        unsettled[p] = work.flags[1, p] and wiring.balanced[p]
     while busy:
         for p in range(len(left)):
             for r in range(size if unsettled[p] else 0):
@@ -104,7 +104,7 @@ def _balance(
             busy |= deeper > 0
 
 
-@kernel
+@inner
 def granted_before(
     wiring: Wiring, turn: int, lanes: Index, asked: Floats, weight: Floats, record: Rationing, granted: Floats
 ) -> None:
@@ -116,7 +116,7 @@ def granted_before(
             granted[k, r] = rationed if record.closed_in[p, r] == turn else asked[k, r]
 
 
-@kernel
+@inner
 def unration(
     wiring: Wiring,
     limit: int,
@@ -128,6 +128,7 @@ def unration(
     by_granted: Floats,
     by_left: Floats,
     by_weight: Floats,
+    work: Work,
 ) -> None:
     """Turn `by_granted` into the derivative in what was asked, and add to those in each pool and weight.
 
@@ -136,7 +137,7 @@ def unration(
     """
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
     closed_in, factor, cut, spread = record
-    worth, ran_out = np.empty(by_left.shape), np.empty(len(by_left), np.bool_)
+    worth, ran_out = work.pools[0], work.flags[0]
     for p in range(len(by_left)):
         closed = 0
         for r in range(size):

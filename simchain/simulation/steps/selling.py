@@ -3,11 +3,11 @@
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats
-from simchain.simulation.jit import inlined, kernel
+from simchain.simulation.jit import inlined, lean
 from simchain.simulation.steps.shapes import NOISE, ROUNDING
 
 
-@kernel
+@lean
 def receive(due: Floats, on_order: Floats, net: Floats, available: Floats) -> None:
     """Take in what is due, and empty its slot of the pipeline. Stock is net of backlog, so that is served first."""
     for j in range(len(net)):
@@ -35,7 +35,7 @@ def after_demand(available: float, demand: float, backorders: bool) -> float:
     return max(available - demand, -np.inf if backorders else 0.0)
 
 
-@kernel
+@lean
 def sell(available: Floats, demand: Floats, backorders: bool, price: Floats, net: Floats, cost: Floats) -> None:
     """Meet the retailers' demand, and add what shortages cost at their `price` to `cost` (replication)."""
     for j in range(len(net)):
@@ -46,7 +46,7 @@ def sell(available: Floats, demand: Floats, backorders: bool, price: Floats, net
             cost[r] += per_short * max(demand[j, r] - available[j, r], 0.0)
 
 
-@kernel
+@lean
 def settle(
     order: Floats,
     rest: Floats,
@@ -67,7 +67,7 @@ def settle(
             ordering[r] += per_order if order[j, r] > 0 else 0.0
 
 
-@kernel
+@lean
 def price_stock(
     available: Floats,
     demand: Floats,
@@ -92,7 +92,7 @@ def price_stock(
             carried[j, r] = backorders | (available[j, r] >= demand[j, r])
 
 
-@kernel
+@lean
 def unsell(stock_cost: Floats, carried: Bools, by_position: Floats, by_net: Floats, by_arrival: Floats) -> None:
     """One more unit available at a retailer is either carried over, or sold and so taken out of the position."""
     for j in range(len(stock_cost)):

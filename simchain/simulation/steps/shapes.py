@@ -57,6 +57,14 @@ class Requests(NamedTuple):
     quantity: Floats  # request, replication
 
 
+class Work(NamedTuple):
+    """Working space for shipping. Nothing in it outlasts a call."""
+
+    pools: Floats  # 6, pool, replication
+    rows: Floats  # 4, replication
+    flags: Bools  # 3, point or pool
+
+
 class Rationing(NamedTuple):
     """How each pool ran out in serving one tier: it gave `factor` of a request, less `cut` times its weight."""
 

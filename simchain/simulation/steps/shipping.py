@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from simchain.model.arrays import Bools, Floats
-from simchain.simulation.jit import inlined, kernel
+from simchain.simulation.jit import inner, lean
 from simchain.simulation.steps.packs import grant_whole
 from simchain.simulation.steps.rationing import granted_before, ration, unration
 from simchain.simulation.steps.shapes import (
@@ -17,6 +15,7 @@ from simchain.simulation.steps.shapes import (
     Requests,
     Routing,
     Wiring,
+    Work,
     unsigned,
 )
 
@@ -41,7 +40,7 @@ class ByTraffic(NamedTuple):
     load: Floats  # route, replication
 
 
-@kernel
+@lean
 def ship(
     wiring: Wiring,
     routing: Routing,
@@ -54,6 +53,7 @@ def ship(
     traffic: Traffic,
     record: Rationing,
     granted: Floats,
+    work: Work,
 ) -> tuple[int, int]:
     """Serve the `pending` rows of `requests`, and then round after round of overflow, for the stock points of `tier`.
 
@@ -72,17 +72,22 @@ def ship(
                 traffic.rest[j, r] = 0.0
     while begin < end and end + len(granted) <= len(requests.lane):
         turn, lanes, asked = requests.round[begin], requests.lane[begin:end], requests.quantity[begin:end]
-        load, waiting = np.zeros(left.shape), np.zeros(len(traffic.rest), np.bool_)
+        load, waiting = work.pools[0], work.flags[2]
+        for p in range(len(left)):
+            for r in range(size):
+                load[p, r] = 0.0
+        for j in range(len(waiting)):
+            waiting[j] = False
         for limit in range(len(wiring.pool)):
-            ration(wiring, limit, turn, lanes, granted if limit else asked, weight, left, record, load, granted)
+            ration(wiring, limit, turn, lanes, granted if limit else asked, weight, left, record, work, granted)
         if pack is not None:
             grant_whole(wiring, pack, lanes, asked, left, granted)
         _send(wiring, routing.cost, slot, turn, lanes, asked, granted, load, traffic, waiting)
-        begin, end = end, _overflow(wiring, routing, pack, turn + 1, waiting, traffic, requests, end)
+        begin, end = end, _overflow(wiring, routing, pack, turn + 1, tier, traffic, requests, end, work)
     return begin, end
 
 
-@inlined
+@inner
 def _send(
     wiring: Wiring,
     cost: Floats,
@@ -126,26 +131,27 @@ def _send(
             left[p, r] = left[p, r] if left[p, r] > NOISE * load[p, r] else 0.0
 
 
-@kernel
+@inner
 def _overflow(
     wiring: Wiring,
     routing: Routing,
     pack: Floats | None,
     turn: int,
-    waiting: Bools,
+    tier: tuple[int, int],
     traffic: Traffic,
     requests: Requests,
     end: int,
+    work: Work,
 ) -> int:
     """Ask for each rest on its cheapest lane that can ship a pack, or anything. Returns the new end of `requests`."""
     left, rest, size, last = traffic.left, traffic.rest, traffic.rest.shape[1], len(wiring.pool) - 1
-    unplaced, has_some, ask = np.empty(size), np.empty(len(left), np.bool_), requests.quantity
+    unplaced, has_some, waiting, ask = work.rows[0], work.flags[0], work.flags[2], requests.quantity
     for p in range(len(left)):
         still_open = 0
         for r in range(size):
             still_open += left[p, r] > 0
         has_some[p] = still_open > 0
-    for j in range(len(rest)):
+    for j in range(unsigned(tier[0]), unsigned(tier[1])):
         if not waiting[j]:
             continue
         least = 0.0 if pack is None else pack[j] * (1 - ROUNDING)
@@ -171,7 +177,7 @@ def _overflow(
     return end
 
 
-@inlined
+@inner
 def _unsend(wiring: Wiring, lane: int, cost: float, slot: Index, by: ByTraffic, by_sent: Floats) -> None:
     """Set `by_sent` to the derivative in one more unit on a lane, without what it takes from the pools."""
     j, landing, route, use = wiring.point[lane], slot[lane, 0], wiring.route[lane], wiring.use[lane]
@@ -186,7 +192,7 @@ def _unsend(wiring: Wiring, lane: int, cost: float, slot: Index, by: ByTraffic, 
         by_sent[r] += use * by.load[unsigned(route), r]
 
 
-@kernel
+@lean
 def unship(
     wiring: Wiring,
     cost: Floats,
@@ -199,6 +205,7 @@ def unship(
     by_asked: Floats,
     by_weight: Floats,
     passed_on: Floats | None,
+    work: Work,
 ) -> None:
     """Go back through one tier's rounds, last first. `by_rest` (point, replication) begins at 0.
 
@@ -223,7 +230,7 @@ def unship(
             if passed_on is not None:
                 wanted = passed_on if limit else asked
                 granted_before(wiring, turn, lanes[: limit * len(lanes)], asked, weight, record, passed_on)
-            unration(wiring, limit, turn, lanes, wanted, weight, record, by_asked, by.left, by_weight)
+            unration(wiring, limit, turn, lanes, wanted, weight, record, by_asked, by.left, by_weight, work)
         for k in range(len(lanes) if turn else 0):
             j = wiring.point[lanes[k]]
             for r in range(size):
@@ -232,14 +239,16 @@ def unship(
         end = begin
 
 
-@inlined
-def _first_units(wiring: Wiring, record: Rationing, by_left: Floats, begin: int, end: int) -> Floats:
+@inner
+def _first_units(wiring: Wiring, record: Rationing, by_left: Floats, begin: int, end: int, work: Work) -> None:
     """How each pool, with any limit behind it, would treat a tiny request.
 
-    Per pool and replication: the round in which it closes, the part that it fills then, and the price of what it takes.
+    `work.pools` gets the round in which it closes, the part that it fills then, and the price of what it takes.
     """
     last, size = len(wiring.pool) - 1, by_left.shape[1]
-    terms, is_done = np.empty((3, len(by_left), size)), np.zeros(len(by_left), np.bool_)
+    terms, is_done = work.pools, work.flags[0]
+    for p in range(len(by_left)):
+        is_done[p] = False
     for lane in range(begin, end):
         p, q = wiring.pool[0, lane], wiring.pool[last, lane] if last else -1
         if is_done[p]:
@@ -254,10 +263,9 @@ def _first_units(wiring: Wiring, record: Rationing, by_left: Floats, begin: int,
             part = terms[1, p, r] if own <= other else 1.0
             terms[1, p, r] = part * fills * record.factor[q, r] if other <= own else part
             terms[2, p, r] += wiring.takes[last, lane] * by_left[q, r]
-    return terms
 
 
-@kernel
+@lean
 def unsplit(
     wiring: Wiring,
     routing: Routing,
@@ -273,15 +281,16 @@ def unsplit(
     by_order: Floats,
     by_share: Floats,
     by_withheld: Floats,
+    work: Work,
 ) -> None:
     """After `unship`, go back through the split: to each order, and to the shares of lanes in use or `watched`.
 
     Where nothing was asked there is no record of what a request would cost, so this follows the way it would take.
     """
     size, row, first = order.shape[1], unsigned(0), wiring.first
-    terms = _first_units(wiring, record, by.left, first[tier[0]], first[tier[1]])
-    closed_in, last_fill, price = terms[0], terms[1], terms[2]
-    by_sent, by_first_rest, unfilled, next_round = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    _first_units(wiring, record, by.left, first[tier[0]], first[tier[1]], work)
+    closed_in, last_fill, price = work.pools[0], work.pools[1], work.pools[2]
+    by_sent, by_first_rest, unfilled, next_round = work.rows[0], work.rows[1], work.rows[2], work.rows[3]
     for j in range(unsigned(tier[0]), unsigned(tier[1])):
         for r in range(size):
             by_first_rest[r], by_order[j, r], next_round[r] = by_rest[j, r], 0.0, 1.0
