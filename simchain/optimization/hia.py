@@ -27,6 +27,7 @@ class Tuning:
     """A check that fails by less calls only for another calibration."""
     narrow_miss: float = 0.02
     """A check that fails by less calls for more polishing too; by more, for giving up."""
+    wide_miss: float = 0.1
     retry_effort: float = 0.5
     rival_effort: float = 0.3
     """The share of the steps, and of the time left, that a start on other lanes gets."""
@@ -42,6 +43,10 @@ class Tuning:
     repair_markup: float = 1.5
     """Repairs are priced above the program's margin, since each further one costs more."""
     dearest_repair: float = 20
+    lenient_price: float = 3
+    """A lenient search pays at most this multiple of the dearest way to bring a cell its stock."""
+    out_of_reach: float = 0.006
+    """It gives up a target that polishing missed by this much, which is more than noise."""
 
 
 _TUNING = Tuning()
@@ -57,6 +62,10 @@ class Stages:
     other_lanes: bool = True
     attempts: int = 3
     """How often to polish and calibrate while the final check narrowly fails."""
+    lenient: bool = False
+    """Whether to give up the targets that cost more than any real way of serving them, and serve the rest well."""
+    any_plan: bool = False
+    """Whether the first plan that meets the targets will do."""
 
 
 def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stages: Stages) -> "Descent":
@@ -66,26 +75,30 @@ def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stage
     """
     all_starts, tuning = starts(equivalent, solution or equivalent.best_effort()), _TUNING
     start = next(all_starts)
-    descent = Descent(search, start)
+    descent = Descent(search, start, stages.lenient)
     search.report("deterministic equivalent", 0.5)
     plan = descent.controls.rounded(start.solution.plan)
     first = search.verify("deterministic equivalent", plan, start.equivalent.capacity_value())
-    if not equivalent.layout.reviews.any() or (first.feasible and _nothing_to_gain(first, start)):
+    if not equivalent.layout.reviews.any() or (first.feasible and (stages.any_plan or _nothing_to_gain(first, start))):
         return descent
 
     search.report("first calibration")
     anchors = [descent.controls.weigh(plan) for plan in start.anchors()]
-    if equivalent.policy.reacts:
+    if solution is None:  # No buffer makes a safe plan where even the averages fall short.
+        descent.polisher.plan = anchors[min(1, len(anchors) - 1)]
+    elif equivalent.policy.reacts:
         descent.polisher.plan = _explore(search, descent, anchors, first, stages)
     else:  # Fixed shipments need no buffers, so calibrating them with care is most of the work.
         plan = descent.calibration.run(anchors[0], descent.polisher.price, careful=True)
         descent.polisher.plan = (
             plan if search.verify("first calibration", plan, first.capacity_value).feasible else anchors[0]
         )
+    if stages.any_plan and search.succeeded:
+        return descent
     descent.finish("polishing and calibration", stages.attempts, again=False)
 
-    for other in all_starts if stages.other_lanes else ():
-        rival = Descent(search, other)
+    for other in all_starts if stages.other_lanes and not descent.has_given_up else ():
+        rival = Descent(search, other, stages.lenient)
         with search.deadline.share(tuning.rival_effort):
             plan = rival.polisher.run(tuning.rival_effort, "trying other lanes")
         if rival.merit(plan) < descent.merit(search.best.plan) * (1 - tuning.nothing_to_gain):
@@ -120,7 +133,7 @@ def _nothing_to_gain(first: Candidate, start: Start) -> bool:
 class Descent:
     """The stages that follow from one start."""
 
-    def __init__(self, search: Search, start: Start) -> None:
+    def __init__(self, search: Search, start: Start, lenient: bool = False) -> None:
         self._search, self.controls = search, controls_of(start.equivalent)
         targets, unit = search.targets, self.controls.cell_unit
         base_price = targets.spread_over(self.controls.unit_cost * unit)
@@ -128,6 +141,10 @@ class Descent:
         self._repair_price = _TUNING.repair_markup * (price + 2 * base_price)
         self.calibration = Calibration(search, self.controls)
         self.polisher = Polisher(search, self.controls, self.controls.weigh(start.solution.plan), price, base_price)
+        self._lenient, self.has_given_up = lenient, False
+        if lenient:
+            dearest = targets.spread_over(_TUNING.lenient_price * start.solution.flows.dearest * unit)
+            self.polisher.dearest = np.maximum(dearest, _TUNING.dearest_first_price * base_price)
 
     def exploration(self, anchors: list[Plan], first: Candidate, safe: Candidate) -> Exploration:
         targets, repair_price = self._search.targets, self._repair_price
@@ -149,9 +166,15 @@ class Descent:
                 with search.deadline.share(np.clip(1 - to_finish, *tuning.polishing_shares)):
                     plan = polisher.run(tuning.retry_effort, gently=True) if again or attempt else polisher.run()
             search.report("final calibration")
-            plan = self.calibration.run(plan, polisher.price, careful=True, caution=attempt)
+            # Calibration cannot mend a wide miss, and would pile up stock in trying.
+            given_up = polisher.missed > (tuning.out_of_reach if self._lenient else tuning.wide_miss)
+            self.has_given_up = bool(given_up.any())
+            plan = self.calibration.run(plan, polisher.price, not self.has_given_up or self._lenient, attempt, given_up)
             search.report("final check")
             last = search.verify(f"{stage}, try {attempt + 1}" if attempt else stage, plan, polisher.capacity_value)
+            if self._lenient and self.has_given_up:
+                search.best_effort = last
+                return
             if last.feasible or (shortfall := last.shortfall) > tuning.narrow_miss:
                 return
 

@@ -85,6 +85,8 @@ class Search:
         self.effort = effort or Effort.of(scenario)
         self._slack = slack
         self.candidates: list[Candidate] = []
+        self.best_effort: Candidate | None = None
+        """A plan made to do well where targets are out of reach. Others may come nearer, but at any cost."""
         self._pace = 1.0  # seconds per replication
         self.chance_bound = float(-special.ndtri(_FALSE_ALARM / max(len(self.targets), 1)))
         """Noise alone hardly ever takes any target's estimate this many standard errors astray."""
@@ -167,10 +169,12 @@ class Search:
 
     @property
     def best(self) -> Candidate:
-        """The cheapest feasible candidate, or failing that the cheapest of those nearest their targets."""
+        """The cheapest feasible candidate, or failing that the best effort, or the cheapest of the nearest."""
         good = [candidate for candidate in self.candidates if candidate.feasible]
         if good:
             return min(good, key=lambda candidate: candidate.common_cost)
+        if self.best_effort is not None:
+            return self.best_effort
         nearest = min(candidate.shortfall for candidate in self.candidates)
         near = [candidate for candidate in self.candidates if candidate.shortfall <= nearest + _ABOUT_AS_NEAR]
         missed = [np.maximum(self.targets.goal - candidate.service.achieved, 0).sum() for candidate in near]

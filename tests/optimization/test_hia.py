@@ -82,8 +82,8 @@ def test_the_value_of_capacity_is_what_more_of_it_saves(plan):
     top = max(plan.summary["capacity_value"], key=lambda entry: entry["value"])
     scenario, costs = plan.scenario, []
     for change in (-4, 4):
-        capacity = scenario.suppliers.capacity.copy()
-        capacity[top["period"] - 1, scenario.suppliers.names.index(top["supplier"])] += change
+        capacity = scenario.sources.capacity.copy()
+        capacity[top["period"] - 1, scenario.sources.names.index(top["supplier"])] += change
         costs.append(true_service(simchain.optimize(scenario.with_capacity(capacity)))[0])
     assert (costs[0] - costs[1]) / 8 == pytest.approx(top["value"], rel=0.2)
 

@@ -18,6 +18,8 @@ class Tuning:
     """Margins are in units of a target's slack, and steps in standard deviations of stock."""
 
     rounds: int = 12
+    rounds_beside_shortage: int = 3
+    """Where some targets are out of reach, a stuck cell would only take stock from its neighbours."""
     risk: float = 0.02
     """The chance that noise takes any one of all the targets further astray than the aim allows for."""
     left_to_chance: float = 0.5
@@ -58,32 +60,32 @@ class Calibration:
         self._search, self._controls = search, controls
         self._serial = 0
 
-    def run(self, plan: Plan, price: Floats, careful: bool, caution: int = 0) -> Plan:
+    def run(self, plan: Plan, price: Floats, careful: bool, caution: int = 0, given_up: Bools | bool = False) -> Plan:
         """Raise the levels of short cells, and lower those that only targets with a `price` hold up.
 
         Without care the measurement is short and the margins are wide: a quick way to a safe plan. Each degree
-        of `caution` leaves less of the slack to chance.
+        of `caution` leaves less of the slack to chance. Targets that are `given_up` are left as they are.
         """
         search, controls, targets, tuning = self._search, self._controls, self._search.targets, _TUNING
         self._serial += 2
-        plan = controls.tidy(plan)
+        plan, price = controls.tidy(plan), np.where(given_up, 0, price)
         if not len(targets):
             return plan
         short_run = search.score(plan, search.effort.glance, Purpose.CALIBRATE, self._serial)
-        score = self._measure(plan, short_run, price, caution) if careful else short_run
+        score = self._measure(plan, short_run, price, caution, given_up) if careful else short_run
         service = targets.service(score)
         bias = service.achieved - targets.service(short_run).achieved
         noise = service.error + (0 if careful else 1 / score.replications)
         allowed = tuning.left_to_chance - tuning.per_caution * caution if careful else -tuning.hasty_margin
         aim = targets.goal + self._margin(noise, allowed) * (service.error > _CERTAIN)
-        aim = np.minimum(aim, (1 + targets.goal) / 2)
+        aim = np.where(given_up, 0, np.minimum(aim, (1 + targets.goal) / 2))
         near_enough = (
             targets.slack * (tuning.near_enough if careful else tuning.near_enough_in_haste) + service.error / 4
         )
 
         missed, stuck = aim - service.achieved, np.zeros(plan.levels.shape)
         best, least_missed = plan, np.inf
-        for turn in range(tuning.rounds):
+        for turn in range(tuning.rounds_beside_shortage if np.any(given_up) else tuning.rounds):
             lower = (price > 0) & (missed < -near_enough) & (turn < controls.falls)
             if (missed - near_enough).max(initial=0) <= least_missed:
                 best, least_missed = plan, (missed - near_enough).max(initial=0) if not lower.any() else np.inf
@@ -104,11 +106,14 @@ class Calibration:
         targets = self._search.targets
         return np.asarray(np.maximum(-special.ndtri(_TUNING.risk / len(targets)) * noise - allowed * targets.slack, 0))
 
-    def _measure(self, plan: Plan, first: Score, price: Floats, caution: int) -> Score:
+    def _measure(self, plan: Plan, first: Score, price: Floats, caution: int, given_up: Bools | bool) -> Score:
         """Enough replications that the margins cost next to nothing, if the cap and the time allow."""
         search, targets, tuning = self._search, self._search.targets, _TUNING
         most = min(search.effort.most, max(search.affordable(tuning.time_share), first.replications))
-        error, replications = targets.service(first).error, tuning.least_glances * first.replications
+        error, replications = (
+            targets.service(first).error * ~np.asarray(given_up),
+            tuning.least_glances * first.replications,
+        )
         while replications < most:
             margin = self._margin(error * np.sqrt(first.replications / replications), tuning.left_to_chance)
             is_cheap = price @ (margin / targets.per_sd) <= tuning.margins_may_cost * first.costs.mean[-1]

@@ -86,6 +86,10 @@ class Polisher:
         self._search, self._controls, self._base_price = search, controls, base_price
         self.plan, self.price = plan, price
         self.capacity_value = np.zeros(plan.scenario.sources.capacity.shape)
+        self.dearest = _TUNING.dearest * base_price
+        """No target's price passes this."""
+        self.missed = np.zeros(len(price))
+        """By how much each target was missed over the averaged part of the last run."""
         self._steps = 0
         self._missed = np.zeros(len(price))
         self._levels, self._caps, self._weights = (_Trend(plan.levels.shape) for _ in range(3))
@@ -105,6 +109,7 @@ class Polisher:
         seconds = search.deadline.seconds_left()
         sums = {key: np.zeros(getattr(self.plan, key).shape) for key in _AVERAGED}
         step, done, averaged, by_capacity = 0, 0.0, 0, np.zeros(self.capacity_value.shape)
+        missed = np.zeros(len(self.price))
         while done < 1:
             step += 1
             done = step / steps
@@ -116,16 +121,17 @@ class Polisher:
             run = self._step(tuning.last_step + (first - tuning.last_step) * left**tuning.decay)
             if done > 1 - tuning.averaged:
                 averaged += 1
+                missed += self._missed * search.targets.per_sd
                 by_capacity += run.by_capacity / run.replications
                 for key, total in sums.items():
                     total += getattr(plan, key)
-        self.capacity_value = -by_capacity / averaged
+        self.capacity_value, self.missed = -by_capacity / averaged, missed / averaged
         return replace(self.plan, **{key: total / averaged for key, total in sums.items()})  # type: ignore[arg-type]
 
     def _step(self, length: float) -> Sensitivity:
         search, targets, tuning = self._search, self._search.targets, _TUNING
         size = self.price + self._base_price
-        prices = targets.prices(np.maximum(self.price + tuning.stiffness * size * self._missed, 0))
+        prices = targets.prices(np.clip(self.price + tuning.stiffness * size * self._missed, 0, self.dearest))
         streams = Streams(search.seed, Purpose.POLISH, self._steps)
         tally = partial(Sensitivity, prices=prices, watched=self._watched)
         run = search.simulator.run(self.plan, search.effort.batch, streams, tally)
@@ -135,7 +141,7 @@ class Polisher:
         missed = (targets.goal - targets.service(run).achieved) / targets.per_sd
         self._missed = np.clip(missed, -tuning.most_missed, tuning.most_missed)
         raised = self.price + tuning.price_step * length * size * self._missed
-        self.price = np.clip(raised, 0, tuning.dearest * self._base_price)
+        self.price = np.clip(raised, 0, self.dearest)
         memory = min(1 - 1 / self._steps, tuning.memory)
         ordered = search.scenario.lanes.sum_by_point(run.flow) / (run.replications * search.scenario.typical)
         self.plan = replace(

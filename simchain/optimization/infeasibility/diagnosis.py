@@ -31,11 +31,8 @@ class Tuning:
     """What only just did in one trial might not with another seed."""
     scarce: float = 3
     """Capacity whose price is this many times the dearest use of it is what the targets lack."""
-    hopeless: float = 0.01
-    """A cell with less service gives no goal worth aiming at."""
-    under_reached: float = 0.004
-    """A goal this far under what was reached can be met without strain."""
     halvings: int = 7
+    """For the highest service that all the stock points at fault can have, from the `lowest_cap` up."""
     lowest_cap: float = 0.001
 
 
@@ -43,14 +40,19 @@ _TUNING = Tuning()
 _DUST = 1e-9
 
 
-def _trial(search: Search, equivalent: Equivalent, changed: Scenario) -> Search:
-    """A short optimization of a like scenario."""
+def _trial(search: Search, equivalent: Equivalent, changed: Scenario, lenient: bool = False) -> Search:
+    """A short optimization of a like scenario: to see whether it can be done, or if `lenient`, to do it well."""
     other = search.beside(changed, _TUNING.trial_effort)
     layout = equivalent.layout.with_idle_sources(changed)
     model = equivalent.like(
         replace(layout, allowed=layout.allowed & (changed.sources.capacity[:, changed.lanes.source] > 0))
     )
-    hia(other, model, model.solve(), Stages(explore=False, other_lanes=False, attempts=1))
+    hia(
+        other,
+        model,
+        model.solve(),
+        Stages(explore=False, other_lanes=False, attempts=1, lenient=lenient, any_plan=not lenient),
+    )
     return other
 
 
@@ -134,20 +136,14 @@ def _round_up(values: Floats) -> Floats:
 
 
 def find_best_effort(search: Search, equivalent: Equivalent, at_fault: Bools) -> None:
-    """Add to `search` the plans that aim only at what is within reach. Raises OutOfTime."""
-    scenario, targets = search.scenario, search.targets
-
-    def aim_at(goal: Floats, stage: str) -> None:
-        search.verify(stage, replace(_trial(search, equivalent, targets.lowered_to(goal)).best.plan, scenario=scenario))
-
+    """Add to `search` a plan that spreads the shortage evenly, and strains after nothing. Raises OutOfTime."""
+    if search.best_effort is not None:
+        return
     search.report("finding the service within reach")
-    if at_fault.any() and (goal := _even_goal(equivalent, targets, at_fault)) is not None:
-        aim_at(goal, "service spread evenly")
-    # Straining after a target that is out of reach piles up stock for nothing, so aim at what was reached.
-    reached = search.best.service.achieved
-    if reached.min() > _TUNING.hopeless:
-        goal = np.where(reached < targets.goal - targets.slack, reached - _TUNING.under_reached, targets.goal)
-        aim_at(goal, "aiming at what was reached")
+    goal = _even_goal(equivalent, search.targets, at_fault) if at_fault.any() else None
+    aimed = search.scenario if goal is None else search.targets.lowered_to(goal)
+    plan = replace(_trial(search, equivalent, aimed, lenient=True).best.plan, scenario=search.scenario)
+    search.verify("aiming at what is within reach" if goal is None else "service spread evenly", plan)
 
 
 def _even_goal(equivalent: Equivalent, targets: Targets, at_fault: Bools) -> Floats | None:

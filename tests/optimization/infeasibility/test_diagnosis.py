@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from builders import example, single
+from builders import example, late, single
 from scipy import stats
 
 import simchain
@@ -12,12 +12,15 @@ from simchain import Scenario
 from simchain.model.policies import LEVELS
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.infeasibility.proof import is_impossible
+from simchain.optimization.settings import Settings
+from simchain.optimization.solve import solve
+from simchain.simulation.workers import open_workers
 
 
 def with_extra(scenario, found):
-    capacity = scenario.suppliers.capacity.copy()
+    capacity = scenario.sources.capacity.copy()
     for entry in found["extra_capacity"]:
-        capacity[entry["period"] - 1, scenario.suppliers.names.index(entry["supplier"])] += entry["extra"]
+        capacity[entry["period"] - 1, scenario.sources.names.index(entry["supplier"])] += entry["extra"]
     return scenario.with_capacity(capacity)
 
 
@@ -45,7 +48,7 @@ def test_the_message_names_only_those_at_fault(run):
 @pytest.mark.parametrize(("factor", "policy"), [(0.7, "order-up-to"), (0.85, "fixed")])
 def test_the_capacity_asked_for_is_enough(factor, policy):
     roomy = example("three_periods")
-    scenario = roomy.with_capacity(roomy.suppliers.capacity * factor)
+    scenario = roomy.with_capacity(roomy.sources.capacity * factor)
     found = simchain.optimize(scenario, policy=policy).summary["infeasibility"]
     plan = simchain.optimize(with_extra(scenario, found), policy=policy, seed=1)
     assert plan.summary["feasible"]
@@ -76,3 +79,31 @@ def test_the_proof_of_impossibility(shortage, capacity, impossible):
     # Shipping 133 and then 114 covers period 2 with probability at least Phi(47 / 28.3) = 0.952.
     scenario = Scenario.from_dict(single(2, supplier={"capacity": capacity}, top={"shortage": shortage}))
     assert is_impossible(scenario, LEVELS, Deadline()) == impossible
+
+
+def through_a_depot(stock, capacity=None, sd=0):
+    """The plant's goods take two periods to the depot, so its opening stock must serve two periods' demand of 100."""
+    document = single(4, supplier=capacity and {"capacity": capacity}, sd=sd)
+    document["warehouses"] = {"depot": {"holding_cost": 0.5, "initial_inventory": stock}}
+    return Scenario.from_dict(document | {"lanes": {"plant": {"depot": late(2, 1)}, "depot": {"shop": 1}}})
+
+
+@pytest.mark.parametrize(
+    ("stock", "capacity", "extra_stock", "extra_capacity"), [(150, None, 50, 0), (200, 80, 0, 40), (150, 80, 50, 40)]
+)
+def test_short_opening_stock_is_told_from_short_capacity(stock, capacity, extra_stock, extra_capacity):
+    found = simchain.optimize(through_a_depot(stock, capacity)).summary["infeasibility"]
+    assert found["proven"]
+    assert found["extra_opening_stock"] == [{"warehouse": "depot", "extra": extra_stock}] * bool(extra_stock)
+    assert sum(entry["extra"] for entry in found["extra_capacity"]) == pytest.approx(extra_capacity)
+    assert any("Opening stock runs out" in sentence for sentence in found["message"]) == bool(extra_stock)
+
+
+def test_a_best_effort_serves_the_periods_that_it_can():
+    """200 covers two periods of N(100, 20) half the time. From period 3 on, the plant can supply any amount."""
+    settings = Settings(diagnose=False, best_effort=True)
+    with open_workers(1) as workers:
+        plan = solve(through_a_depot(200, sd=20), workers, settings)
+    assert simchain.replay(plan, replications=40_000).service["achieved"][1:].tolist() == pytest.approx(
+        [0.5, 0.95, 0.95], abs=0.01
+    )
