@@ -20,7 +20,7 @@ class _Budget(NamedTuple):
 
 
 _GLANCE = _Budget(4e6, 1_200, 16_000)
-_CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(8e8, 0, 100_000)
+_CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(4e8, 0, 100_000)
 """The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
 _SAMPLE = _Budget(6e5, 32, 1_000)
 _SAMPLES, _FEWEST_SAMPLES = 36, 18

@@ -152,13 +152,13 @@ class Search:
         return int(count * np.clip(needed - 1, *_GROWTH))
 
     def _decide(self, score: Score, shown: Bools | bool) -> bool | None:
-        """False once a target is shown missed; True once all are shown within their slack; None to go on.
+        """False once a target is shown missed by more than calibration leaves; None to go on.
 
-        At the cap, a plan that is not shown to miss passes if it is shown within replay's tolerance.
+        True once all are shown within their slack. At the cap, a plan that is not shown to miss passes if it is shown within replay's tolerance.
         """
         targets, service = self.targets, self.targets.service(score)
         surplus = service.achieved - targets.goal
-        if (surplus < -np.maximum(targets.slack / 2, self.chance_bound * service.error)).any():
+        if (surplus < -np.maximum(targets.slack / 2, targets.slack / 3 + self.chance_bound * service.error)).any():
             return False
         at_least = surplus - _SHOWN * service.error - 1 / score.replications  # the last term: a risk not yet seen
         at_least = np.where(shown, 0, at_least)

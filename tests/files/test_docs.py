@@ -6,9 +6,7 @@ import pytest
 from simchain import load_plan, load_scenario
 from simchain.model.documents import keys as scenario_keys
 
-PAGE, TABLES = (
-    (Path(__file__).parents[2] / "docs" / f"{name}.md").read_text("utf-8") for name in ("formats", "tables")
-)
+PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
 
 
 def test_the_examples_load(write):
@@ -21,4 +19,4 @@ def test_the_examples_load(write):
 @pytest.mark.parametrize("section", ["SETTING", "SUPPLIER", "PRODUCT", "RETAILER", "LANE", "ROUTE"])
 def test_every_key_is_documented(section):
     keys = getattr(scenario_keys, f"{section}_KEYS")
-    assert [key for key in keys if f"`{key}`" not in PAGE + TABLES and f"\n{key} = " not in PAGE] == []
+    assert [key for key in keys if f"`{key}`" not in PAGE and f"\n{key} = " not in PAGE] == []

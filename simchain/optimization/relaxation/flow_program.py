@@ -198,43 +198,46 @@ class FlowProgram:
     def _priced(
         self, program: Program, unit: Floats, ends: Ints, supply: Supply, stock: Stock, certain: bool
     ) -> tuple[Answer, Program, float] | None:
-        """Put a price on extra capacity and phantom stock, and solve. Duals and costs come back in money."""
-        points = self._scenario.points
+        """Solve, in as many attempts as it takes. Returns the answer, the program that it is for, and `dearest`."""
         in_use = abs(program.cost[(program.cost != 0) & (program.upper > 0)])
         money = float(np.median(in_use)) if len(in_use) else 1.0
-        cut = np.clip(program.cost, -_DEAREST * money, _DEAREST * money)
-        chain = len(points.tiers) * (cut / unit)[: ends[0]].max(initial=0)
+        cost = np.clip(program.cost, -_DEAREST * money, _DEAREST * money)
+        capped, phantom = cost != program.cost, np.arange(len(unit)) >= ends[-1]
+        chain = len(self._scenario.points.tiers) * (cost / unit)[: ends[0]].max(initial=0)
         dearest = float(chain + np.abs(stock.cost).max(axis=(0, 2)).sum() + money / np.median(unit))
-        phantom = np.arange(len(unit)) >= ends[-1]
-        is_last_resort = np.isinf(supply.phantom_price)
-        price = _PHANTOM_PRICE + len(self._scenario.sources) if is_last_resort else supply.phantom_price
-        if np.isfinite(supply.extra_price):
-            cut[ends[1] : ends[2]] = supply.extra_price * dearest * unit[ends[1] : ends[2]]
-            price *= supply.extra_price if is_last_resort else 1
-        cut[phantom] = price * dearest * unit[phantom] * np.maximum(self._relative_use, 1)
-        if np.isfinite(supply.opening_price):
-            opening = ends[-1] + self._row[0, ~points.is_retail]
-            cut[opening] = supply.opening_price * dearest * unit[opening]
-        true = program._replace(cost=np.where(np.arange(len(unit)) < ends[1], program.cost, cut))
-        capped = cut != true.cost
+        cost[ends[1] :] = np.minimum(self._relief_prices(supply) * dearest * unit[ends[1] :], _DEAREST**2 * money)
+        true = program._replace(cost=np.where(capped, program.cost, cost))
+        real = true._replace(cost=true.cost * ~phantom, upper=np.where(phantom, 0, true.upper))
 
-        def attempt(cost: Floats, upper: Floats, scale: float) -> Answer | None:
-            answer = self._simplex.solve(program._replace(cost=cost / scale, upper=upper))
-            return answer and Answer(answer.values, answer.duals * scale)
+        def attempt(program: Program, scale: float) -> Answer | None:
+            answer = self._simplex.solve(program._replace(cost=program.cost / scale))
+            return None if answer is None else Answer(answer.values, answer.duals * scale)
 
-        answer = attempt(np.minimum(cut, _DEAREST**2 * money), program.upper, money)
-        lacks = answer is None or (answer.values[phantom] > _LACKING).any()
-        if is_last_resort and lacks and (certain or capped.any() or answer is None or np.ptp(points.capacity_use)):
-            least = attempt(phantom * 1.0, program.upper, 1.0)
-            if least is None or (least.values[phantom] > _LACKING).any():
+        def lacks(answer: Answer) -> bool:
+            return bool((answer.values[phantom] > _LACKING).any())
+
+        answer = attempt(program._replace(cost=cost), money)
+        is_in_doubt = certain or capped.any() or np.ptp(self._scenario.points.capacity_use) > 0
+        if np.isinf(supply.phantom_price) and (answer is None or (lacks(answer) and is_in_doubt)):
+            # Either phantom stock is needed, or its price was too low. Asking for nothing but the least of it tells.
+            least = attempt(program._replace(cost=phantom.astype(float)), 1.0)
+            if least is None or lacks(least):
                 return None if least is None else (answer or least, true, dearest)
-            true = true._replace(upper=np.where(phantom, 0, true.upper), cost=np.where(phantom, 0, true.cost))
-            answer = attempt(np.where(phantom, 0, cut), true.upper, money)
-        if answer is not None and (answer.values[capped] > _DUST).any():
-            answer = attempt(
-                true.cost, true.upper, max(money, abs(true.cost[answer.values > _DUST]).max() / _DEAREST**2)
-            )
-        return None if answer is None else (answer, true, dearest)
+            answer = attempt(real._replace(cost=cost * ~phantom), money)
+        if answer is None or lacks(answer):
+            return None if answer is None else (answer, true, dearest)
+        if (answer.values[capped] > _DUST).any():
+            answer = attempt(real, max(money, abs(real.cost[answer.values > _DUST]).max() / _DEAREST**2))
+        return None if answer is None else (answer, real, dearest)
+
+    def _relief_prices(self, supply: Supply) -> Floats:
+        """Those of extra capacity and of phantom stock, as multiples of the dearest way to serve a cell."""
+        extra = supply.extra_price if np.isfinite(supply.extra_price) else 0.0
+        last_resort = (_PHANTOM_PRICE + len(self._scenario.sources)) * max(extra, 1)
+        phantom = (supply.phantom_price if np.isfinite(supply.phantom_price) else last_resort) * self._relative_use
+        if np.isfinite(supply.opening_price):
+            phantom[self._row[0, ~self._scenario.points.is_retail]] = supply.opening_price
+        return np.concatenate([np.full(self._limited.sum(), extra), phantom])
 
     @property
     def _relative_use(self) -> Floats:
