@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from simchain._errors import InputError
 from simchain.model.arrays import Ints
+from simchain.model.period_units import PERIOD_UNITS
 
 Dates = NDArray[np.datetime64]
 """Whole days."""
 
-PERIOD_UNITS = ("day", "week", "month", "quarter")
 ADJECTIVE = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
 MONTHS_IN = {"month": 1, "quarter": 3}
 

@@ -154,7 +154,8 @@ class Search:
     def _decide(self, score: Score, shown: Bools | bool) -> bool | None:
         """False once a target is shown missed by more than calibration leaves; None to go on.
 
-        True once all are shown within their slack. At the cap, a plan that is not shown to miss passes if it is shown within replay's tolerance.
+        True once all are shown within their slack. At the cap, a plan that is not shown to miss passes if it is shown
+        within replay's tolerance.
         """
         targets, service = self.targets, self.targets.service(score)
         surplus = service.achieved - targets.goal

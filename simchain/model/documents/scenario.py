@@ -9,12 +9,13 @@ import numpy as np
 
 from simchain._errors import InputError, show
 from simchain.model.arrays import frozen
-from simchain.model.calendar import PERIOD_UNITS, Calendar
+from simchain.model.calendar import Calendar
 from simchain.model.documents import keys, sites
 from simchain.model.documents.checking import CORRELATION, FRACTION, SERVICE, TARGET, Checker, Entry, plain
 from simchain.model.documents.demand import read_demand
 from simchain.model.documents.wiring import read_lanes, read_wiring
 from simchain.model.network import Lanes, Point, Sources, StockPoints, carries_all
+from simchain.model.period_units import PERIOD_UNITS
 
 
 def read_scenario(given: Mapping[str, Any]) -> dict[str, Any]:
