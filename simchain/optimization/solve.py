@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simchain.model.arrays import Bools, frozen
+from simchain.model.arrays import Bools, Floats, frozen
 from simchain.model.parts import Part, joined
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
@@ -14,11 +14,12 @@ from simchain.optimization.horizon import with_aftermath
 from simchain.optimization.infeasibility.account import Account
 from simchain.optimization.items.extraction import are_items
 from simchain.optimization.items.solver import compile_item_kernels, solve_items
+from simchain.optimization.items.triggers import has_jumps
 from simchain.optimization.piece import Outcome, PieceRun
 from simchain.optimization.pieces import bundles, without_idle_limits
 from simchain.optimization.refusals import check_applies
 from simchain.optimization.relaxation.floor import Floor
-from simchain.optimization.search import Search
+from simchain.optimization.search import Candidate, Search
 from simchain.optimization.settings import Settings
 from simchain.optimization.summary import summarize
 from simchain.optimization.targets import slack_for
@@ -29,6 +30,9 @@ _TIME_FOR_PIECES = 0.85
 """Of a time limit. The rest is for the check of the whole."""
 _TIME_FOR_ITEMS = 0.3
 """Of that, where there are other pieces too."""
+_CELLS_TO_CHECK_ITEMS = 10_000_000
+"""Items are measured as they are solved, so their check need only price the plan and catch what was overlooked."""
+_COST_ERRORS = 4
 
 
 def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Progress = silent) -> Plan:
@@ -39,7 +43,7 @@ def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Pr
     unlimited = without_idle_limits(longer)
     alone = are_items(unlimited, settings)
     if settings.time_limit is not None:
-        _compile_kernels(workers, bool(alone.any()))
+        _compile_kernels(workers, bool(alone.any()) or has_jumps(scenario, settings))
     whole = Search(scenario, workers, settings.seed, Deadline(settings.time_limit), progress)
     outcome, is_borne_out = _solve_apart(whole, unlimited, alone, settings)
     if not is_borne_out and (alone.any() or unlimited is not longer):  # Some capacity was not idle after all.
@@ -59,21 +63,24 @@ def _solve_apart(whole: Search, longer: Scenario, alone: Bools, settings: Settin
     scenario, parts = whole.scenario, bundles(longer, ~alone)
     if len(parts) == 1 and not (alone.any() or scenario.continues or _has_idle_sites(scenario)):
         return PieceRun(whole, settings).run(), True
-    own = [Part.of(longer, alone)] if alone.any() else []
+    own, service = [Part.of(longer, alone)] if alone.any() else [], np.full(longer.controllable.shape, np.nan)
 
     def items(caution: int) -> list[Outcome]:
+        if not own:
+            return []
         with whole.deadline.share(_TIME_FOR_ITEMS if parts else 1):
-            return [solve_items(whole, part.scenario, settings, caution) for part in own]
+            outcome, service[:, alone] = solve_items(whole, own[0].scenario, settings, caution)
+        return [outcome]
 
     with whole.deadline.share(_TIME_FOR_PIECES):
         first = items(0)
         with whole.deadline.share(0 if _is_interrupted(first) else 1):
             others = _solve_parts(whole, longer, parts, settings)
-    outcome = _join(whole, own + parts, first + others)
+    outcome = _join(whole, own + parts, first + others, service)
     if whole.succeeded or outcome.stopped or not all(each.check and each.check.feasible for each in others):
         return outcome, True
     if own:
-        outcome = _join(whole, own + parts, items(1) + others)
+        outcome = _join(whole, own + parts, items(1) + others, service)
     return outcome, whole.succeeded or bool(outcome.stopped)
 
 
@@ -100,8 +107,8 @@ def _solve_parts(whole: Search, longer: Scenario, parts: list[Part], settings: S
     return outcomes
 
 
-def _join(whole: Search, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
-    """Put the parts' plans together, and let the simulator check the whole."""
+def _join(whole: Search, parts: list[Part], outcomes: list[Outcome], service: Floats) -> Outcome:
+    """Put the parts' plans together, and let the simulator check the whole. `service` is the items' own measure."""
     scenario = whole.scenario
     stopped = min(filter(None, (outcome.stopped for outcome in outcomes)), default=None)
     is_shown, value = np.zeros(scenario.controllable.shape), np.zeros(scenario.sources.capacity.shape)
@@ -111,18 +118,35 @@ def _join(whole: Search, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
             value[:, part.sources] += outcome.check.capacity_value[: scenario.periods]
     if stopped:
         whole.effort = replace(whole.effort, most=whole.effort.glance)
+    elif all(outcome.check is None for outcome in outcomes):
+        enough = max(whole.effort.glance, _CELLS_TO_CHECK_ITEMS // scenario.controllable.size)
+        whole.effort = replace(whole.effort, most=min(whole.effort.most, enough))
     deadline, whole.deadline = whole.deadline, Deadline()
     whole.report("final check")
     # A fill rate over more periods says little of that over the stated ones.
     shown = whole.targets.pack(is_shown, is_shown[0] * (not scenario.continues), is_shown[:, 0]) > 0
     check = whole.verify("the whole network", joined(scenario, parts, [o.plan for o in outcomes]), value, shown)
     whole.deadline = deadline
+    if check.feasible:
+        check = _with_service(whole, check, service[: scenario.periods])
     account = Account.joined(scenario, parts, [outcome.account for outcome in outcomes])
     account.proven &= not scenario.continues
     stages = outcomes[0].stages if len(parts) == 1 and outcomes[0].stages else whole.stages(check)
-    return Outcome(
-        check.plan, Floor.joined(scenario, [o.floor for o in outcomes]), account, check, None, stages, stopped
-    )
+    floor, exact = Floor.joined(scenario, [outcome.floor for outcome in outcomes]), None
+    if floor.is_bound and floor.costs is not None and check.cost > 0:
+        least = float(floor.costs.sum())
+        is_borne_out = abs(least - check.cost) <= _COST_ERRORS * check.cost_error
+        exact = check.costs * (least / check.cost) if is_borne_out else None
+    return Outcome(check.plan, floor, account, check, exact, stages, stopped)
+
+
+def _with_service(whole: Search, check: Candidate, service: Floats) -> Candidate:
+    """The check, with the items' own measure of their cells in place of its far noisier one."""
+    own = whole.targets.pack(service, np.nan * service[0], np.nan * service[:, 0])
+    achieved = np.where(np.isnan(own), check.service.achieved, own)
+    shortfall = float((whole.targets.goal - achieved).max()) if len(own) else check.shortfall
+    whole.candidates[-1] = replace(check, service=replace(check.service, achieved=achieved), shortfall=shortfall)
+    return whole.candidates[-1]
 
 
 def _compile_kernels(workers: Workers, for_items: bool) -> None:
@@ -134,4 +158,4 @@ def _compile_kernels(workers: Workers, for_items: bool) -> None:
     )
     PieceRun(Search(toy, workers, 0, Deadline(), effort=Effort(16, 16, 16, 0, 16, 1)), Settings(diagnose=False)).run()
     if for_items:
-        compile_item_kernels()
+        compile_item_kernels(workers)

@@ -31,8 +31,12 @@ class Tuning:
     reach: int = 5
     """A review is judged by its lead time twice over, its cycles, and so many periods more."""
     cycles: float = 4
-    evenness: float = 0.5
-    """The paths' error, as a share of that of independent ones. It is commonly less."""
+    evenness: tuple[float, float] = (0.07, 0.75)
+    """The paths' error, as a share of that of independent ones: so much for each period that matters, up to a most."""
+    memory: int = 3
+    """So many more periods matter where a position depends on older demand."""
+    first_order_reach: int = 3
+    """The first order is judged over this many times the reach of the others."""
     fill_steps: int = 14
 
 
@@ -47,39 +51,51 @@ class Sampling:
     seed: int
     longest: int  # periods
     searching: int  # paths; 0 for no search
-    fitting: int  # paths
+    settling: int  # paths, for the first order
+    fitting: int  # paths, for the targets
     errors: float  # the standard errors that a measure of service may be off
     slack: float  # how much of that a target can bear
 
 
 class DirectSearch:
-    def __init__(self, item: Item, active: Bools, sampling: Sampling) -> None:
-        self._item, self._active, self._sampling = item, active, sampling
-        self._unit, self._grain = item.unit, item.grain
+    def __init__(self, item: Item, start: Floats, active: Bools, sampling: Sampling) -> None:
+        self._item, self._start, self._active, self._sampling = item, start, active, sampling
+        self._unit, self._grain, self._lasts = item.unit, item.grain, item.lasts(active)
+        terms, tuning = item.terms, _TUNING
+        self._reach = 2 * terms.lead_time + item.longest_wait + int(tuning.cycles * item.cycle) + tuning.reach
+        waits = np.isfinite(start[REORDER_POINT]).any()
+        remembers = waits or item.loses_on_the_way or item.autocorrelation or terms.pack or terms.minimum
+        periods = terms.lead_time + self._lasts.max() + tuning.memory * bool(remembers) + item.cycle * waits
+        self._evenness = min(tuning.evenness[0] * periods, tuning.evenness[1])
 
-    def run(self, start: Floats, adds_triggers: bool) -> Floats:
-        """The best rules found near those at the `start`."""
-        item, sampling, wishes = self._item, self._sampling, start.copy()
+    def run(self, adds_triggers: bool) -> tuple[Floats, Floats]:
+        """The best rules found near those at the start, and the service that they give the cells with a target."""
+        item, sampling, wishes, tuning = self._item, self._sampling, self._start.copy(), _TUNING
         if sampling.searching:
             paths = self._paths(sampling.searching)
             wishes = self._search(paths, wishes, adds_triggers)
+            if self._active[0]:
+                horizon = min(tuning.first_order_reach * self._reach, item.periods)
+                more = self._paths(sampling.settling) if sampling.settling > sampling.searching else paths
+                settle_first_order(more, wishes, horizon, tuning.finest_alone, tuning.finest / 4)
             wishes = self._let_go(paths, wishes) if item.terms.service_level.any() else wishes
         if not item.has_targets:
-            return wishes
+            return wishes, np.zeros(item.periods)
         paths = self._paths(sampling.fitting)
-        return self._fill(paths, wishes) if item.fill_rate else self._played(paths, wishes)[0]
+        return self._played(paths, self._fill(paths, wishes) if item.fill_rate else wishes)[0], paths.service
 
     def _paths(self, count: int) -> Paths:
         item, sampling, goal = self._item, self._sampling, self._item.terms.service_level
         margin = self._margin(goal, np.sqrt(goal * (1 - goal) / sampling.fitting))
         demand = draw_demand(item, count, sampling.longest, sampling.seed)
         orders, fills = np.zeros(demand.shape), item.fills.astype(float)
-        return Paths(item.terms, demand, orders, self._active, goal + margin, fills, self._unit, self._grain)
+        aim, service = goal + margin, np.zeros(item.periods)
+        return Paths(item.terms, demand, orders, self._active, aim, service, fills, self._unit, self._grain)
 
     def _margin(self, goal: Floats | float, error: Floats | float) -> Floats:
         """How far above a goal to aim, for a measure that would have this `error` on independent paths."""
         sampling = self._sampling
-        noise = sampling.errors * _TUNING.evenness * error
+        noise = sampling.errors * self._evenness * error
         return np.asarray(np.clip(noise - sampling.slack * np.minimum(1, 100 * (1 - goal)), 0, (1 - goal) * 0.75))
 
     def _search(self, paths: Paths, wishes: Floats, adds_triggers: bool) -> Floats:
@@ -88,27 +104,22 @@ class DirectSearch:
         cost = descend(paths, wishes, whole, tuning.first_step, tuning.finest, _ALL_MOVES).mean()
         if adds_triggers and item.loses_on_the_way:
             wishes, cost = self._with_caps(paths, wishes, whole, cost)
-        reach = 2 * lead + item.longest_wait + int(tuning.cycles * item.cycle) + tuning.reach
+        end = min(item.stated + lead + item.longest_wait, item.periods)
         middle = whole._replace(begin=lead + 1, end=item.periods - 2 * lead - item.longest_wait)
         for _ in range(2):
             swept = wishes.copy()
-            sweep(paths, swept, reach, tuning.step, tuning.finest_alone)
+            sweep(paths, swept, end, self._reach, tuning.step, tuning.finest_alone)
             if path_costs(paths, swept, whole).mean() >= cost:
                 break
             wishes, span = swept, middle if middle.end > middle.begin + 1 else whole
             cost = descend(paths, wishes, span, tuning.finest_alone, tuning.finest, _ALL_MOVES).mean()
-        if self._active[0]:
-            settle_first_order(paths, wishes, tuning.step, tuning.finest / 2)
         return wishes
 
     def _with_caps(self, paths: Paths, wishes: Floats, whole: Trial, cost: float) -> tuple[Floats, float]:
         """Try ever tighter caps, each with the levels that suit it, until they no longer help."""
         item, tuning, grain = self._item, _TUNING, self._grain
         served = np.minimum(np.arange(item.periods) + item.terms.lead_time, item.periods - 1)
-        gaps = np.diff(np.flatnonzero(self._active), append=item.periods - item.terms.lead_time)
-        lasts = np.zeros(item.periods)
-        lasts[self._active] = gaps
-        mean, sd = item.mean[served] * lasts, item.sd[served] * np.sqrt(lasts)
+        mean, sd = item.mean[served] * self._lasts, item.sd[served] * np.sqrt(self._lasts)
         lot = np.where(np.isfinite(wishes[REORDER_POINT]), wishes[LEVEL] - wishes[REORDER_POINT], 0)
         is_capped = self._active & (wishes[CAP] > 0) & (np.arange(item.periods) > 0)
         best, least, other, last = wishes, cost - tuning.worth_a_cap * abs(cost), wishes.copy(), cost

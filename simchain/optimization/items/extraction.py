@@ -1,10 +1,11 @@
-"""Which stock points are problems of their own that are better solved as items, and those items."""
+"""Which stock points are problems of their own that are better solved as items; from a scenario to those, and back."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.horizon import economic_cycle, selling_off
 from simchain.optimization.items.item import Item, Terms
@@ -14,6 +15,8 @@ from simchain.simulation.laws import Laws, compile_laws
 
 _SUREST = 0.9995
 """A higher target is too rarely missed to be measured on an item's paths."""
+_DIGITS = 12
+"""Rounding to so many digits takes the dust of arithmetic off a rule."""
 
 
 def main_lanes(scenario: Scenario) -> Ints:
@@ -35,14 +38,12 @@ def are_items(scenario: Scenario, settings: Settings) -> Bools:
         return np.zeros(len(points), dtype=bool)
     main, delivery = main_lanes(scenario), delivery_costs(scenario)
     lead, ships, own = lanes.longest_lead[main], sources.capacity[:, lanes.source[main]] > 0, main[lanes.point]
-    is_rival = (lanes.cost < lanes.cost[:, own]).any(axis=0) | (delivery < delivery[:, own]).any(axis=0)
-    is_rival |= (lanes.shortest_lead < lead[lanes.point]) | (
-        (own != np.arange(len(lanes))) & ~ships.all(axis=0)[lanes.point]
-    )
+    is_rival = ((lanes.cost < lanes.cost[:, own]) | (delivery < delivery[:, own])).any(axis=0)
+    stands_in = (own != np.arange(len(lanes))) & np.asarray(~ships.all(axis=0))[lanes.point]
+    is_rival |= stands_in | (lanes.shortest_lead < lead[lanes.point])
     by_vehicle = np.isfinite(np.append(scenario.routes.vehicle_capacity, np.inf)[lanes.route]) & delivery.any(axis=0)
-    is_plain = (lanes.count_by_point(is_rival) == 0) & (~by_vehicle & (sources.outage_probability[lanes.source] == 0))[
-        main
-    ]
+    is_simple = ~by_vehicle & (sources.outage_probability[lanes.source] == 0)
+    is_plain = (lanes.count_by_point(is_rival) == 0) & is_simple[main]
 
     goal = np.maximum(points.service_level.max(axis=0), points.fill_rate)
     useful = points.schedule.mask & ships & (np.arange(scenario.periods)[:, None] + lead < scenario.periods)
@@ -97,7 +98,7 @@ def items_of(scenario: Scenario, stated: int, continues: bool) -> list[Item]:
         fill_rate = float(points.fill_rate[j]) if (mean * fills).any() else 0.0
         counts = bool(demand.is_counted[j]), bool(scenario.counts_whole[j])
         own, cycle = _laws_by_period(laws, t, j), min(float(cycles[j]), length)
-        items.append(Item(terms, own, mean, float(demand.autocorrelation[j]), *counts, fill_rate, fills, cycle))
+        items.append(Item(terms, own, mean, float(demand.autocorrelation[j]), *counts, fill_rate, fills, stated, cycle))
     return items
 
 
@@ -108,3 +109,15 @@ def _laws_by_period(laws: Laws, t: Ints, point: int) -> Laws:
     first = int(begin[end > 0].min(initial=last))
     begin, end = (np.where(end > 0, edge - first, 0) for edge in (begin, end))
     return Laws(mean, sd, begin, end, np.full(len(t), laws.between[point]), laws.z[first:last], laws.value[first:last])
+
+
+def with_rules(plan: Plan, rules: Floats) -> Plan:
+    """The plan with these `rules` (row, period, point), less the reorder points and caps that can have no effect."""
+    scenario = plan.scenario
+    size = np.where(np.isfinite(rules), abs(rules), 0).max(axis=(0, 1), initial=1e-9)
+    grain = 10.0 ** (_DIGITS - np.ceil(np.log10(size)))
+    levels, points, caps = np.round(rules * grain) / grain + 0.0
+    never_short = scenario.points.is_retail & (not scenario.backorders)
+    is_idle = (points >= levels) | (caps == 0) | (never_short & (levels == 0))
+    caps = np.where(never_short & (caps >= levels), np.inf, caps)
+    return replace(plan, levels=levels, reorder_point=np.where(is_idle, np.inf, points), order_cap=caps)

@@ -1,11 +1,12 @@
 """One stock point on one lane, in the form that the recursion and the search read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from simchain.model.arrays import Bools, Floats
+from simchain.model.arrays import Bools, Floats, Ints
 from simchain.simulation.jit import inlined
 from simchain.simulation.laws import Laws
 
@@ -48,6 +49,8 @@ class Item:
     counts_whole: bool
     fill_rate: float
     fills: Bools  # period: the cells that the fill rate covers
+    stated: int
+    """The periods that the plan will keep. Any others only show what its orders lead to."""
     cycle: float
     """About how many periods an order lasts when each has a price; else 0."""
 
@@ -59,11 +62,11 @@ class Item:
     def sd(self) -> Floats:
         return np.asarray(self.laws.sd[0])
 
-    @property
+    @cached_property
     def is_certain(self) -> bool:
         return not self.sd.any()
 
-    @property
+    @cached_property
     def useful(self) -> Bools:
         """The reviews whose order would arrive in time to be sold."""
         terms = self.terms
@@ -78,24 +81,30 @@ class Item:
     def has_targets(self) -> bool:
         return bool(self.fill_rate or self.terms.service_level.any())
 
-    @property
+    @cached_property
     def longest_wait(self) -> int:
         """The most periods that pass without a useful review."""
-        return int(np.diff(np.flatnonzero(self.useful), prepend=-1, append=self.periods - self.terms.lead_time).max())
+        return max(int(self.useful.argmax()) + 1, int(self.lasts(self.useful).max()))
+
+    def lasts(self, active: Bools) -> Ints:
+        """For how many periods each `active` review provides; 0 for any other."""
+        periods, reviews = np.zeros(self.periods, dtype=int), np.flatnonzero(active)
+        periods[reviews] = np.concatenate([reviews[1:], [self.periods - self.terms.lead_time]]) - reviews
+        return periods
 
     def ahead(self, values: Floats, periods: int) -> Floats:
         """For each period, the sum of `values` over so many periods from it on."""
         running, t = np.concatenate([[0], np.cumsum(values)]), np.arange(self.periods)
         return np.asarray(np.maximum(running[np.minimum(t + periods, self.periods)] - running[t], 0))
 
-    @property
+    @cached_property
     def unit(self) -> Floats:
         """Per review, the change of level that changes service markedly: about a standard deviation."""
         terms = self.terms
         variance = self.ahead(self.sd**2, terms.lead_time + self.longest_wait)
         return np.asarray(np.maximum(np.sqrt(variance), _CERTAIN_UNIT * max(terms.typical, terms.pack, terms.minimum)))
 
-    @property
+    @cached_property
     def grain(self) -> float:
         """Levels are multiples of this."""
         return 1.0 if self.counts_whole else float(10.0 ** (np.floor(np.log10(self.unit.min())) - _DIGITS))

@@ -34,7 +34,8 @@ def path_costs(paths: Paths, wishes: Floats, trial: Trial) -> Floats:
     state, terms = trial.state.copy(), paths.terms
     play(paths, wishes, trial.played_from, trial.horizon, state, np.empty_like(wishes))
     worth = terms.unit_cost[trial.horizon] if trial.horizon < len(paths.active) else terms.salvage
-    cost, position = state[COST], state[POSITION]
+    cost: Floats = state[COST]
+    position = state[POSITION]
     for r in range(len(cost)):
         cost[r] -= worth * position[r]
     return cost
@@ -101,10 +102,10 @@ def descend(paths: Paths, wishes: Floats, trial: Trial, size: float, finest: flo
 
 
 @kernel
-def sweep(paths: Paths, wishes: Floats, reach: int, size: float, finest: float) -> None:
-    """Improve one review after another, each judged by the `reach` periods that follow it."""
+def sweep(paths: Paths, wishes: Floats, end: int, reach: int, size: float, finest: float) -> None:
+    """Improve one review after another up to `end`, each judged by the `reach` periods that follow it."""
     periods, state, rules = len(paths.active), opening_state(paths), np.empty_like(wishes)
-    for t in range(periods):
+    for t in range(end):
         if paths.active[t]:
             trial = Trial(t, t + 1, t, min(t + reach, periods), state, _CLEARLY)
             costs = descend(paths, wishes, trial, size, finest, len(_MOVES))
@@ -116,10 +117,10 @@ def sweep(paths: Paths, wishes: Floats, reach: int, size: float, finest: float) 
 
 
 @kernel
-def settle_first_order(paths: Paths, wishes: Floats, size: float, finest: float) -> None:
+def settle_first_order(paths: Paths, wishes: Floats, horizon: int, size: float, finest: float) -> None:
     """The first period's position is known, so its rule is one quantity: the best of none and of any other."""
     terms, state = paths.terms, opening_state(paths)
-    trial, position = Trial(0, 1, 0, len(paths.active), state, 0.0), state[POSITION, 0]
+    trial, position = Trial(0, 1, 0, horizon, state, 0.0), state[POSITION, 0]
     level, point, cap = wishes[LEVEL, 0], wishes[REORDER_POINT, 0], wishes[CAP, 0]
     smallest = order_quantity(0.0, paths.grain, 0.0, np.inf, terms.minimum, terms.pack)
     ordering, waiting = wishes.copy(), wishes.copy()

@@ -14,6 +14,8 @@ from simchain.simulation.jit import inlined, kernel
 from simchain.simulation.steps.ordering import order_quantity
 
 NEVER = -1
+COSTS, MISSED, SERVICE, ORDERS, SQUARED_ORDERS = range(5)
+"""The rows of a forward pass's expectations (row, period). MISSED is the demand that is not served at once."""
 _UNLIKELY = 1e-10
 """Every state counts as this likely, so that a rule also makes sense at positions that the plan does not expect."""
 _TIE = 1e-11
@@ -187,15 +189,15 @@ def forward(
 ) -> tuple[float, float]:
     """Choose each review's rule for the positions that it will meet, and set `price` to what its target then costs.
 
-    The rows of `sums` become each period's cost and unserved demand. Returns what the final position is worth, and
-    the greatest chance of being at an edge of the grid.
+    Fills `sums` with the expectations. Returns what the final position is worth, and the greatest chance of being at an
+    edge of the grid.
     """
     periods, states = ahead.shape
     chances, at_edge = np.zeros(states), 0.0
     chances[grid.start] = 1.0
     sums[:] = 0.0
     for k in range(min(grid.lead_time, periods)):
-        sums[0, k], sums[1, k] = outlook.cost[k, grid.start], outlook.unserved[k, grid.start]
+        sums[COSTS, k], sums[MISSED, k] = outlook.cost[k, grid.start], outlook.unserved[k, grid.start]
     for t in range(periods):
         level, trigger = grid.zero, _idle_trigger(grid, terms, stage, t)
         if stage.active[t]:
@@ -204,13 +206,17 @@ def forward(
         for i in range(trigger, -1, -1):
             reached = _after_order(i, level, trigger, grid.minimum, grid.pack, states) if terms.ships[t] else i
             chance, chances[i] = chances[i], 0.0
-            sums[0, t] += chance * (terms.order_cost[t] + terms.unit_cost[t] * grid.step * (reached - i))
+            order = grid.step * (reached - i)
+            sums[COSTS, t] += chance * (terms.order_cost[t] + terms.unit_cost[t] * order)
+            sums[ORDERS, t] += chance * order
+            sums[SQUARED_ORDERS, t] += chance * order**2
             chances[reached] += chance
         at_edge = max(at_edge, chances[-1])
         cell = t + grid.lead_time
         for i in range(states if cell < periods else 0):
-            sums[0, cell] += chances[i] * outlook.cost[cell, i]
-            sums[1, cell] += chances[i] * outlook.unserved[cell, i]
+            sums[COSTS, cell] += chances[i] * outlook.cost[cell, i]
+            sums[MISSED, cell] += chances[i] * outlook.unserved[cell, i]
+            sums[SERVICE, cell] += chances[i] * outlook.cover[cell, i]
         after_period(grid, t, chances)
         at_edge = max(at_edge, chances[0] if grid.backorders and cell + 1 < periods else 0.0)
     left = 0.0

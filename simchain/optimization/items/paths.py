@@ -14,7 +14,7 @@ from simchain.simulation.steps.ordering import order_quantity
 from simchain.simulation.steps.selling import after_demand, covers, unserved
 from simchain.simulation.steps.shapes import ROUNDING
 
-LATTICES = {1021: 76, 2039: 1487, 4093: 1516, 8191: 5130, 16381: 4026, 32749: 14251, 65521: 8950, 131071: 28823}
+LATTICES = {1021: 76, 2039: 1487, 4093: 1397, 8191: 5130, 16381: 4026, 32749: 8363, 65521: 8950, 131071: 26771}
 """Numbers of paths, each with its multiplier of a Korobov lattice (after L'Ecuyer and Lemieux, 2000). Any run of
 consecutive periods is then covered far more evenly than by independent draws."""
 NET, POSITION, COST, UNSERVED = range(4)
@@ -30,6 +30,7 @@ class Paths(NamedTuple):
     orders: Floats  # period, path: what was shipped
     active: Bools  # period: the reviews that are planned
     aim: Floats  # period: the share of paths on which the cell must be a success
+    service: Floats  # period: where there is an aim, that share as last played
     fills: Floats  # period: 1 if the cell counts for the fill rate
     unit: Floats  # period
     grain: float
@@ -75,31 +76,40 @@ def opening_state(paths: Paths) -> Floats:
 def play(paths: Paths, wishes: Floats, begin: int, end: int, state: Floats, rules: Floats) -> None:
     """Move `state` through these periods. The `rules` played are the `wishes`, raised wherever a target needs it."""
     terms, net, position, cost, missed = paths.terms, state[NET], state[POSITION], state[COST], state[UNSERVED]
-    minimum, pack, backorders = terms.minimum, terms.pack, terms.backorders
+    minimum, pack, backorders, typical = terms.minimum, terms.pack, terms.backorders, terms.typical
+    available = np.empty(len(net))
     for t in range(begin, end):
         level, point, cap = wishes[LEVEL, t], wishes[REORDER_POINT, t], wishes[CAP, t]
         if paths.active[t]:
             level, point, cap = _lifted(paths, t, level, point, cap, state)
         rules[LEVEL, t], rules[REORDER_POINT, t], rules[CAP, t] = level, point, cap
-        trigger = _trigger(level, point, cap, terms.typical) if terms.reviews[t] else -np.inf
-        shipped, ships = paths.orders[t], 1.0 if terms.ships[t] else 0.0
-        per_unit, per_order = terms.unit_cost[t] * ships, terms.order_cost[t]
+        trigger = _trigger(level, point, cap, typical) if terms.reviews[t] else -np.inf
+        shipped, per_unit, per_order = paths.orders[t], terms.unit_cost[t] * terms.ships[t], terms.order_cost[t]
         for r in range(len(net)):
-            order = order_quantity(position[r], level, trigger, cap, minimum, pack)
-            shipped[r] = order * ships
-            cost[r] += per_unit * order + (per_order if order > 0 else 0.0)
+            shipped[r] = order_quantity(position[r], level, trigger, cap, minimum, pack)
+        for r in range(len(net) if per_unit or per_order else 0):
+            cost[r] += per_unit * shipped[r] + (per_order if shipped[r] > 0 else 0.0)
+        if not terms.ships[t]:
+            shipped[:] = 0.0
 
         due, arrives = paths.orders[max(t - terms.lead_time, 0)], 1.0 if t >= terms.lead_time else 0.0
         demand, opening_order, counts = paths.demand[t], terms.on_order[t], paths.fills[t]
         per_held, per_short, per_unserved = terms.holding_cost[t], terms.shortage_cost[t], terms.unserved_price[t]
         for r in range(len(net)):
-            available, asked = net[r] + arrives * due[r] + opening_order, demand[r]
-            net[r] = left = after_demand(available, asked, backorders)
-            position[r] += shipped[r] - (available - left)
-            cost[r] += per_held * max(left, 0.0) + per_short * max(asked - available, 0.0)
-            demand_left = unserved(available, asked)
+            available[r] = net[r] + arrives * due[r] + opening_order
+        for r in range(len(net)):
+            net[r] = left = after_demand(available[r], demand[r], backorders)
+            cost[r] += per_held * max(left, 0.0) + per_short * max(demand[r] - available[r], 0.0)
+        for r in range(len(net)):
+            position[r] += shipped[r] - (available[r] - net[r])
+        for r in range(len(net) if counts or per_unserved else 0):
+            demand_left = unserved(available[r], demand[r])
             cost[r] += per_unserved * demand_left
             missed[r] += counts * demand_left
+        successes = 0.0
+        for r in range(len(net) if paths.aim[t] else 0):
+            successes += 1.0 if covers(available[r], demand[r], typical) else 0.0
+        paths.service[t] = successes / len(net)
 
 
 @kernel

@@ -13,7 +13,7 @@ from simchain.model.arrays import Bools, Floats, Ints
 from simchain.optimization.items.grid import grid_of
 from simchain.optimization.items.item import Item, Terms
 from simchain.optimization.items.lots import ordering_reviews
-from simchain.optimization.items.passes import NEVER, Stage, backward, forward, set_stage
+from simchain.optimization.items.passes import COSTS, MISSED, NEVER, SQUARED_ORDERS, Stage, backward, forward, set_stage
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,23 @@ class Found:
     stage: Stage
     terms: Terms
     price: Floats  # period: of each review's target
-    costs: Floats  # period
-    unserved: Floats  # period
+    expected: Floats  # row, period: as a forward pass gives them
     merit: float
     """The costs, with the price of unserved demand and less the worth of what is left."""
     is_inside: bool
+    """Whether the positions keep off the edges of the grid."""
+
+    @property
+    def cost(self) -> float:
+        return float(self.expected[COSTS].sum())
 
 
 class Recursion:
-    def __init__(self, item: Item, most_states: int, is_hasty: bool = False) -> None:
-        self._item, self._is_hasty = item, is_hasty
+    """In haste there is a single round. Unless it `may_skip`, no calendar is tried but that of all reviews."""
+
+    def __init__(self, item: Item, most_states: int, is_hasty: bool = False, may_skip: bool = True) -> None:
+        item = _less_least_price(item) if item.loses_on_the_way else item
+        self._item, self._is_hasty, self._may_skip = item, is_hasty, may_skip
         self._grid, self._outlook, self.is_exact = grid_of(item, most_states)
         self._terms, self._useful, self._ahead = item.terms, item.useful, np.empty(self._outlook.cost.shape)
         if item.is_certain:  # Then a target is met surely or not at all.
@@ -73,17 +80,17 @@ class Recursion:
         item, terms, tuning = self._item, self._terms, _TUNING
         allowed = (1 - item.fill_rate) * item.mean[item.fills].sum()
         found = self._at_prices(terms, adds_triggers)
-        if not item.fill_rate or found.unserved[item.fills].sum() <= allowed:
+        if not item.fill_rate or found.expected[MISSED, item.fills].sum() <= allowed:
             return found
         tilt = 1 - tuning.fill_tilt * np.arange(item.periods) / item.periods
         usual = terms.holding_cost.mean() + terms.unit_cost.mean() + terms.order_cost.mean() / terms.typical
         low, high, trial, halvings = 0.0, np.inf, float(usual) or 1.0, 0
         for _ in range(tuning.fill_raises + tuning.fill_halvings):
             other = self._at_prices(terms._replace(unserved_price=trial * tilt), adds_triggers)
-            if other.unserved[item.fills].sum() > allowed:
+            if other.expected[MISSED, item.fills].sum() > allowed:
                 low, found = trial, other if np.isinf(high) else found
             else:
-                high, found = trial, other if np.isinf(high) or other.costs.sum() <= found.costs.sum() else found
+                high, found = trial, other if np.isinf(high) or other.cost <= found.cost else found
             if (halvings := halvings + (high < np.inf)) > tuning.fill_halvings:
                 break
             trial = (low + high) / 2 if high < np.inf else 4 * trial
@@ -109,7 +116,7 @@ class Recursion:
     def _at_prices(self, terms: Terms, adds_triggers: bool) -> Found:
         item, tuning, calendars = self._item, _TUNING, [self._useful]
         is_priced, has_goals = terms.order_cost[self._useful].any(), terms.service_level.any()
-        if is_priced:
+        if is_priced and self._may_skip:
             longest = item.longest_wait + int(np.ceil(tuning.cycles * item.cycle))
             calendars.append(ordering_reviews(self._grid, terms, self._outlook, self._useful, item.mean, longest))
         best = min((self._iterate(terms, self._stage(active, False)) for active in calendars), key=_merit)
@@ -147,10 +154,17 @@ class Recursion:
     def _round(self, terms: Terms, stage: Stage, price: Floats, states: Ints, is_free: bool) -> Found:
         given = self._grid, terms, self._outlook, stage
         backward(*given, price, states, is_free, self._ahead)
-        price, states, sums = price.copy(), states.copy(), np.empty((2, len(price)))
+        price, states, sums = price.copy(), states.copy(), np.empty((SQUARED_ORDERS + 1, len(price)))
         left, at_edge = forward(*given, self._ahead, price, states, sums)
-        merit = float(sums[0].sum() + terms.unserved_price @ sums[1] - left)
-        return Found(states, stage, terms, price, sums[0], sums[1], merit, at_edge < _TUNING.at_edge)
+        merit = float(sums[COSTS].sum() + terms.unserved_price @ sums[MISSED] - left)
+        return Found(states, stage, terms, price, sums, merit, at_edge < _TUNING.at_edge)
+
+
+def _less_least_price(item: Item) -> Item:
+    """The recursion takes sales lost on the way out of the position, so it must not be charged for replacing them."""
+    terms, least = item.terms, float(item.terms.unit_cost.min())
+    margin, salvage = np.maximum(terms.shortage_cost - least, 0), max(terms.salvage - least, 0.0)
+    return replace(item, terms=terms._replace(unit_cost=terms.unit_cost - least, shortage_cost=margin, salvage=salvage))
 
 
 def _merit(found: Found) -> float:
