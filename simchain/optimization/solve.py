@@ -123,8 +123,9 @@ def _join(whole: Search, parts: list[Part], outcomes: list[Outcome], service: Fl
         whole.effort = replace(whole.effort, most=min(whole.effort.most, enough))
     deadline, whole.deadline = whole.deadline, Deadline()
     whole.report("final check")
-    # A fill rate over more periods says little of that over the stated ones.
-    shown = whole.targets.pack(is_shown, is_shown[0] * (not scenario.continues), is_shown[:, 0]) > 0
+    # A fill rate over more periods says little of that over the stated ones, which is the one that items measure.
+    fills = np.where(np.isnan(service[0]) & scenario.continues, 0, is_shown[0])
+    shown = whole.targets.pack(is_shown, fills, is_shown[:, 0]) > 0
     check = whole.verify("the whole network", joined(scenario, parts, [o.plan for o in outcomes]), value, shown)
     whole.deadline = deadline
     if check.feasible:

@@ -49,13 +49,15 @@ def are_items(scenario: Scenario, settings: Settings) -> Bools:
     useful = points.schedule.mask & ships & (np.arange(scenario.periods)[:, None] + lead < scenario.periods)
     # Targets in periods that a closed supplier cannot reach may be impossible, which takes a diagnosis.
     is_plain &= useful.any(axis=0) & ((useful.argmax(axis=0) + lead == scenario.first_arrival) | (goal == 0))
-    is_plain &= (goal <= _SUREST) & demand.expected.any(axis=0) & (settings.adds_triggers | ~points.schedule.is_open)
+    is_plain &= (goal <= _SUREST) & (settings.adds_triggers | ~points.schedule.is_open)
     is_plain &= ~(points.schedule.is_open & (points.review_period > 1))
 
     is_random, is_priced = demand.sd.any(axis=0), (points.order_cost + delivery[:, main]).any(axis=0)
     jumps = is_priced | (points.pack_size > 0) | (points.minimum_order > 0) | (is_random & demand.is_stepped)
     loses = is_random & (lead > 0) & (not scenario.backorders)
-    return np.asarray(stands_alone(scenario) & points.is_retail & is_plain & (jumps | loses))
+    is_plain &= stands_alone(scenario) & points.is_retail
+    # Those that sell nothing go along, so that they alone do not call for the general method.
+    return np.asarray(is_plain & (jumps | loses | ~demand.expected.any(axis=0)) & (is_plain & (jumps | loses)).any())
 
 
 def items_of(scenario: Scenario, stated: int, continues: bool) -> list[Item]:

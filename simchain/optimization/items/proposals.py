@@ -22,6 +22,8 @@ _CROWDED = 0.8
 """From this share of its capacity on, a source has a surcharge."""
 _SURCHARGE = 2
 """At full capacity, a lot bears this many times its order cost."""
+_SELDOM = 0.05
+"""Without a reorder point, a review that orders less than this share of typical demand is skipped."""
 _TURNS = 2
 """How often each stock point may answer the others' choice of periods."""
 
@@ -108,7 +110,8 @@ class Proposals:
         found = Recursion(item, _STATES, may_skip=may_skip).solve(self._adds_triggers)
         self._orders[:, point] = found.expected[ORDERS]
         self._variance[:, point] = np.maximum(found.expected[SQUARED_ORDERS] - found.expected[ORDERS] ** 2, 0)
-        return found.stage.active
+        is_skipped = (found.expected[ORDERS] <= _SELDOM * item.terms.typical) & (not found.stage.adds_triggers)
+        return np.asarray(found.stage.active & ~(is_skipped & (np.arange(item.periods) > item.useful.argmax())))
 
     def _items(self, tier: slice, chosen: Bools) -> dict[int, Item]:
         """The `chosen` stock points of a tier. A warehouse is taken to have normal demand, and a backlog."""

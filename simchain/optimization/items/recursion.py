@@ -13,7 +13,17 @@ from simchain.model.arrays import Bools, Floats, Ints
 from simchain.optimization.items.grid import grid_of
 from simchain.optimization.items.item import Item, Terms
 from simchain.optimization.items.lots import ordering_reviews
-from simchain.optimization.items.passes import COSTS, MISSED, NEVER, SQUARED_ORDERS, Stage, backward, forward, set_stage
+from simchain.optimization.items.passes import (
+    COSTS,
+    MISSED,
+    NEVER,
+    ORDERS,
+    SQUARED_ORDERS,
+    Stage,
+    backward,
+    forward,
+    set_stage,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,8 @@ class Tuning:
     worth_a_trigger: float = 1e-6
     """Reorder points must save this share of the cost; on a grid that is not exact, the next."""
     worth_a_rough_trigger: float = 1e-3
+    seldom: float = 0.05
+    """A review that orders less than this share of typical demand may as well be skipped."""
     cycles: float = 3
     """The longest cycle tried, in economic lots."""
     fill_raises: int = 20
@@ -116,13 +128,21 @@ class Recursion:
     def _at_prices(self, terms: Terms, adds_triggers: bool) -> Found:
         item, tuning, calendars = self._item, _TUNING, [self._useful]
         is_priced, has_goals = terms.order_cost[self._useful].any(), terms.service_level.any()
+        best = self._iterate(terms, self._stage(self._useful, False))
         if is_priced and self._may_skip:
             longest = item.longest_wait + int(np.ceil(tuning.cycles * item.cycle))
-            calendars.append(ordering_reviews(self._grid, terms, self._outlook, self._useful, item.mean, longest))
-        best = min((self._iterate(terms, self._stage(active, False)) for active in calendars), key=_merit)
+            in_use = self._useful & (best.expected[ORDERS] > tuning.seldom * terms.typical)
+            by_cycles = ordering_reviews(self._grid, terms, self._outlook, self._useful, item.mean, longest)
+            for active in (in_use, by_cycles):
+                active[self._useful.argmax()] = True  # It answers for the cells that the opening stock should cover.
+                if not any((active == other).all() for other in calendars):
+                    calendars.append(active)
+                    other = self._iterate(terms, self._stage(active, False))
+                    best = other if other.merit <= best.merit + tuning.worth_a_trigger * abs(best.merit) else best
         if adds_triggers and (self.is_exact or is_priced or terms.minimum or terms.backorders):
-            stages = (self._stage(active, True) for active in calendars[: 1 + has_goals])
-            other = min((self._iterate(terms, stage) for stage in stages), key=_merit)
+            other = self._iterate(terms, self._stage(self._useful, True))
+            if has_goals and best.stage.active is not self._useful:
+                other = min(other, self._iterate(terms, self._stage(best.stage.active, True)), key=_merit)
             worth = tuning.worth_a_trigger if self.is_exact else tuning.worth_a_rough_trigger
             best = other if other.merit < best.merit - worth * abs(best.merit) else best
         return best
