@@ -32,8 +32,11 @@ def direct(suppliers: int, stores: int, periods: int, *, headroom: float, stock:
     return with_choices(Scenario.from_dict(document), **keys)
 
 
-def depots(sites: int, stores: int, periods: int, *, fixed_cost: float = 900, seed: int = 0) -> Scenario:
-    """A plant, some depots that may be closed, and stores that each take one of their three nearest."""
+def depots(sites: int, stores: int, periods: int, *, fixed_cost: float = 900, value: float = 1, lead: int = 2, seed: int = 0) -> Scenario:
+    """A plant, some depots that may be closed, and stores that each take one of their three nearest.
+
+    Holding costs rise with the goods' `value`. The plant is `lead` periods away, and opening stock lasts as long.
+    """
     rng = np.random.default_rng([seed, sites, stores])
     places = rng.random((sites, 2))
     distance = np.linalg.norm(places[:, None] - rng.random((stores, 2)), axis=2)
@@ -43,13 +46,13 @@ def depots(sites: int, stores: int, periods: int, *, fixed_cost: float = 900, se
     document |= {"warehouses": {}, "retailers": {}, "lanes": {"Plant": {}}}
     for i, place in enumerate(places):
         far = float(np.linalg.norm(place - 0.5))
-        document["warehouses"][f"D{i + 1}"] = {"holding_cost": 0.35, "fixed_cost": fixed_cost, "review_period": "auto"}
-        lane = {"cost": round(0.5 + far, 2), "lead_time": 2, "delivery_cost": round(250 + 300 * far)}
+        document["warehouses"][f"D{i + 1}"] = {"holding_cost": 0.35 * value, "fixed_cost": fixed_cost, "review_period": "auto"}
+        lane = {"cost": round(0.5 + far, 2), "lead_time": lead, "delivery_cost": round(250 + 300 * far)}
         document["lanes"]["Plant"][f"D{i + 1}"] = lane | {"vehicle_capacity": 1500}
         document["lanes"][f"D{i + 1}"] = {}
     for j in range(stores):
         sd = round(mean[j] * rng.uniform(0.25, 0.45), 1)
-        stock = {"holding_cost": round(rng.uniform(0.5, 0.9), 2), "initial_inventory": round(2 * mean[j] + 3 * sd)}
+        stock = {"holding_cost": round(value * rng.uniform(0.5, 0.9), 2), "initial_inventory": round(lead * mean[j] + (2 + lead / 2) * sd)}
         document["retailers"][f"R{j + 1}"] = {"mean": mean[j], "sd": sd} | stock | own
         for i in np.argsort(distance[:, j])[:3]:
             lane = {"cost": round(0.3 + distance[i, j], 2), "delivery_cost": round(30 + 120 * distance[i, j])}
@@ -79,9 +82,31 @@ def products(stores: int, periods: int, seed: int = 0) -> Scenario:
     return Scenario.from_dict(document)
 
 
+def imports(stores: int, periods: int, seed: int = 0) -> Scenario:
+    """Stores choose between a cheap importer, who is slow, erratic and sometimes out, and two dearer local plants."""
+    rng = np.random.default_rng([seed, stores, periods])
+    mean, distance = rng.uniform(40, 160, stores).round(), rng.random(stores)
+    local = {"capacity": round(0.7 * mean.sum())}
+    importer = {"outage_probability": 0.04, "outage_duration": 2}
+    document: dict[str, Any] = {"periods": periods, "shortage": "backorder", "retailers": {}}
+    document["suppliers"] = {"Importer": importer, "North": local, "South": local}
+    document["lanes"] = {name: {} for name in document["suppliers"]}
+    for j in range(stores):
+        name, sd = f"R{j + 1}", round(mean[j] * rng.uniform(0.2, 0.4), 1)
+        stock = {"holding_cost": round(rng.uniform(0.4, 1.2), 2), "initial_inventory": round(5 * mean[j])}
+        own = {"service_level": float(rng.choice([0.9, 0.95, 0.98])), "review_period": "auto", "single_source": True}
+        document["retailers"][name] = {"mean": mean[j], "sd": sd} | stock | own
+        document["lanes"]["Importer"][name] = {"cost": 2, "lead_time": {"1": 0.8, "2": 0.2}, "delivery_cost": 90}
+        for plant, far in (("North", distance[j]), ("South", 1 - distance[j])):
+            document["lanes"][plant][name] = {"cost": round(2.4 + far / 2, 2), "delivery_cost": round(60 + 60 * far)}
+    return Scenario.from_dict(document)
+
+
 REALISTIC = {
     "sole sources": lambda: direct(4, 24, 12, headroom=1.2, stock=1.2),
     "vehicles and overflow": lambda: direct(4, 20, 12, headroom=1.25, stock=1.2, sole=False, vehicle=300, lanes=3),
     "depots": lambda: depots(5, 24, 14),
+    "dear goods": lambda: depots(6, 24, 20, fixed_cost=300, value=8, lead=4),
+    "imports": lambda: imports(20, 16),
     "products": lambda: products(20, 12),
 }

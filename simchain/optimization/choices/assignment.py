@@ -200,6 +200,7 @@ class _Model:
         best = lanes.least_by_point(np.sort(regret, axis=1)[:, _OTHERS_AT_LEAST - 1])[lanes.point, None]
         count = min(_WAYS_TO_BRANCH * len(menu.scenario.points) // len(groups), regret.size - 1)
         kept = is_used | (regret <= np.maximum(best, np.partition(regret.ravel(), count)[count]))
+        kept[:, 0] |= is_used.any(axis=1)  # The roomiest rhythm makes it easy to find some solution that fits.
         # A link is kept whole, and a rhythm that is kept on one lane of a product has a lane for every product.
         links = np.zeros(self._link.shape, dtype=bool)
         np.logical_or.at(links, groups.link, kept)

@@ -32,7 +32,7 @@ class Breadth:
     network: bool = True
     climbs: bool = False
     """Whether a plain local search takes the genetic algorithm's place."""
-    cells: float = 2e5
+    cells: float = 8e4
     """The choices that are simulated, times the cells of the network; but within the next two."""
     fewest: int = 12
     most: int = 36
@@ -40,6 +40,8 @@ class Breadth:
     """Of polishing, to repair each."""
     rivals: int = 4
     race_steps: int = 160
+    race_cells: int = 1_000
+    """With more cells there is no race: the errors of the short repair average out."""
     near: float = 0.01
     """A rival's first score is within this share of the best."""
     time_share: float = 0.5
@@ -158,5 +160,5 @@ class Chooser:
         # The program's own best always runs, so that a lucky first score cannot push it out.
         rivals = rivals[: breadth.rivals - 1]
         rivals += [each for each in first[:1] if not any(each is rival for rival in rivals)]
-        ranked = breeding.race(rivals, longer) if len(rivals) > 1 and not leader.repaired.is_short else [leader]
-        return [each.layout for each in ranked[:1]]
+        is_close = len(rivals) > 1 and not leader.repaired.is_short and scenario.controllable.size <= breadth.race_cells
+        return [(breeding.race(rivals, longer)[0] if is_close else leader).layout]

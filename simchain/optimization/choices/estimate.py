@@ -17,6 +17,8 @@ from simchain.optimization.choices.cycles import vehicles
 from simchain.optimization.choices.menu import Choice, Menu
 from simchain.optimization.relaxation.equivalent import mean_capacity
 
+_DOUBLY_COUNTED = 0.55
+"""Stock that is held against cut orders also carries a peak. Simulation finds about this share of the two together."""
 _STOCK_PER_CUT = 2.0
 """About the units that are held for a cycle, for each unit by which a source cuts orders on average."""
 _TRANSPORT_WEIGHT = 0.02
@@ -26,12 +28,12 @@ _DUST = 1e-6
 class Estimate(NamedTuple):
     groups: Floats  # member, group
     signs: Floats  # member, group, sign: each from 0 to 1
-    rest: Floats  # member: fixed costs
-    reluctance: Floats  # member: what its irregular calendars have to save
+    lacking: Floats  # member: the price of what cannot arrive in time, which no repair can mend
+    rest: Floats  # member: fixed costs, and what irregular calendars have to save
 
     @property
     def total(self) -> Floats:
-        return np.asarray(self.groups.sum(axis=1) + self.rest + self.reluctance)
+        return np.asarray(self.groups.sum(axis=1) + self.lacking + self.rest)
 
 
 class _Ways(NamedTuple):
@@ -80,12 +82,14 @@ class Estimator:
         volume, trips = ways.order.sum(axis=1), ways.ordering.sum(axis=1)
         is_used = menu.sources_used(menu.lanes_used(population))
         deliveries, vehicles_each = self._deliveries(ways)
-        crowding, *pressure = self._crowding(ways, is_used)
-        cost = ways.share * (ways.cost + ways.lack_cost) + deliveries + crowding
+        crowding, too_late, *pressure = self._crowding(ways, is_used)
+        stopgaps = ways.lack_cost * (menu.stopgap[ways.lane] != NONE)
+        cost = ways.share * (ways.cost + stopgaps) + deliveries + crowding
+        lacking = ways.share * (ways.lack_cost - stopgaps) + too_late * menu.dear[point]
         scale = (self.scale / np.bincount(groups.of_point))[groups.of_lane[ways.lane]]
         size = np.sqrt(ways.variance.sum(axis=1) * np.maximum(trips, 1))
         signs = (
-            *(crowding / scale, ways.lack_cost / scale, *pressure, vehicles_each - 1),
+            *(crowding / scale, stopgaps / scale, *pressure, vehicles_each - 1),
             *(ratio(size, volume), ways.risk, volume / (scenario.periods * scenario.typical[point])),
             *(scenario.periods / np.maximum(trips, 1) - 1, menu.lead[ways.lane], menu.risk[ways.lane], 1 - ways.share),
             *(self._overflows[ways.lane], scenario.lanes.origin[ways.lane] != NONE, ~scenario.points.is_retail[point]),
@@ -95,7 +99,8 @@ class Estimator:
         table = _sum(np.column_stack([cost, weight[:, None] * table / (1 + table)]), place, members * len(groups))
         table = table.reshape(members, len(groups), -1)
         reluctance = menu.reluctance[np.arange(len(groups)), population.rhythm].sum(axis=1)
-        return Estimate(table[..., 0], table[..., 1:], is_used @ scenario.sources.fixed_cost, reluctance)
+        rest = is_used @ scenario.sources.fixed_cost + reluctance
+        return Estimate(table[..., 0], table[..., 1:], _sum(lacking, ways.member, members), rest)
 
     def _pooled(self, ways: _Ways, weight: Floats, among: Ints, count: int) -> tuple[Floats, Floats]:
         """The mean and variance (set, period) of the sum of each set's orders, each times its `weight`."""
@@ -147,7 +152,7 @@ class Estimator:
         return cost[among], ratio(trips.sum(axis=1), days.sum(axis=1), 1)[among]
 
     def _crowding(self, ways: _Ways, is_used: Bools) -> tuple[Floats, ...]:
-        """Per way, a guess at what its source's lack of room costs it, and five measures of that lack."""
+        """Per way, a guess at what its source's lack of room costs, the units that come too late, and signs."""
         if not self._is_limited:
             return tuple(np.zeros((6, len(ways.lane))))
         menu, scenario, (members, sources) = self._menu, self._menu.scenario, is_used.shape
@@ -165,18 +170,18 @@ class Estimator:
         ahead = _ahead(over)
         held, too_late = ahead[:, 1:].sum(axis=1)[at] * part, ahead[at, 0] * part + first_cut
         alone = self._holding[point] * (_STOCK_PER_CUT * cut.sum(axis=1) * scenario.periods / trips + held)
-        alone += menu.dear[point] * too_late
 
         # Orders that overflow lack only what all the open suppliers, or all the open warehouses, lack together.
         kind = (np.arange(members)[:, None] * 2 + scenario.sources.is_warehouse).ravel()
         all_load, all_room = (_sum(each * is_used.reshape(-1, 1), kind, 2 * members) for each in (load, capacity))
         ahead, part = _ahead(all_load - all_room)[kind[at]], ratio(volume, all_load.sum(axis=1)[kind[at]])
         together = self._spill[ways.lane] * cut.sum(axis=1) + menu.delivery_cost.mean(axis=0)[ways.lane] * chance
-        together += part * (self._holding[point] * ahead[:, 1:].sum(axis=1) + menu.dear[point] * ahead[:, 0])
+        together += part * self._holding[point] * ahead[:, 1:].sum(axis=1)
         risk = np.sqrt(ways.variance.sum(axis=1) / trips) * ways.share + _DUST * scenario.typical[point]
         return (
-            np.where(self._overflows[ways.lane], np.minimum(together, alone), alone),
-            *(cut.max(axis=1) / risk, held / (scenario.periods * risk), too_late / risk, chance / trips),
+            np.where(self._overflows[ways.lane], together, _DOUBLY_COUNTED * alone),
+            np.where(self._overflows[ways.lane] & ~menu.groups.is_tied[ways.lane], part * ahead[:, 0], too_late),
+            *(cut.max(axis=1) / risk, held / (scenario.periods * risk), chance / trips),
             ratio(all_load, all_room).max(axis=1)[kind[at]] ** 2,
         )
 

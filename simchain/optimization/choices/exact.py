@@ -52,9 +52,12 @@ def why_orders_vary(scenario: Scenario, policy: Policy) -> str | None:
 
 def is_straight(scenario: Scenario) -> bool:
     """Whether the costs and targets of stock are straight lines over all the stock that could be worth holding."""
+    return not scenario.demand.sd.any() or (scenario.periods == 1 and not _weighs_shortage(scenario))
+
+
+def _weighs_shortage(scenario: Scenario) -> bool:
     points = scenario.points
-    is_curved = points.shortage_cost.any() or points.fill_rate.any() or scenario.joint_service_level.any()
-    return not scenario.demand.sd.any() or (scenario.periods == 1 and not is_curved)
+    return bool(points.shortage_cost.any() or points.fill_rate.any() or scenario.joint_service_level.any())
 
 
 def solve_exactly(scenario: Scenario, policy: Policy, given: Schedule, deadline: Deadline, patient: bool) -> Exact:
@@ -116,12 +119,15 @@ class _Model:
         self._scenario = scenario = equivalent.scenario
         self._given, self._ships = equivalent.layout.schedule, equivalent.layout.ships
         points, least = scenario.points, equivalent.least
-        around, side = equivalent.first_guess(least), 0 if is_straight(scenario) else _CURVE_PIECES
-        stock = equivalent.stock(least, np.where(scenario.controllable, around, least), equivalent.exposure.sd, side)
-        shortfall = equivalent.exposure.shortfall(least)
-        self.unavoidable = float(
-            (points.holding_cost * np.maximum(least + shortfall, 0) + points.shortage_cost * shortfall).sum()
-        )
+        left = points.initial_inventory + np.cumsum(points.on_order[:-1] - scenario.demand.expected, axis=0)
+        around = np.where(scenario.controllable, np.maximum(equivalent.first_guess(least), left), least)
+        is_one_line = is_straight(scenario) and not _weighs_shortage(scenario)
+        stock = equivalent.stock(least, around, equivalent.exposure.sd, 0 if is_one_line else _CURVE_PIECES)
+        exact_at = around if is_one_line else least
+        shortfall = equivalent.exposure.shortfall(exact_at)
+        costs = points.holding_cost * np.maximum(exact_at + shortfall, 0) + points.shortage_cost * shortfall
+        self.unavoidable = float((costs - stock.cost[0] * (exact_at - least)).sum())
+        """What the program's cost leaves out."""
 
         program, self._unit, _ = equivalent.program.build(stock, equivalent.supply)
         cells = int((scenario.controllable | ~points.is_retail).sum())

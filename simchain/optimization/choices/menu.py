@@ -72,9 +72,9 @@ class Menu:
         self.delivery_cost = np.pad(routes.delivery_cost, ((0, 0), (0, 1)))[:, lanes.route]
         self.vehicle = np.append(routes.vehicle_capacity, np.inf)[lanes.route]
         self.use = points.capacity_use[lanes.point]
-        self.can_ship = (scenario.sources.capacity[:, lanes.source] > 0) & (
-            np.arange(scenario.periods)[:, None] >= scenario.lane_opens
-        )
+        t = np.arange(scenario.periods)[:, None]
+        self.can_ship = (t >= scenario.lane_opens) & (t + lanes.shortest_lead < scenario.periods)
+        self.can_ship &= scenario.sources.capacity[:, lanes.source] > 0
         needs = Needs.of(scenario)
         self.needs = replace(needs, mean=needs.mean.copy(), variance=needs.variance.copy())
 

@@ -31,8 +31,13 @@ class Tuning:
     """The chance that a mutation goes on to make one more move."""
     generations: tuple[int, int, int] = (25, 3, 240)
     """Per round: the fewest, those for each group, and the most."""
-    batch: int = 6
+    batch: int = 4
     """The choices that the simulator scores in a round, side by side."""
+    samples: int = 3
+    """Choices far from the start, in about every other group, from which the network first learns."""
+    patience: int = 3
+    gain: float = 3e-4
+    """The search ends after so many rounds in a row that save less than this share."""
     hidden: int = 10
     training_iterations: int = 60
     weight_penalty: float = 0.2
@@ -40,6 +45,8 @@ class Tuning:
     """The groups that the network learns from, taken from the best choices."""
     errors: tuple[float, float] = (-1.0, 1.5)
     """The range of the corrections that it learns, in a group's scale. What is worse than that is just bad."""
+    too_good: float = 0.05
+    """No correction is kinder than this quantile of those seen: the search would find any place where it is."""
     hopeless: float = 0.02
     """A choice that is predicted to cost this share more than the best is not worth simulating."""
 
@@ -108,13 +115,32 @@ class Breeding:
 
     def evolve(self, budget: int, network: bool = True) -> None:
         """Simulate up to so many more choices. Without the `network`, the estimate goes uncorrected."""
-        rounds = budget // _TUNING.batch
+        tuning, fruitless = _TUNING, 0
+        rounds = budget // tuning.batch
         for turn in range(rounds):
             self._search.report("choosing deliveries and sites", turn / rounds)
+            before = self.scored[0]
+            if network and turn == 1 and len(self._menu.groups) > tuning.batch:
+                self.simulate(self._far_and_wide(), tuning.samples)
             if network and turn:
                 self._train()
-            if not self.simulate(self._promising()):
+            is_new = self.simulate(self._promising()) > 0
+            has_gained = self.scored[0].rank < (before.repaired.is_short, before.merit * (1 - tuning.gain))
+            fruitless = 0 if has_gained else fruitless + 1
+            if fruitless > tuning.patience or (turn and not is_new):
                 return
+
+    def _far_and_wide(self) -> list[Choice]:
+        """Random walks from the best, which avoid what could not be repaired."""
+        walkers = [self.scored[0].choice] * _TUNING.samples
+        lacking = self.estimate(_stacked(walkers)).lacking
+        for _ in range(len(self._menu.groups)):
+            steps = [_copy(walker) for walker in walkers]
+            for step in steps:
+                self.moves.mutate(step)
+            is_sound = self.estimate(_stacked(steps)).lacking <= lacking
+            walkers = [step if sound else walker for step, walker, sound in zip(steps, walkers, is_sound, strict=True)]
+        return walkers
 
     def climb(self, budget: int) -> None:
         """A plain local search, to compare with: simulate some neighbours of the best, and go on from the best."""
@@ -126,7 +152,10 @@ class Breeding:
 
     def _train(self) -> None:
         groups, tuning = self._menu.groups, _TUNING
-        known = self.scored[: max(tuning.most_samples // len(groups), tuning.batch)]
+        known = [each for each in self.scored if not each.repaired.is_short]
+        if len(known) < tuning.samples:
+            return
+        known = known[: max(tuning.most_samples // len(groups), tuning.batch)]
         estimate = self.estimate(_stacked([each.choice for each in known]))
         costs = np.array([np.bincount(groups.of_point, each.repaired.costs) for each in known])
         errors = np.clip((costs - estimate.groups) / self.estimate.scale, *tuning.errors)
@@ -134,7 +163,7 @@ class Breeding:
             tuning.hidden, self._search.seed, tuning.training_iterations, tuning.weight_penalty
         )
         self._network.fit(estimate.signs.reshape(errors.size, -1), errors.ravel())
-        self._least_error = errors.min()
+        self._least_error = float(np.quantile(errors, tuning.too_good))
 
     def predict(self, choices: list[Choice]) -> Floats:
         """What each would cost once its levels were repaired."""
@@ -143,7 +172,7 @@ class Breeding:
         if self._network is None:
             return estimate.total
         errors = self._network.predict(estimate.signs.reshape(estimate.groups.size, -1))
-        errors = np.maximum(errors, self._least_error)  # The search would find any place where it promises too much.
+        errors = np.maximum(errors, self._least_error)
         return np.asarray(estimate.total + errors.reshape(estimate.groups.shape) @ self.estimate.scale)
 
     def _promising(self) -> list[Choice]:
@@ -154,7 +183,7 @@ class Breeding:
         tuning = _TUNING
         fewest, per_group, most = tuning.generations
         generations = int(np.clip(per_group * len(self._menu.groups), fewest, most))
-        population = [each.choice for each in self.scored[: tuning.batch // 2]]
+        population = [each.choice for each in self.scored[: tuning.batch - 1]]
         scores = self.predict(population)
         best, leaders = float(scores[0]), []
         tried = {_key(each.choice) for each in self.scored}
@@ -162,7 +191,8 @@ class Breeding:
             children = [child for child in self._children(population) if _is_new(child, tried)]
             if children:
                 population, scores = population + children, np.append(scores, self.predict(children))
-                fittest: Ints = np.argsort(scores, kind="stable")[: tuning.population]
+                # Chromosomes that score the same differ only where it does not matter, and would crowd out the rest.
+                fittest: Ints = np.unique(scores, return_index=True)[1][: tuning.population]
                 population, scores = [population[k] for k in fittest], scores[fittest]
             if generation in (generations // 16, generations // 4, generations // 2, generations):
                 leaders.append(population[0])
