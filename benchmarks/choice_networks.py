@@ -32,7 +32,9 @@ def direct(suppliers: int, stores: int, periods: int, *, headroom: float, stock:
     return with_choices(Scenario.from_dict(document), **keys)
 
 
-def depots(sites: int, stores: int, periods: int, *, fixed_cost: float = 900, value: float = 1, lead: int = 2, seed: int = 0) -> Scenario:
+def depots(
+    sites: int, stores: int, periods: int, *, fixed_cost: float = 900, value: float = 1, lead: int = 2, seed: int = 0
+) -> Scenario:
     """A plant, some depots that may be closed, and stores that each take one of their three nearest.
 
     Holding costs rise with the goods' `value`. The plant is `lead` periods away, and opening stock lasts as long.
@@ -46,13 +48,20 @@ def depots(sites: int, stores: int, periods: int, *, fixed_cost: float = 900, va
     document |= {"warehouses": {}, "retailers": {}, "lanes": {"Plant": {}}}
     for i, place in enumerate(places):
         far = float(np.linalg.norm(place - 0.5))
-        document["warehouses"][f"D{i + 1}"] = {"holding_cost": 0.35 * value, "fixed_cost": fixed_cost, "review_period": "auto"}
+        document["warehouses"][f"D{i + 1}"] = {
+            "holding_cost": 0.35 * value,
+            "fixed_cost": fixed_cost,
+            "review_period": "auto",
+        }
         lane = {"cost": round(0.5 + far, 2), "lead_time": lead, "delivery_cost": round(250 + 300 * far)}
         document["lanes"]["Plant"][f"D{i + 1}"] = lane | {"vehicle_capacity": 1500}
         document["lanes"][f"D{i + 1}"] = {}
     for j in range(stores):
         sd = round(mean[j] * rng.uniform(0.25, 0.45), 1)
-        stock = {"holding_cost": round(value * rng.uniform(0.5, 0.9), 2), "initial_inventory": round(lead * mean[j] + (2 + lead / 2) * sd)}
+        stock = {
+            "holding_cost": round(value * rng.uniform(0.5, 0.9), 2),
+            "initial_inventory": round(lead * mean[j] + (2 + lead / 2) * sd),
+        }
         document["retailers"][f"R{j + 1}"] = {"mean": mean[j], "sd": sd} | stock | own
         for i in np.argsort(distance[:, j])[:3]:
             lane = {"cost": round(0.3 + distance[i, j], 2), "delivery_cost": round(30 + 120 * distance[i, j])}
@@ -110,3 +119,53 @@ REALISTIC = {
     "imports": lambda: imports(20, 16),
     "products": lambda: products(20, 12),
 }
+
+
+def _tiny(periods: int, suppliers: Any, stores: Any, lanes: Any, **top: Any) -> Scenario:
+    return Scenario.from_dict({"periods": periods, "suppliers": suppliers, "retailers": stores, "lanes": lanes} | top)
+
+
+def turns() -> Scenario:
+    """Three stores would each like a delivery every other period, from a plant that cannot serve them all at once."""
+    own = {"holding_cost": 0.6, "review_period": 2, "review_start": "auto"}
+    stores = {
+        name: {"mean": mean, "sd": mean / 4, "initial_inventory": 1.5 * mean} | own
+        for name, mean in (("A", 100), ("B", 70), ("C", 50))
+    }
+    stores["C"]["review_period"] = "auto"
+    lanes = {"Plant": {name: {"cost": 0.5, "delivery_cost": 45} for name in stores}}
+    return _tiny(6, {"Plant": {"capacity": 290}}, stores, lanes)
+
+
+def sole_sources() -> Scenario:
+    """Three stores, a cheap plant that is too small for all, and two that cost something to keep."""
+    stores = {
+        name: {"mean": mean, "sd": sd, "holding_cost": 1, "single_source": True, "initial_inventory": 1.6 * mean}
+        for name, mean, sd in (("A", 100, 30), ("B", 80, 12), ("C", 60, 20))
+    }
+    suppliers = {"Near": {"capacity": 185}, "Far": {"fixed_cost": 150}, "Slow": {"fixed_cost": 100}}
+    lanes = {
+        "Near": {"A": 1.0, "B": 1.1, "C": 1.0},
+        "Far": {"A": 1.6, "B": 1.7, "C": 1.8},
+        "Slow": {name: {"cost": 1.5, "lead_time": 1} for name in ("A", "B")},
+    }
+    return _tiny(5, suppliers, stores, lanes, shortage="backorder")
+
+
+def two_depots() -> Scenario:
+    """Three stores choose between two depots, one of which has a review period to choose."""
+    stores = {
+        name: {"mean": 60, "sd": 20, "holding_cost": 1, "single_source": True, "initial_inventory": 100}
+        for name in "ABC"
+    }
+    warehouses = {name: {"holding_cost": 0.4, "fixed_cost": 60} for name in ("East", "West")}
+    warehouses["East"] |= {"review_period": "auto"}
+    lanes = {
+        "Plant": {"East": {"cost": 0.5, "lead_time": 1, "delivery_cost": 70}, "West": {"cost": 0.9, "lead_time": 1}},
+        "East": {"A": 0.2, "B": 0.5, "C": 0.9},
+        "West": {"A": 0.9, "B": 0.5, "C": 0.2},
+    }
+    return _tiny(6, {"Plant": {}}, stores, lanes, warehouses=warehouses, shortage="backorder")
+
+
+TINY = {"turns": turns, "sole sources": sole_sources, "two depots": two_depots}

@@ -10,6 +10,7 @@ from simchain.model.plan import Plan
 from simchain.optimization.choices.choosing import Breadth, Chooser
 from simchain.optimization.choices.exact import Exact
 from simchain.optimization.deadline import Deadline, OutOfTime
+from simchain.optimization.evolution.breeding import STAGE
 from simchain.optimization.evolution.classic import hia_classic
 from simchain.optimization.hia import Stages, hia
 from simchain.optimization.infeasibility.account import Account
@@ -25,6 +26,7 @@ from simchain.optimization.textbook import textbook_plan
 _BORNE_OUT = 1e-6
 """Where nothing is random, the simulator must find the program's cost to within this share."""
 _COST_ERRORS = 5
+_AS_SHORT = 1.02
 _UNPROVEN = "The floor is for the review days, sources and deliveries chosen, which are not proven to be the best."
 
 
@@ -74,22 +76,40 @@ class PieceRun:
         if self._take(exact):
             return
         self._account.proven = exact.proven and exact.solution is None
-        for layout in self._chooser.layouts():
-            equivalent = equivalent_of(layout, settings.rule, search.deadline)
-            self._attempt(equivalent)
-            if search.succeeded:
-                return
-            if settings.method == "hia-classic" and self._start is not None:
-                break
+        attempted, roomiest = self._try_layouts()
+        if search.succeeded:
+            return
         if settings.method == "hia-classic" and self._start is not None:
             self._account.notes.append(
                 "The network misjudged this plan, as hia-classic's often does; try --method hia."
             )
             return
         if settings.diagnose:
-            find_what_would_do(search, equivalent, self._account)
+            find_what_would_do(search, roomiest, self._account)
         if settings.diagnose or settings.best_effort:
-            find_best_effort(search, equivalent, self._account.cells)
+            find_best_effort(search, attempted, self._account.cells)
+
+    def _try_layouts(self) -> tuple[Equivalent, Equivalent]:
+        """Until one meets the targets. Returns the equivalent that came nearest, and the last."""
+        search, rule = self._search, self._settings.rule
+        nearest, short = None, []
+        for layout in self._chooser.layouts():
+            equivalent = equivalent_of(layout, rule, search.deadline)
+            start = equivalent.solve(certain=why_inexact(search.scenario, rule) is None)
+            if search.succeeded and (start is None or start.cost >= search.best.cost):
+                return equivalent, equivalent  # The integer program has done better.
+            if start is None:
+                short.append(equivalent)
+                continue
+            before = search.best if search.candidates else None
+            self._attempt(equivalent, start)
+            nearest = nearest if nearest and search.best is before else equivalent
+            if search.succeeded or self._settings.method == "hia-classic":
+                break
+        if nearest is None:
+            nearest = _least_short(short)
+            self._attempt(nearest, None)
+        return nearest, equivalent
 
     def _take(self, exact: Exact) -> bool:
         """Check the integer program's plan. Returns whether it is the optimum, or as near as the method will come."""
@@ -103,11 +123,8 @@ class PieceRun:
             self._floor = Floor.at(solution, True, PROVEN)
         return check.feasible and (self._floor.is_bound or self._settings.method == "exact")
 
-    def _attempt(self, equivalent: Equivalent) -> None:
+    def _attempt(self, equivalent: Equivalent, start: Solution | None) -> None:
         search, settings, scenario = self._search, self._settings, self._search.scenario
-        start = equivalent.solve(certain=why_inexact(scenario, settings.rule) is None)
-        if search.succeeded and (start is None or start.cost >= search.best.cost):
-            return  # The integer program has done better.
         self._start, self._floor = start, find_floor(equivalent, start)
         if self._floor.is_bound and self._chooser.has_choices:
             self._floor = replace(self._floor, is_bound=False, note=_UNPROVEN)
@@ -131,7 +148,7 @@ class PieceRun:
             search.verify("deterministic equivalent", self._start.plan)
             return
         if (repaired := self._chooser.plan_so_far) is not None:
-            search.verify("choosing deliveries and sites", repaired)
+            search.verify(STAGE, repaired)
             return
         plan = textbook_plan(search.scenario)
         if not rule.reacts:
@@ -147,3 +164,11 @@ class PieceRun:
         is_optimum = self._floor.is_bound and best.stage == "deterministic equivalent"
         exact = self._start.costs() if self._start is not None and is_optimum else None
         return Outcome(best.plan, self._floor, self._account, best, exact, search.stages(best), stopped)
+
+
+def _least_short(equivalents: list[Equivalent]) -> Equivalent:
+    """The first that lacks about as little stock as any: a roomier layout is dearer, and may be of no help."""
+    if len(equivalents) == 1:
+        return equivalents[0]
+    lacking = [(each.best_effort().flows.phantom / each.scenario.typical).sum() for each in equivalents]
+    return next(each for each, own in zip(equivalents, lacking, strict=True) if own <= _AS_SHORT * min(lacking))

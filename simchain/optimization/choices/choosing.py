@@ -15,8 +15,7 @@ from simchain.optimization.choices.exact import Exact, solve_exactly, why_orders
 from simchain.optimization.choices.menu import Choice, Menu
 from simchain.optimization.choices.repair import tightened
 from simchain.optimization.deadline import OutOfTime
-from simchain.optimization.effort import Effort
-from simchain.optimization.evolution.breeding import Breeding
+from simchain.optimization.evolution.breeding import Breeding, Scored
 from simchain.optimization.layout import Layout
 from simchain.optimization.relaxation.floor import has_choices
 from simchain.optimization.relaxation.policies import equivalent_of
@@ -89,35 +88,28 @@ class Chooser:
         return self._exact
 
     def layouts(self) -> Iterator[Layout]:
-        """The last is the roomiest: every source open, and every review used. Raises OutOfTime."""
-        scenario, deadline = self._search.scenario, self._search.deadline
-        if not self.has_choices:
-            yield Layout.plain(scenario, self._given.settled())
-            return
-        menu, offered = Menu(scenario, self._policy, self._given, deadline), set()
-        with deadline.share(self._breadth.time_share / 2):
-            try:
-                start = assign(menu, USUAL, deadline)
-            except OutOfTime:
-                start = menu.cheapest()
-        for layout in self._in_order(menu, start):
+        """The best, one with more slack, and the roomiest: all sources open and all reviews used. Raises OutOfTime."""
+        offered = set()
+        for layout in (
+            self._in_order() if self.has_choices else [Layout.plain(self._search.scenario, self._given.settled())]
+        ):
             if layout.key not in offered:
                 offered.add(layout.key)
                 yield layout
 
-    def _in_order(self, menu: Menu, start: Choice) -> Iterator[Layout]:
-        search, scenario = self._search, self._search.scenario
-        if self._is_worth_searching(menu):
-            yield from self._searched(menu, start)
-        else:
-            yield self._tight(menu.layout(start))
-        wary = assign(menu, WARY, search.deadline)
-        yield self._tight(menu.layout(wary))
-        sole = np.where(scenario.points.single_source[scenario.lanes.point], wary.share > 0, True)
-        everything = replace(menu.layout(wary._replace(rhythm=0 * wary.rhythm)), allowed=menu.can_ship & sole)
-        period = np.where(self._given.period == AUTO, 1, self._given.period)
-        schedule = self._given.settled(period, menu.layout(wary).schedule.start)
-        yield replace(everything, schedule=schedule, is_closed=np.zeros(len(scenario.sources), dtype=bool))
+    def _in_order(self) -> Iterator[Layout]:
+        scenario, deadline = self._search.scenario, self._search.deadline
+        menu = Menu(scenario, self._policy, self._given, deadline)
+        start = menu.cheapest()
+        with suppress(OutOfTime), deadline.share(self._breadth.time_share / 2):
+            start = assign(menu, USUAL, deadline)
+        yield self._searched(menu, start) if self._is_worth_searching(menu) else self._tight(menu.layout(start))
+
+        wary = assign(menu, WARY, deadline)
+        yield (layout := self._tight(menu.layout(wary)))
+        schedule = self._given.settled(start=layout.schedule.start)
+        sole = (wary.share > 0) | ~scenario.points.single_source[scenario.lanes.point]
+        yield Layout(scenario, schedule, menu.can_ship & sole, np.zeros(len(scenario.sources), dtype=bool))
 
     def _tight(self, layout: Layout) -> Layout:
         if not layout.scenario.routes.delivery_cost.any():
@@ -136,29 +128,26 @@ class Chooser:
         is_small = scenario.controllable.size <= self._breadth.too_large
         return bool(is_small and (is_coupled or (is_doubtful and len(menu.groups) <= self._breadth.most)))
 
-    def _searched(self, menu: Menu, start: Choice) -> Iterator[Layout]:
+    def _searched(self, menu: Menu, start: Choice) -> Layout:
         search, breadth, effort = self._search, self._breadth, self._search.effort
         short = replace(effort, steps=breadth.steps, batch=effort.batch // 2, sample=effort.glance // 2)
+        longer = replace(short, steps=breadth.race_steps, sample=effort.glance)
         self._breeding = breeding = Breeding(search, menu, short)
-        best = []
+        cells = search.scenario.controllable.size
+        budget = int(np.clip(breadth.cells / cells, breadth.fewest, breadth.most))
         with suppress(OutOfTime), search.deadline.share(breadth.time_share):
-            best = self._breed(breeding, menu, start, replace(short, steps=breadth.race_steps, sample=effort.glance))
-        yield from best or [each.layout for each in breeding.scored[:1]] or [self._tight(menu.layout(start))]
+            breeding.simulate([start])
+            first = breeding.scored[0]
+            if breeding.moves.exist and breadth.climbs:
+                breeding.climb(budget)
+            elif breeding.moves.exist and breadth.genetic:
+                breeding.evolve(budget, breadth.network)
+            if cells <= breadth.race_cells and len(rivals := self._rivals(breeding.scored, first)) > 1:
+                return breeding.race(rivals, longer)[0].layout
+        return breeding.scored[0].layout if breeding.scored else self._tight(menu.layout(start))
 
-    def _breed(self, breeding: Breeding, menu: Menu, start: Choice, longer: Effort) -> list[Layout]:
-        """The best layout, and the next best if that one is a narrow call."""
-        breadth, scenario = self._breadth, self._search.scenario
-        breeding.simulate([start])
-        first = list(breeding.scored)
-        budget = int(np.clip(breadth.cells / scenario.controllable.size, breadth.fewest, breadth.most))
-        if breeding.moves.exist and breadth.climbs:
-            breeding.climb(budget)
-        elif breeding.moves.exist and breadth.genetic:
-            breeding.evolve(budget, breadth.network)
-        leader = breeding.scored[0]
-        rivals = [each for each in breeding.scored if each.merit <= leader.merit * (1 + breadth.near)]
-        # The program's own best always runs, so that a lucky first score cannot push it out.
-        rivals = rivals[: breadth.rivals - 1]
-        rivals += [each for each in first[:1] if not any(each is rival for rival in rivals)]
-        is_close = len(rivals) > 1 and not leader.repaired.is_short and scenario.controllable.size <= breadth.race_cells
-        return [(breeding.race(rivals, longer)[0] if is_close else leader).layout]
+    def _rivals(self, scored: list[Scored], first: Scored) -> list[Scored]:
+        """The leaders, and the program's own answer, so that a lucky first score cannot push it out."""
+        near = scored[0].merit * (1 + self._breadth.near)
+        leaders = [each for each in scored if each is not first][: self._breadth.rivals - 1]
+        return [each for each in (first, *leaders) if each.merit <= near and not each.repaired.is_short]

@@ -20,6 +20,8 @@ WAREHOUSE_SAFETY = 0.7
 _LEAST_CHANCE, _SUREST = 1e-3, 1 - 1e-6
 _Z = np.linspace(5, -3, 81)
 _LOSS = normal_excess(0 * _Z, np.ones(len(_Z)), _Z)
+_TOO_OFTEN = 0.75
+"""Late goods may use up this share of the chance of a stock-out that a target allows."""
 _PACK_VARIANCE = 1 / 12
 _DUST = 1e-9
 
@@ -75,6 +77,32 @@ class Needs:
         return np.where(short.any(axis=0), short.argmax(axis=0), len(short))
 
 
+class Timing(NamedTuple):
+    """When goods arrive, per column."""
+
+    lead: Ints
+    risk: Floats  # the mean square of the periods by which they are late
+    delay: Ints  # how late they are so often that no stock but the opening stock can make up for it
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Timing":
+        """A column per lane."""
+        sources, points, lanes = scenario.sources, scenario.points, scenario.lanes
+        lead, risk, delay = np.round(lanes.mean_lead).astype(int), np.zeros(len(lanes)), np.zeros(len(lanes), int)
+        chance, target = sources.outage_probability[lanes.source], points.service_level.max(axis=0)[lanes.point]
+        is_alone = (points.single_source | (np.diff(lanes.first) == 1))[lanes.point]
+        for lane in np.flatnonzero((chance > 0) | (lanes.longest_lead > lanes.shortest_lead)):
+            times, outage = lanes.lead_time[lane], sources.outage_duration[lanes.source[lane]]
+            late = np.append(np.subtract(times.values, lead[lane]), outage.values)
+            odds = np.append(times.probabilities, np.multiply(outage.probabilities, chance[lane] * is_alone[lane]))
+            as_late = (late >= late[:, None]) @ odds
+            risk[lane], delay[lane] = odds @ late**2, late[as_late > _TOO_OFTEN * (1 - target[lane])].max(initial=0)
+        return cls(lead, risk, delay * (target > 0))
+
+    def pick(self, columns: Ints) -> "Timing":
+        return Timing(self.lead[columns], self.risk[columns], self.delay[columns])
+
+
 class Cycles(NamedTuple):
     order: Floats  # the mean
     variance: Floats  # of the order
@@ -84,9 +112,9 @@ class Cycles(NamedTuple):
     lacking: Floats  # column: the stock that the targets lack before the first order arrives
 
 
-def project(needs: Needs, reviews: Bools, lead: Ints, risk: Floats, *, reacts: bool, backorders: bool) -> Cycles:
-    """Each review orders what the cells in its care need. `risk` is the variance of supply, in periods squared."""
-    periods, column = len(reviews), np.arange(reviews.shape[1])
+def project(needs: Needs, reviews: Bools, timing: Timing, *, reacts: bool, backorders: bool) -> Cycles:
+    """Each review orders what the cells in its care need."""
+    periods, column, (lead, risk, delay) = len(reviews), np.arange(reviews.shape[1]), timing
     t = np.arange(periods)[:, None]
     reviews = reviews & (t + lead < periods)
     last, placed = latest(reviews), np.maximum(t - lead, 0)
@@ -112,8 +140,9 @@ def project(needs: Needs, reviews: Bools, lead: Ints, risk: Floats, *, reacts: b
         order[1:] = np.maximum(order[1:] - (shortfall * needs.is_retail * needs.counts)[:-1], 0)
     ordering = np.minimum(ratio(order, needs.lump, 1.0), 1) * (order > _DUST * total[-1])
     made_good = np.diff(np.where(last >= 0, spread[seen[last, column], column], 0), axis=0, prepend=0)
+    is_early = t < (last < 0).sum(axis=0) + lead + delay
     # Of a warehouse only the mean is asked, since its stores can do without its safety stock for a while.
-    lacks = np.where(needs.is_retail, needed * (needs.chance > 0), -surplus) * (needs.counts & (carer < 0))
+    lacks = np.where(needs.is_retail, needed * (needs.chance > 0), -surplus) * (needs.counts & is_early)
     return Cycles(
         order,
         (made_good + 2 * _PACK_VARIANCE * needs.lump**2) * (ordering > 0),

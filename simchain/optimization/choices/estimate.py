@@ -22,6 +22,7 @@ _DOUBLY_COUNTED = 0.55
 _STOCK_PER_CUT = 2.0
 """About the units that are held for a cycle, for each unit by which a source cuts orders on average."""
 _TRANSPORT_WEIGHT = 0.02
+_USUAL_Z = 1.645
 _DUST = 1e-6
 
 
@@ -64,6 +65,7 @@ class Estimator:
         self._is_limited = np.isfinite(capacity).any()
         self._capacity = np.minimum(capacity, np.finfo("f").max)
         self._holding = points.holding_cost.mean(axis=0)
+        self._strictness = special.ndtri(np.clip(points.service_level.mean(axis=0), 1 / 2, 1)) ** 2 / _USUAL_Z**2
         self._alike = float(scenario.demand.correlation[points.is_retail].mean())
         self._overflows = (~points.single_source & (np.diff(lanes.first) > 1) & menu.policy.reacts)[lanes.point]
         cost = lanes.cost.mean(axis=0)
@@ -90,8 +92,18 @@ class Estimator:
         size = np.sqrt(ways.variance.sum(axis=1) * np.maximum(trips, 1))
         signs = (
             *(crowding / scale, stopgaps / scale, *pressure, vehicles_each - 1),
-            *(ratio(size, volume), ways.risk, volume / (scenario.periods * scenario.typical[point])),
-            *(scenario.periods / np.maximum(trips, 1) - 1, menu.lead[ways.lane], menu.risk[ways.lane], 1 - ways.share),
+            *(
+                self._strictness[point],
+                ratio(size, volume),
+                ways.risk,
+                volume / (scenario.periods * scenario.typical[point]),
+            ),
+            *(
+                scenario.periods / np.maximum(trips, 1) - 1,
+                menu.timing.lead[ways.lane],
+                menu.timing.risk[ways.lane],
+                1 - ways.share,
+            ),
             *(self._overflows[ways.lane], scenario.lanes.origin[ways.lane] != NONE, ~scenario.points.is_retail[point]),
         )
         weight = ways.share / np.bincount(groups.of_point)[groups.of_lane[ways.lane]]

@@ -12,7 +12,7 @@ from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule, latest
 from simchain.optimization.choices.calendars import Beat, Calendars, fitted
-from simchain.optimization.choices.cycles import Cycles, Needs, project, vehicles
+from simchain.optimization.choices.cycles import Cycles, Needs, Timing, project, vehicles
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.layout import Layout, closable
 
@@ -68,7 +68,8 @@ class Menu:
     def __init__(self, scenario: Scenario, policy: Policy, given: Schedule, deadline: Deadline) -> None:
         self.scenario, self.policy, self.given, self.groups = scenario, policy, given, Groups.of(scenario)
         points, lanes, routes = scenario.points, scenario.lanes, scenario.routes
-        self.lead, self.risk = np.round(lanes.mean_lead).astype(int), _supply_risk(scenario)
+        self.timing = Timing.of(scenario)
+        self.wait = self.timing.lead + self.timing.delay
         self.delivery_cost = np.pad(routes.delivery_cost, ((0, 0), (0, 1)))[:, lanes.route]
         self.vehicle = np.append(routes.vehicle_capacity, np.inf)[lanes.route]
         self.use = points.capacity_use[lanes.point]
@@ -99,7 +100,7 @@ class Menu:
 
     def project(self, needs: Needs, reviews: Bools, lane: Ints) -> Cycles:
         rules = {"reacts": self.policy.reacts, "backorders": self.scenario.backorders}
-        return project(needs, reviews, self.lead[lane], self.risk[lane], **rules)
+        return project(needs, reviews, self.timing.pick(lane), **rules)
 
     def _add(self, group: int) -> None:
         """Work out every calendar on every lane of the group, put rhythms together, and keep the best."""
@@ -109,7 +110,7 @@ class Menu:
         usual = np.argmin(lanes.cost[:, own].mean(axis=0) + ~self.groups.is_able[own] * np.finfo(float).max)
         price = self.delivery_cost[:, own[usual]]
         price = price if price.any() else self.delivery_cost[:, own].max(axis=1)
-        calendars = Calendars(self.given, points, needs, int(self.lead[own[usual]]), price)
+        calendars = Calendars(self.given, points, needs, int(self.timing.lead[own[usual]]), price)
         beats = list(calendars.beats())
         masks = [(calendars.reviews(beat), calendars.offered(beat)) for beat in beats]
         masks += [(calendars.lots(), masks[0][1])] * calendars.may_skip
@@ -119,7 +120,7 @@ class Menu:
             np.stack(part, axis=1)[..., place] & self.can_ship[:, None, own] for part in zip(*masks, strict=True)
         )
         shape, lane = (len(reviews), len(masks) + 1, len(own)), np.tile(own, len(masks) + 1)
-        due, trims = needs.runs_out()[place] - self.lead[own], (calendars.is_priced & needs.is_retail)[place]
+        due, trims = needs.runs_out()[place] - self.wait[own], (calendars.is_priced & needs.is_retail)[place]
         wanted, possible = (each.reshape(len(reviews), -1) for each in (reviews, offered))
         begun = fitted(wanted, possible, np.tile(due, len(masks)), np.tile(trims, len(masks)), calendars.may_skip)
         reviews = np.hstack([reviews[:, 0], begun])
@@ -166,7 +167,7 @@ class Menu:
     def stopgap(self) -> Ints:
         """Per lane, a quicker one that can bring a store's first goods in its place; NONE if there is none."""
         scenario, lanes = self.scenario, self.scenario.lanes
-        arrival = self.can_ship.argmax(axis=0) + self.lead + scenario.periods * ~self.can_ship.any(axis=0)
+        arrival = self.can_ship.argmax(axis=0) + self.wait + scenario.periods * ~self.can_ship.any(axis=0)
         order = np.lexsort((lanes.cost.mean(axis=0), scenario.sources.fixed_cost[lanes.source], arrival, lanes.point))
         quickest, may = order[lanes.first[:-1]][lanes.point], scenario.points.is_retail & ~scenario.points.single_source
         return np.where(may[lanes.point] & (arrival[quickest] < arrival), quickest, NONE)
@@ -236,16 +237,6 @@ class Menu:
         allowed = (own & has_share) | (is_free & np.where(is_priced[lanes.point], reviews, own))
         allowed |= own & in_use & (np.cumsum(own, axis=0) == 1)
         return Layout.using(scenario, self.given, allowed & self.can_ship, closable(scenario, ~is_used))
-
-
-def _supply_risk(scenario: Scenario) -> Floats:
-    """Per lane, the mean square of the periods by which its goods come late."""
-    sources, lanes = scenario.sources, scenario.lanes
-    outage, lead = (
-        np.array([np.dot(np.square(each.values), each.probabilities) for each in odds])
-        for odds in (sources.outage_duration, lanes.lead_time)
-    )
-    return np.asarray((sources.outage_probability * outage)[lanes.source] + np.maximum(lead - lanes.mean_lead**2, 0))
 
 
 def _rhythms(beats: list[Beat], cost: Floats, has_lots: bool, has_order_cost: Bools) -> Ints:

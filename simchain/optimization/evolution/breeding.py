@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simchain.model.arrays import Floats, Ints
+from simchain.model.arrays import Floats, Ints, ratio
 from simchain.optimization.choices.estimate import Estimate, Estimator
 from simchain.optimization.choices.menu import Choice, Menu
 from simchain.optimization.choices.repair import Repaired, repair
@@ -47,11 +47,18 @@ class Tuning:
     """The range of the corrections that it learns, in a group's scale. What is worse than that is just bad."""
     too_good: float = 0.05
     """No correction is kinder than this quantile of those seen: the search would find any place where it is."""
+    trust: float = 0.004
+    """Nor is a choice's whole correction kinder than the best one's by more than this share of the cost."""
+    alike: float = 2e-6
+    """Chromosomes whose scores are this close differ only where it does not matter, and would crowd out the rest."""
     hopeless: float = 0.02
     """A choice that is predicted to cost this share more than the best is not worth simulating."""
 
 
 _TUNING = Tuning()
+STAGE = "choosing deliveries and sites"
+_BAR = 0.03
+"""The part of the progress bar that lies before the stages of levels and shares."""
 
 
 class Scored(NamedTuple):
@@ -88,7 +95,7 @@ class Breeding:
         self.scored: list[Scored] = []
         self._seen: set[bytes] = set()
         self._network: Surrogate | None = None
-        self._least_error = 0.0
+        self._least_error = self._least_correction = 0.0
 
     def simulate(self, choices: list[Choice], most: int = _TUNING.batch) -> int:
         """Score the first few of these whose layouts are new, and return how many that was."""
@@ -118,7 +125,7 @@ class Breeding:
         tuning, fruitless = _TUNING, 0
         rounds = budget // tuning.batch
         for turn in range(rounds):
-            self._search.report("choosing deliveries and sites", turn / rounds)
+            self._search.progress(STAGE, _BAR * turn / rounds)
             before = self.scored[0]
             if network and turn == 1 and len(self._menu.groups) > tuning.batch:
                 self.simulate(self._far_and_wide(), tuning.samples)
@@ -164,16 +171,20 @@ class Breeding:
         )
         self._network.fit(estimate.signs.reshape(errors.size, -1), errors.ravel())
         self._least_error = float(np.quantile(errors, tuning.too_good))
+        self._least_correction = self._correction(estimate)[0] - tuning.trust * known[0].merit
 
     def predict(self, choices: list[Choice]) -> Floats:
         """What each would cost once its levels were repaired."""
         self._search.deadline.check()
-        estimate: Estimate = self.estimate(_stacked(choices))
+        estimate = self.estimate(_stacked(choices))
+        return estimate.total + np.maximum(self._correction(estimate), self._least_correction)
+
+    def _correction(self, estimate: Estimate) -> Floats:
         if self._network is None:
-            return estimate.total
+            return np.zeros(len(estimate.groups))
         errors = self._network.predict(estimate.signs.reshape(estimate.groups.size, -1))
         errors = np.maximum(errors, self._least_error)
-        return np.asarray(estimate.total + errors.reshape(estimate.groups.shape) @ self.estimate.scale)
+        return np.asarray(errors.reshape(estimate.groups.shape) @ self.estimate.scale)
 
     def _promising(self) -> list[Choice]:
         """Breed from the best that have been simulated.
@@ -191,8 +202,9 @@ class Breeding:
             children = [child for child in self._children(population) if _is_new(child, tried)]
             if children:
                 population, scores = population + children, np.append(scores, self.predict(children))
-                # Chromosomes that score the same differ only where it does not matter, and would crowd out the rest.
-                fittest: Ints = np.unique(scores, return_index=True)[1][: tuning.population]
+                fittest: Ints = np.unique(np.round(ratio(scores, tuning.alike * abs(best))), return_index=True)[1][
+                    : tuning.population
+                ]
                 population, scores = [population[k] for k in fittest], scores[fittest]
             if generation in (generations // 16, generations // 4, generations // 2, generations):
                 leaders.append(population[0])

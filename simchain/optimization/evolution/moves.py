@@ -113,7 +113,7 @@ class Moves:
         days, lane = self._days(choice, leader), self._main_lane(choice, leader)
         source = self._menu.scenario.points.source[self._first_point[leader]]
         if source != NONE:
-            days = np.roll(days, self._menu.lead[lane])
+            days = np.roll(days, self._menu.timing.lead[lane])
         for group in self._customers(choice, self._lanes.source[lane] if source == NONE else source):
             self._follow(choice, group, days)
 
