@@ -26,19 +26,11 @@ def direct(suppliers: int, stores: int, periods: int, *, headroom: float, stock:
     document = network(suppliers, stores, periods, headroom=headroom, lanes=keys.pop("lanes", None)).to_dict()
     for store in document["retailers"].values():
         store["initial_inventory"] = round(stock * store["mean"][0])
-    fixed_cost = keys.pop("fixed_cost", 0)
-    for supplier in document["suppliers"].values():
-        supplier |= {"fixed_cost": fixed_cost * supplier["capacity"]} if fixed_cost else {}
     return with_choices(Scenario.from_dict(document), **keys)
 
 
-def depots(
-    sites: int, stores: int, periods: int, *, fixed_cost: float = 900, value: float = 1, lead: int = 2, seed: int = 0
-) -> Scenario:
-    """A plant, some depots that may be closed, and stores that each take one of their three nearest.
-
-    Holding costs rise with the goods' `value`. The plant is `lead` periods away, and opening stock lasts as long.
-    """
+def depots(sites: int, stores: int, periods: int, *, fixed_cost: float = 900, seed: int = 0) -> Scenario:
+    """A plant, some depots that may be closed, and stores that each take one of their three nearest."""
     rng = np.random.default_rng([seed, sites, stores])
     places = rng.random((sites, 2))
     distance = np.linalg.norm(places[:, None] - rng.random((stores, 2)), axis=2)
@@ -49,18 +41,18 @@ def depots(
     for i, place in enumerate(places):
         far = float(np.linalg.norm(place - 0.5))
         document["warehouses"][f"D{i + 1}"] = {
-            "holding_cost": 0.35 * value,
+            "holding_cost": 0.35,
             "fixed_cost": fixed_cost,
             "review_period": "auto",
         }
-        lane = {"cost": round(0.5 + far, 2), "lead_time": lead, "delivery_cost": round(250 + 300 * far)}
+        lane = {"cost": round(0.5 + far, 2), "lead_time": 2, "delivery_cost": round(250 + 300 * far)}
         document["lanes"]["Plant"][f"D{i + 1}"] = lane | {"vehicle_capacity": 1500}
         document["lanes"][f"D{i + 1}"] = {}
     for j in range(stores):
         sd = round(mean[j] * rng.uniform(0.25, 0.45), 1)
         stock = {
-            "holding_cost": round(value * rng.uniform(0.5, 0.9), 2),
-            "initial_inventory": round(lead * mean[j] + (2 + lead / 2) * sd),
+            "holding_cost": round(rng.uniform(0.5, 0.9), 2),
+            "initial_inventory": round(2 * mean[j] + 3 * sd),
         }
         document["retailers"][f"R{j + 1}"] = {"mean": mean[j], "sd": sd} | stock | own
         for i in np.argsort(distance[:, j])[:3]:
@@ -115,7 +107,6 @@ REALISTIC = {
     "sole sources": lambda: direct(4, 24, 12, headroom=1.2, stock=1.2),
     "vehicles and overflow": lambda: direct(4, 20, 12, headroom=1.25, stock=1.2, sole=False, vehicle=300, lanes=3),
     "depots": lambda: depots(5, 24, 14),
-    "dear goods": lambda: depots(6, 24, 20, fixed_cost=300, value=8, lead=4),
     "imports": lambda: imports(20, 16),
     "products": lambda: products(20, 12),
 }

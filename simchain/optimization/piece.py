@@ -16,6 +16,7 @@ from simchain.optimization.hia import Stages, hia
 from simchain.optimization.infeasibility.account import Account
 from simchain.optimization.infeasibility.diagnosis import find_best_effort, find_what_would_do
 from simchain.optimization.infeasibility.proof import is_impossible
+from simchain.optimization.items.triggers import improve_with_triggers
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
 from simchain.optimization.relaxation.floor import PROVEN, Floor, find_floor, why_inexact
 from simchain.optimization.relaxation.policies import equivalent_of
@@ -26,7 +27,8 @@ from simchain.optimization.textbook import textbook_plan
 _BORNE_OUT = 1e-6
 """Where nothing is random, the simulator must find the program's cost to within this share."""
 _COST_ERRORS = 5
-_AS_SHORT = 1.02
+_AS_SHORT = 1.1
+"""Layouts whose shortfalls are within this factor fall equally short."""
 _UNPROVEN = "The floor is for the review days, sources and deliveries chosen, which are not proven to be the best."
 
 
@@ -128,16 +130,24 @@ class PieceRun:
         self._start, self._floor = start, find_floor(equivalent, start)
         if self._floor.is_bound and self._chooser.has_choices:
             self._floor = replace(self._floor, is_bound=False, note=_UNPROVEN)
-        if start is None and not self._account.proven:
+        if start is None and not self._account.proven and (settings.diagnose or not settings.best_effort):
             self._account.proven = self._floor.is_bound or is_impossible(scenario, settings.rule, search.deadline)
-        if self._account.proven or settings.method == "exact":
+        if (self._account.proven and not settings.best_effort) or settings.method == "exact":
             search.verify(
                 "deterministic equivalent", (start or equivalent.best_effort()).plan, equivalent.capacity_value()
             )
         elif settings.method == "hia-classic":
             hia_classic(search, equivalent, settings.classic)
         else:
-            hia(search, equivalent, start, Stages())
+            earlier = search.best_effort
+            descent = hia(search, equivalent, start, Stages(lenient=settings.best_effort))
+            # A roomier layout is dearer, so it has to come clearly nearer the targets.
+            if earlier and search.best_effort and self._missed(earlier) <= _AS_SHORT * self._missed(search.best_effort):
+                search.best_effort = earlier
+            improve_with_triggers(search, descent, settings)
+
+    def _missed(self, candidate: Candidate) -> float:
+        return float(np.maximum(self._search.targets.goal - candidate.service.achieved, 0).sum())
 
     def _fall_back(self) -> None:
         """Time ran out before any check was done. One short check is made all the same, since a plan is owed."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simchain.model.network import NONE
 from simchain.model.plan import Plan
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
@@ -123,8 +124,12 @@ class Chooser:
             return False
         capacity = scenario.sources.capacity
         is_coupled = (np.isfinite(capacity) & (capacity > 0)).any() or scenario.has_warehouses
-        is_lumpy = points.pack_size.any() or points.minimum_order.any()
-        is_doubtful = is_lumpy or not scenario.reliable_supply or not scenario.backorders or has_choices(scenario)
+        approximated = (
+            *(menu.needs.lump, menu.timing.risk, np.isfinite(menu.vehicle), menu.stopgap != NONE),
+            *(points.shortage_cost, points.fill_rate, scenario.joint_service_level, ~scenario.demand.is_normal),
+            not scenario.backorders and menu.timing.lead,
+        )
+        is_doubtful = any(np.any(each) for each in approximated)
         is_small = scenario.controllable.size <= self._breadth.too_large
         return bool(is_small and (is_coupled or (is_doubtful and len(menu.groups) <= self._breadth.most)))
 
