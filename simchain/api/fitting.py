@@ -14,7 +14,7 @@ from simchain.files.history import read_history, read_in_stock
 from simchain.files.loading import load
 from simchain.files.scenario_tables import read_scenario_tables
 from simchain.files.scenarios import overwrites, save_scenario
-from simchain.forecast.forecasting import COLUMN_HINT, FitOptions, forecast_demand, last_used
+from simchain.forecast.forecasting import COLUMN_HINT, DemandForecast, FitOptions, forecast_demand, last_used
 from simchain.forecast.network import Network
 from simchain.forecast.result import FitTables
 from simchain.forecast.scenario import DEFAULT_NOTE, to_scenario
@@ -90,16 +90,15 @@ def fit(
     last = last_used(until, read, options.date_order)
     settings = FitOptions(last, unit, absent, distribution, skip_short, holidays, clean)
     given = None if network is None else load_network(network, options, periods)
-    forecast = forecast_demand(read, periods, settings, in_stock=flags, network=given)
-    fitted, sales = forecast.estimate, forecast.cleaned.sold
-    if not fitted.mean.any() and not forecast.cleaned.off_season.any():
-        why = "has stopped selling" if forecast.cleaned.closed.all() else "has no sales to go by"
-        remedy = f"mark stock-outs with --in-stock, or fit with an earlier --until; {COLUMN_HINT}"
-        raise InputError(f"would give demand 0 throughout, since every series {why}; {remedy}", source=read.source)
     try:
+        forecast = forecast_demand(read, periods, settings, in_stock=flags, network=given)
+        _refuse_only_zeros(forecast)
         scenario, remarks = to_scenario(forecast, given, Path(read.source).stem)
     except InputError as error:
-        raise error.within(read.source) from None
+        refusal = error.within(read.source)
+        refusal.add_note(read.summary)  # A misread column is the usual cause.
+        raise refusal from None
+    fitted, sales = forecast.estimate, forecast.cleaned.sold
     notes = [
         f"Forecast errors have a correlation of {fitted.correlation:g} between series, "
         f"and an autocorrelation of {fitted.autocorrelation:g} from one period to the next."
@@ -108,6 +107,14 @@ def fit(
         first = sales.label(len(sales.quantity))
         notes.append(f"Period 1 of the fit is {first} of the history; for a backtest, renumber the sales to match.")
     return Fit.of(forecast, read, scenario, notes + [DEFAULT_NOTE] * (network is None), remarks)
+
+
+def _refuse_only_zeros(forecast: DemandForecast) -> None:
+    """Such a fit would empty every shelf. Only a range that is out of season may have one."""
+    if not forecast.estimate.mean.any() and not forecast.cleaned.off_season.any():
+        why = "has stopped selling" if forecast.cleaned.closed.all() else "has no sales to go by"
+        remedy = f"mark stock-outs with --in-stock, or fit with an earlier --until; {COLUMN_HINT}"
+        raise InputError(f"would give demand 0 throughout, since every series {why}; {remedy}")
 
 
 class SalesFiles(NamedTuple):

@@ -176,3 +176,10 @@ def test_both_walmart_files_give_the_same_fit(shared):
     assert [(len(each.series), each.history["periods"]) for each in (plain, formatted)] == [(45, 143)] * 2
     # Rounding to whole dollars can tip a split in the trees.
     assert (plain.demand["mean"] / formatted.demand["mean"] - 1).abs().median() < 0.005
+
+
+@pytest.mark.parametrize("options", [[], ["--unit", "day"]])
+def test_the_first_line_says_what_was_read_even_before_a_refusal(run, export, options):
+    first = run("fit", export(STEADY), "--periods", 1, *options).stdout.splitlines()[0]
+    assert "2 series" in first
+    assert "total 700" in first

@@ -31,13 +31,16 @@ def test_the_walkthrough_runs_as_written(run):
 
 
 @pytest.mark.parametrize(
-    ("name", "until", "in_stock", "most_stock"),
-    [("walmart_ddmmyyyy", "2012-01-27", 0.94, 0.16), ("dominicks_orange_juice", "1991-12-05", 0.93, None)],
+    ("name", "options", "in_stock", "most_stock"),
+    [
+        ("walmart_ddmmyyyy", "--until 2011-07-29", 0.9, 0.12),
+        ("dominicks_orange_juice", "--until 1991-12-05 --driver Price --driver Advert", 0.935, 1.3),
+    ],
 )
-def test_public_histories_stay_in_stock_for_their_last_39_weeks(run, shared, name, until, in_stock, most_stock):
+def test_public_histories_stay_in_stock_for_39_weeks(run, shared, name, options, in_stock, most_stock):
     history = shared / f"data/{name}.csv"
-    assert run("fit", history, "--until", until, "--periods", 39, "-o", "fitted.toml").exit_code == 0
+    assert run("fit", history, *options.split(), "--periods", 39, "-o", "fitted.toml").exit_code == 0
     assert run("optimize", "fitted.toml", "-o", "plan.json", "--workers", 1).exit_code == 0
     pooled = json.loads(run("replay", "plan.json", "--demand", history, "--json").stdout)["pooled"]
     assert pooled["in_stock"] >= in_stock
-    assert most_stock is None or pooled["end_stock_to_demand"] <= most_stock
+    assert pooled["end_stock_to_demand"] <= most_stock

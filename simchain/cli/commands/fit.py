@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
+from simchain._errors import InputError
 from simchain.cli import common
-from simchain.cli.reading import absent_option, column_options, reading_options
+from simchain.cli.reading import absent_option, column_options, reading_options, say_what_was_read
 from simchain.model.calendar import PERIOD_UNITS
 from simchain.tabular.options import ReadOptions
 
@@ -74,7 +75,12 @@ def command(
         check_output(output, [history, options["in_stock"]], options["network"])
     if report is not None:
         check_writable(report, [history, output, options["in_stock"], options["network"]], ".html")
-    result = fit(history, **options, **vars(reading))
+    try:
+        result = fit(history, **options, **vars(reading))
+    except InputError as error:
+        for summary in getattr(error, "__notes__", ()):
+            say_what_was_read(summary, as_json)
+        raise
     if output is not None:
         result.save(output)
     if report is not None:

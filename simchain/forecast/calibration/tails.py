@@ -38,7 +38,8 @@ def under_quantile(law: str, mean: Floats, sd: Floats, actual: Floats, quantile:
         size, count = mean * success / (1 - success), np.round(actual)
         low = np.where(count > 0, special.betainc(size, np.maximum(count, 1), success), 0)
         high = special.betainc(size, count + 1, success)
-        return np.where(high <= quantile, 1, np.clip(ratio(quantile - low, np.asarray(high - low, float)), 0, 1))
+        chance = np.asarray(high - low, float)
+        return np.where(high <= quantile, 1, ratio(np.clip(quantile - low, 0, chance), chance))
     if law == "gamma":
         return np.asarray(special.gammainc((mean / sd) ** 2, actual * mean / sd**2) <= quantile, float)
     return np.asarray(actual <= quantile_of(law, mean, sd, quantile), float)

@@ -27,6 +27,8 @@ _LEAST_DIFFERENCE = 0.1
 _LEAST_MONTHS, _LEAST_NOISE = 5, 1e-4
 _CLEAR_WAVES = 1.5
 """The mean squared t statistic, over many series, from which waves are more than their common luck."""
+_MANY_TRIES = 4
+"""Among all series and holidays some stand out by luck, so one series' own effect needs this much more proof."""
 _CHANCE = 3.0
 """A common effect counts as far as its square exceeds this many times its variance."""
 
@@ -148,7 +150,7 @@ class Effects:
             if times.any():
                 common = _beyond_chance(ratio((got - due) @ weight, due @ weight), common_noise / times.max())
                 rest, doubt = ratio(got, due, float(1 + common)) - 1 - common, noise / np.maximum(times, 1)
-                effect[periods] *= np.maximum(1 + common + _beyond_chance(rest, 2 * doubt), 0)
+                effect[periods] *= np.maximum(1 + common + _beyond_chance(rest, _MANY_TRIES * doubt), 0)
         return effect
 
 
