@@ -34,7 +34,7 @@ def test_the_walkthrough_runs_as_written(run):
     ("name", "options", "in_stock", "most_stock"),
     [
         ("walmart_ddmmyyyy", "--until 2011-07-29", 0.9, 0.12),
-        ("dominicks_orange_juice", "--until 1991-12-05 --driver Price --driver Advert", 0.935, 1.3),
+        ("dominicks_orange_juice", "--until 1991-12-05 --driver Price --driver Advert", 0.91, 1.5),
     ],
 )
 def test_public_histories_stay_in_stock_for_39_weeks(run, shared, name, options, in_stock, most_stock):

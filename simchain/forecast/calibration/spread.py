@@ -15,9 +15,10 @@ _GROWTHS = np.array([0, 0.003, 0.01, 0.03, 0.1, 0.3, 1])
 """What each further period may add to the variance, as a share of that of the first."""
 _SWING_ERROR = 0.15
 """A season's swing is taken to differ by this share from year to year. Trials may not have met its peaks."""
-_DRIVER_DOUBT = 2.0
-"""Where drivers leave much unexplained, the response to them shifts over time. A pull of 1 is taken to add a share of
-the variance that is this many times the errors' sd over the mean."""
+_DRIVER_DOUBT = 8.0
+"""Where drivers leave much unexplained, their low forecasts are the least sure: unrecorded promotions fall there. A
+pull of -1 adds a share of the variance that is this many times the errors' sd over the mean. High forecasts get no
+such allowance, since what is left of a promotion's stock is then held for weeks."""
 SKEWED_FROM = 0.15
 """With an sd under this share of the mean, gamma and lognormal laws are all but normal."""
 _MOST_DRIFT = 0.1
@@ -61,7 +62,7 @@ def spread(forecast: Forecast, pull: Floats, quantile: float) -> Spread:
     reach = np.minimum(np.arange(len(mean))[:, None] / np.maximum(trials.periods, 1), 2)
     drift = np.minimum(future[0], (_MOST_DRIFT * mean) ** 2) * reach**2
     noise = np.minimum(ratio(np.sqrt(variance[0]), typical), 1)
-    future *= 1 + _DRIVER_DOUBT * noise * np.minimum(pull**2, 1)
+    future *= 1 + _DRIVER_DOUBT * noise * np.clip(pull, -1, 0) ** 2
     # The candidates' weights were chosen on these very trials, which flatters a few series more than many.
     disagreement = forecast.disagreement * (1 + 1 / np.sqrt(len(typical))) / 2
     future += drift + disagreement + (_SWING_ERROR * forecast.swing) ** 2
