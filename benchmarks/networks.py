@@ -20,7 +20,8 @@ from simchain.simulation.workers import open_workers
 ROOT = Path(__file__).resolve().parents[1]
 
 TEST_NETWORKS = {"small": 6_897, "peak": 31_024, "cap41": 8_451_639, "regional": 1_051_889, "national": 3_935_882}
-"""The best known cost of each network in ../shared/scenarios."""
+CHAINS = {"depot": 14_687, "depots": 56_842, "hub": 24_975}
+"""The best known cost of each. All are in benchmarks/scenarios but cap41, which is made from public data."""
 
 FAMILY: dict[str, dict[str, Any]] = {
     "backorders": {"shortage": "backorder"},
@@ -36,13 +37,45 @@ FAMILY: dict[str, dict[str, Any]] = {
 def named(names: Iterable[str]) -> Iterator[tuple[str, Scenario]]:
     """Members of the family, test networks, and examples from scenarios/."""
     for name in names:
-        path = (ROOT.parent / "shared" if name in TEST_NETWORKS else ROOT) / "scenarios" / f"{name}.toml"
+        folders = ROOT / "benchmarks", ROOT, ROOT.parent / "shared"
+        paths = [path for folder in folders if (path := folder / "scenarios" / f"{name}.toml").exists()]
         if name in FAMILY:
             yield name, network(4, 20, 12, **FAMILY[name])
-        elif path.exists():
-            yield name, load_scenario(path)
+        elif paths:
+            yield name, load_scenario(paths[0])
         else:
-            print(f"Skipped {name}: there is no {path}.", file=sys.stderr)
+            print(f"Skipped {name}, which is not here; docs/benchmarks.md says where to get it.", file=sys.stderr)
+
+
+def one(name: str) -> Scenario:
+    return dict(named([name]))[name]
+
+
+def chain(retailers: int, periods: int, products: int = 1) -> Scenario:
+    """One plant with a tenth to spare, a depot two periods from it, and stores a period from that."""
+    rng = np.random.default_rng([retailers, periods, products])
+    season = 1 + 0.15 * np.sin(np.pi * (1.6 * np.arange(periods) / periods - 0.5))
+    size = rng.uniform(30, 150, (retailers, products)).round()
+    names = [f"P{k + 1}" for k in range(products)]
+
+    def store(sizes: Any) -> dict[str, Any]:
+        means = [{"mean": (x * season).round(1), "sd": 0.3 * x, "initial_inventory": 2 * x} for x in sizes]
+        return {"holding_cost": 1, "products": dict(zip(names, means, strict=True))}
+
+    opening = [{"initial_inventory": 1.3 * total, "on_order": [0, total]} for total in size.sum(axis=0)]
+    stores = {f"R{j + 1}": store(sizes) for j, sizes in enumerate(size)}
+    return Scenario.from_dict(
+        {
+            "periods": periods,
+            "suppliers": {"Plant": {"capacity": 1.1 * size.sum()}},
+            "warehouses": {"Depot": {"holding_cost": 0.35, "products": dict(zip(names, opening, strict=True))}},
+            "retailers": stores,
+            "lanes": {
+                "Plant": {"Depot": {"cost": 0.5, "lead_time": 2}},
+                "Depot": {name: {"cost": 0.5, "lead_time": 1} for name in stores},
+            },
+        }
+    )
 
 
 def network(
@@ -97,11 +130,11 @@ def network(
 
 
 def true_service(plan: Plan) -> tuple[float, float]:
-    """The cost, and the least of service less target, on 40,000 to 400,000 replications that no optimizer has seen."""
+    """The cost, and the least of service less target, on 20,000 to 400,000 replications that no optimizer has seen."""
     with open_workers() as workers:
         search = Search(plan.scenario, workers, 2**40, Deadline())
-        score = search.score(plan, int(np.clip(2e8 / plan.levels.size, 40_000, 400_000)), Purpose.REPLAY)
-    return score.costs.mean[-1], (search.targets.service(score).achieved - search.targets.goal).min()
+        score = search.score(plan, int(np.clip(5e7 / plan.levels.size, 20_000, 400_000)), Purpose.REPLAY)
+    return score.costs.mean[-1], (search.targets.service(score).achieved - search.targets.goal).min(initial=1)
 
 
 def run_stages(scenario: Scenario, seed: int, stages: Stages, effort: Effort) -> Plan:

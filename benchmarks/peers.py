@@ -1,75 +1,99 @@
-"""stockpyl and SupplyNetPy on one unlimited supplier with base-stock retailers and backorders.
+"""Two other simulators beside ours: their speed, and whether stockpyl's traces equal ours.
 
-`speed.py` runs this in an environment of their own. It reads the case as JSON, and prints its findings as JSON.
+    python -m benchmarks.peers
+
+They are installed into .venv-peers on first use. See docs/benchmarks.md.
 """
 
 import json
-import random
-import sys
+import subprocess
+import tempfile
 import time
-from importlib.metadata import version
+import venv
+from pathlib import Path
 from typing import Any
 
-import simpy
-import SupplyNetPy.Components as snp
-from stockpyl.sim import simulation
-from stockpyl.supply_chain_network import network_from_edges
+import numpy as np
+
+import simchain
+from benchmarks.networks import ROOT
+from benchmarks.tables import header, row
+from simchain.validation.replaying import replay_path
+
+STORES = {"level": 357, "lead_time": 2, "retailers": 20, "periods": 500, "mean": 100, "sd": 20}
+TIMED = {"20 stores": STORES, "20 stores and a depot": STORES | {"depot": {"level": 4_200, "lead_time": 2}}}
 
 
-def stockpyl_network(case: dict[str, Any], retailers: int, **demand: Any) -> Any:
-    """Its nodes without a predecessor have an unlimited supplier. Our lead time L is its L + 1."""
-    network = network_from_edges([], node_order_in_lists=[0], **stockpyl_keys(case), **demand)
-    for index in range(1, retailers):
-        network.add_node(network_from_edges([], node_order_in_lists=[index], **stockpyl_keys(case), **demand).nodes[0])
-    return network
-
-
-def stockpyl_keys(case: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "policy_type": "BS",
-        "base_stock_level": case["level"],
-        "initial_inventory_level": case["level"],
-        "shipment_lead_time": case["lead_time"] + 1,
-        "local_holding_cost": 1,
-    }
-
-
-def stockpyl_end_stock(case: dict[str, Any]) -> list[float]:
-    network = stockpyl_network(case, 1, demand_type="D", demand_list={0: case["demand"]})
-    simulation(network, len(case["demand"]), progress_bar=False)
-    return [network.nodes[0].state_vars[t].get_inventory_level() for t in range(len(case["demand"]))]
-
-
-def stockpyl_seconds(case: dict[str, Any]) -> float:
-    network = stockpyl_network(
-        case, case["retailers"], demand_type="N", mean=case["mean"], standard_deviation=case["sd"]
+def base_stock_plan(stages: list[dict[str, Any]], retailers: int, periods: int) -> simchain.Plan:
+    """`stages` start at the stores. Each begins at its level."""
+    tiers = [[f"R{j}" for j in range(retailers)], *([f"W{k}"] for k in range(1, len(stages))), ["plant"]]
+    scenario = {"periods": periods, "shortage": "backorder", "suppliers": {"plant": {}}}
+    scenario |= {"retailers": {}, "warehouses": {}, "lanes": {}}
+    levels = {}
+    for tier, stage in enumerate(stages):
+        site = {"holding_cost": 1, "initial_inventory": stage["level"]} | ({} if tier else {"mean": 100, "sd": 20})
+        scenario["warehouses" if tier else "retailers"] |= dict.fromkeys(tiers[tier], site)
+        scenario["lanes"][tiers[tier + 1][0]] = {
+            name: {"cost": 1, "lead_time": stage["lead_time"]} for name in tiers[tier]
+        }
+        levels |= dict.fromkeys(tiers[tier], stage["level"])
+    return simchain.Plan.from_dict(
+        {"format": "simchain-plan", "version": 1, "scenario": scenario, "order_up_to": levels}
     )
-    began = time.perf_counter()
-    simulation(network, case["periods"], rand_seed=1, progress_bar=False, consistency_checks="N")
-    return time.perf_counter() - began
 
 
-def supplynetpy_seconds(case: dict[str, Any]) -> float:
-    env, level, draws = simpy.Environment(), case["level"], random.Random(1)
-    plant = snp.Supplier(env, "plant", "plant", node_type="infinite_supplier")
-    nodes, links, demands = [plant], [], []
+def serial_lines() -> list[dict[str, Any]]:
+    """One to three stages, with levels low enough that each runs short often."""
+    rng, lines = np.random.default_rng(0), []
+    for length in (1, 2, 3) * 10:
+        leads = [int(rng.integers(0, 5)), *rng.integers(1, 4, length - 1).tolist()]
+        stages = [{"level": 110 * (lead + (tier == 0)), "lead_time": lead} for tier, lead in enumerate(leads)]
+        lines.append({"stages": stages, "demand": rng.integers(0, 200, 40).tolist()})
+    return lines
 
-    def quantity() -> float:
-        return max(draws.gauss(case["mean"], case["sd"]), 1e-9)
 
-    for j in range(case["retailers"]):
-        policy = snp.SSReplenishment, {"s": level - 1e-6, "S": level, "period": 1}
-        nodes.append(snp.InventoryNode(env, f"R{j}", f"R{j}", "retailer", 10 * level, level, 1, *policy, 2, 1))
-        links.append(snp.Link(env, f"L{j}", plant, nodes[-1], 1, lambda: case["lead_time"]))
-        demands.append(snp.Demand(env, f"D{j}", f"D{j}", lambda: 1, quantity, nodes[-1], tolerance=float("inf")))
-    network = snp.create_sc_net(nodes, links, demands, env)
-    began = time.perf_counter()
-    snp.simulate_sc_net(network, case["periods"], logging=False)
-    return time.perf_counter() - began
+def ask_peers(question: dict[str, Any]) -> dict[str, Any]:
+    python = ROOT / ".venv-peers/bin/python"
+    if not python.exists():
+        venv.create(python.parents[1], with_pip=True)
+    subprocess.run([python, "-m", "pip", "install", "-q", "stockpyl", "SupplyNetPy"], check=True, capture_output=True)
+    with tempfile.TemporaryDirectory() as folder:
+        asked = [python, Path(__file__).with_name("peer_models.py")]
+        done = subprocess.run(
+            asked, input=json.dumps(question), cwd=folder, stdout=subprocess.PIPE, text=True, check=True
+        )
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def main() -> None:
+    lines = serial_lines()
+    found = ask_peers({"timed": TIMED, "lines": lines})
+    rates: dict[str, list[float]] = {}
+    for title, case in TIMED.items():
+        plan = base_stock_plan([case, *filter(None, [case.get("depot")])], case["retailers"], case["periods"])
+        seconds = found["seconds"][title]
+        for name, replications in (("simchain, one path", 1), ("simchain, 20,000 paths", 20_000)):
+            simchain.replay(plan, replications=1, workers=1)
+            began = time.perf_counter()
+            simchain.replay(plan, replications=replications, workers=1)
+            seconds[name] = (time.perf_counter() - began) / replications
+        for name, each in seconds.items():
+            rates.setdefault(name, []).append(plan.levels.size / each)
+    header("Node-periods a second, on one core", "simulator", *TIMED)
+    for name, own in rates.items():
+        row(name, *(f"{rate:,.0f}" for rate in own))
+
+    equal = 0
+    for line, theirs in zip(lines, found["end_stock"], strict=True):
+        path = np.tile(np.array([line["demand"]], float).T, len(line["stages"]))
+        trace = replay_path(base_stock_plan(line["stages"], 1, 40), path).trace()
+        ours = [stock.tolist() for _, stock in trace.groupby("retailer")["end_stock"]]
+        # Their warehouses ship after demand, and ours before the next.
+        equal += ours[0] == theirs[0] and all(a[1:] == b[:-1] for a, b in zip(ours[1:], theirs[1:], strict=True))
+    print(f"\nEnd stock equals stockpyl's at every stage on {equal} of {len(lines)} serial lines, of 40 periods each.")
+    if equal < len(lines):
+        raise SystemExit(1)
 
 
 if __name__ == "__main__":
-    given = json.load(sys.stdin)
-    timers = {"stockpyl": stockpyl_seconds, "SupplyNetPy": supplynetpy_seconds}
-    seconds = {f"{name} {version(name)}": timer(given["timed"]) for name, timer in timers.items()}
-    print(json.dumps({"seconds": seconds, "end_stock": [stockpyl_end_stock(case) for case in given["paths"]]}))
+    main()

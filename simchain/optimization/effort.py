@@ -22,6 +22,7 @@ class _Budget(NamedTuple):
 _GLANCE = _Budget(4e6, 1_200, 16_000)
 _CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(4e8, 0, 100_000)
 """The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
+_MOST_IN_A_TRIAL = 200_000
 _SAMPLE = _Budget(6e5, 32, 1_000)
 _SAMPLES, _FEWEST_SAMPLES = 36, 18
 _LANES_PER_CELL = 5
@@ -60,6 +61,7 @@ class Effort:
         )
 
     def share(self, share: float) -> "Effort":
-        """This share of the search, with checks as careful as ever."""
+        """This share of the search, for a trial. Its checks are as careful as ever, but give up sooner."""
         samples, steps = round(share * self.samples), round(share * self.steps)
-        return replace(self, samples=max(samples, _FEWEST_SAMPLES), steps=max(steps, _FEWEST_STEPS_OF_A_SHARE))
+        samples, steps = max(samples, _FEWEST_SAMPLES), max(steps, _FEWEST_STEPS_OF_A_SHARE)
+        return replace(self, samples=samples, steps=steps, most=min(self.most, _MOST_IN_A_TRIAL))

@@ -28,6 +28,20 @@ class Workers(Protocol):
     def map(self, job: Callable[[_Task], _Result], tasks: list[_Task]) -> Iterator[_Result]: ...
 
 
+class ThisThread:
+    """For a job that is itself one of several."""
+
+    def map(self, job: Callable[[_Task], _Result], tasks: list[_Task]) -> Iterator[_Result]:
+        return map(job, tasks)
+
+
+def suits_whole_jobs(workers: Workers, jobs: int) -> bool:
+    """Whether so many jobs are better run side by side than one after another, each on all the workers."""
+    if isinstance(workers, _Threads):
+        return 1 < workers.count <= jobs
+    return isinstance(workers, _Cluster) and jobs > 1
+
+
 def _in_order(submit: Callable[[Any], Any], tasks: Iterable[Any], ahead: int, wait: Callable[[Any], Any]) -> Any:
     """Yield results in order, with only `ahead` tasks under way so that waiting results cannot pile up."""
     futures: deque[Any] = deque()
@@ -45,13 +59,13 @@ def _in_order(submit: Callable[[Any], Any], tasks: Iterable[Any], ahead: int, wa
 
 class _Threads:
     def __init__(self, pool: ThreadPoolExecutor, count: int) -> None:
-        self._pool, self._count = pool, count
+        self._pool, self.count = pool, count
 
     def map(self, job: Callable[[_Task], _Result], tasks: list[_Task]) -> Iterator[_Result]:
-        if self._count == 1 or len(tasks) == 1:
+        if self.count == 1 or len(tasks) == 1:
             yield from map(job, tasks)
         else:
-            yield from _in_order(lambda task: self._pool.submit(job, task), tasks, 2 * self._count, Future.result)
+            yield from _in_order(lambda task: self._pool.submit(job, task), tasks, 2 * self.count, Future.result)
 
 
 def _itself(job: Any) -> Any:

@@ -2,7 +2,9 @@
 
 import itertools
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,11 +16,12 @@ from simchain.model.documents.checking import TARGET
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.settings import Settings
+from simchain.optimization.side_by_side import side_by_side
 from simchain.simulation.simulator import Progress
 from simchain.simulation.workers import Workers
 from simchain.validation.replaying import replay_plan
 from simchain.whatif.changes import FACTOR, Numbers, checked, with_capacity_factor, with_sd_factor, with_service
-from simchain.whatif.outcomes import Outcome, Row, part_of, priced, shared_replications
+from simchain.whatif.outcomes import Outcome, Row, priced, shared_replications
 
 _MOST_POINTS = 200
 _CHANGES = {"service": with_service, "capacity": with_capacity_factor, "sd": with_sd_factor}
@@ -77,33 +80,48 @@ def run_sweep(
     scenario: Scenario, axes: Axes, workers: Workers, settings: Settings, replications: int | None, progress: Progress
 ) -> Sweep:
     """Optimize and replay at every combination of the values. Ctrl-C keeps the points that are done."""
-    from simchain.optimization.solve import solve
-
     _check_effect(scenario, axes)
     points = [dict(zip(axes, values[::-1], strict=True)) for values in itertools.product(*reversed(axes.values()))]
-    plans, outcomes = [], []
-    try:
-        for step, point in enumerate(points):
-            label, changed = point_label(point), scenario
-            try:
-                for name, value in point.items():
-                    changed = _CHANGES[name](changed, value)
-                optimizing = part_of(progress, label, 2 * step, 2 * len(points))
-                plan = solve(changed, workers, replace(settings, diagnose=False), optimizing)
-            except InputError as error:
-                raise error.within(f"at {label}") from None
-            if plan.summary.get("stopped") == "interrupted":
-                break
-            replaying = part_of(progress, label, 2 * step + 1, 2 * len(points))
-            outcomes.append(Outcome.of(replay_plan(plan, workers, replications, settings.seed, progress=replaying)))
+    labels, plans, outcomes = [point_label(point) for point in points], [], []
+    tasks = [(label, _changed(scenario, point)) for label, point in zip(labels, points, strict=True)]
+    job = partial(_optimize_and_replay, replace(settings, diagnose=False), replications)
+    # A time limit is for each point, so a point should then have the machine to itself.
+    with suppress(KeyboardInterrupt):
+        for plan, outcome in side_by_side(job, tasks, labels, workers, progress, settings.time_limit is not None):
             plans.append(plan)
-    except KeyboardInterrupt:
-        pass
+            outcomes.append(outcome)
     if not plans:
         raise KeyboardInterrupt
     count = shared_replications(outcomes)
     rows = _rows(points, plans, outcomes, count)
     return Sweep(scenario, settings.seed, tuple(axes), tuple(plans), count, len(plans) < len(points), rows)
+
+
+def _changed(scenario: Scenario, point: Row) -> Scenario:
+    try:
+        for name, value in point.items():
+            scenario = _CHANGES[name](scenario, value)
+    except InputError as error:
+        raise error.within(f"at {point_label(point)}") from None
+    return scenario
+
+
+def _optimize_and_replay(
+    settings: Settings, replications: int | None, task: tuple[str, Scenario], workers: Workers, progress: Progress
+) -> tuple[Plan, Outcome]:
+    from simchain.optimization.solve import solve
+
+    label, scenario = task
+    try:
+        plan = solve(scenario, workers, settings, lambda stage, done: progress(stage, done / 2))
+    except InputError as error:
+        raise error.within(f"at {label}") from None
+    if plan.summary.get("stopped") == "interrupted":
+        raise KeyboardInterrupt
+    replay = replay_plan(
+        plan, workers, replications, settings.seed, progress=lambda stage, done: progress(stage, (1 + done) / 2)
+    )
+    return plan, Outcome.of(replay)
 
 
 def point_label(point: Row) -> str:

@@ -21,8 +21,9 @@ def plan():
 @pytest.mark.parametrize(
     ("name", "floor", "best"), [("small", 6_798, 6_897), ("peak", 30_506, 31_024), ("cap41", 8_178_534, 8_451_639)]
 )
-def test_the_test_networks_cost_no_more_than_the_best_known(shared, name, floor, best):
-    plan = simchain.optimize(shared / "scenarios" / f"{name}.toml", seed=3)
+def test_the_test_networks_cost_no_more_than_the_best_known(name, floor, best, request):
+    folder = request.getfixturevalue("shared") if name == "cap41" else ROOT / "benchmarks"
+    plan = simchain.optimize(folder / "scenarios" / f"{name}.toml", seed=3)
     cost, margin = true_service(plan)
     assert cost <= best * 1.001
     assert margin >= (-0.001 if plan.levels.size < 100 else -0.002)

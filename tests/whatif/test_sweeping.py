@@ -65,7 +65,7 @@ def test_an_interrupted_sweep_stops_and_keeps_what_is_done(run, store, monkeypat
         return replace(calls[-1], summary={"stopped": "interrupted"}) if len(calls) == 2 else calls[-1]
 
     monkeypatch.setattr(solve, "solve", interrupted_second)
-    result = run(*store, "--service", "0.8,0.9,0.95", "--method", "exact", "--json")
+    result = run(*store, "--service", "0.8,0.9,0.95", "--method", "exact", "--json", "--workers", 1)
     document = json.loads(result.stdout)
     assert (result.exit_code, len(calls), len(document["points"]), document["interrupted"]) == (130, 2, 1, True)
 

@@ -148,3 +148,19 @@ def test_a_sole_source_has_no_overflow():
     scenario = single(supplier={"capacity": 30}, single_source=True)
     scenario["suppliers"]["spare"], scenario["lanes"]["spare"] = {}, {"shop": 5}
     assert shipped(scenario, order_up_to={"shop": 50}) == [30]
+
+
+def test_three_stages_agree_with_stockpyl():
+    """These are stockpyl 1.0.2's end stocks. Its warehouses ship after demand, so theirs come a period earlier."""
+    store, depot, hub = [
+        [12, 0, 2, -8, -20, -15, -12, -15, -2, 1],
+        [5, 0, 0, 0, 0, 0, 0, 0, 1, 0],
+        [0, 0, 0, 0, 0, 3, 0, 0, 6, 0],
+    ]
+    levels = {"A": 22, "D": 15, "H": 8}
+    scenario = chain(stores={"A": {"initial_inventory": 22}}, periods=10)
+    scenario["warehouses"] = {name: {"holding_cost": 1, "initial_inventory": levels[name]} for name in "DH"}
+    scenario["lanes"] = {"P": {"H": late(1)}, "H": {"D": late(2)}, "D": {"A": late(1)}}
+    demand = [10, 12, 8, 15, 20, 5, 9, 11, 2, 14]
+    stock = column(play(plan_for(scenario, order_up_to=levels), demand, demand, demand), "end_stock")
+    assert stock == {"A": store, "D": [15, *depot[:-1]], "H": [8, *hub[:-1]]}
