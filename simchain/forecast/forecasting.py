@@ -14,11 +14,12 @@ from simchain.forecast.cleaning.cleaned import Cleaned, clean
 from simchain.forecast.estimate import Estimate, estimate, too_short
 from simchain.forecast.models.newcomers import LEAST_HISTORY
 from simchain.forecast.network import Network
-from simchain.model.calendar import PERIOD_UNITS, Calendar
+from simchain.model.calendar import Calendar
 from simchain.model.demand import DISTRIBUTIONS
 from simchain.model.documents.checking import Checker
 from simchain.model.documents.keys import MOST_CELLS
 from simchain.model.network import Point
+from simchain.model.period_units import PERIOD_UNITS
 from simchain.model.sales.history import History
 from simchain.model.sales.matching import rows_for
 from simchain.model.sales.periods import Sales, tabulate

@@ -7,9 +7,9 @@ import click
 from simchain._errors import InputError
 from simchain.cli import common
 from simchain.cli.reading import absent_option, column_options, reading_options, say_what_was_read
+from simchain.model.period_units import PERIOD_UNITS
 from simchain.tabular.options import ReadOptions
 
-_UNITS = ["day", "week", "month", "quarter"]
 _LAWS = ["auto", "normal", "gamma", "lognormal", "negative-binomial", "poisson"]
 
 
@@ -26,7 +26,7 @@ def fit_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--clean/--no-clean", default=True, help="Correct stock-outs, spikes and launches.  [default: clean]"
         ),
-        click.option("--unit", type=click.Choice(_UNITS), help="Sum the history into this unit."),
+        click.option("--unit", type=click.Choice(PERIOD_UNITS), help="Sum the history into this unit."),
         absent_option,
         click.option(
             "--distribution", type=click.Choice(_LAWS), default="auto", help="One law for all.  [default: per series]"
