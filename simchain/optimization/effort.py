@@ -22,7 +22,7 @@ class _Budget(NamedTuple):
 _GLANCE = _Budget(4e6, 1_200, 16_000)
 _CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(4e8, 0, 100_000)
 """The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
-_MOST_IN_A_TRIAL = 200_000
+_MOST_WITHOUT_FRILLS, _GLANCES_WITHOUT_FRILLS = 200_000, 12
 _SAMPLE = _Budget(6e5, 32, 1_000)
 _SAMPLES, _FEWEST_SAMPLES = 36, 18
 _LANES_PER_CELL = 5
@@ -46,6 +46,8 @@ class Effort:
     samples: int  # chromosomes
     batch: int  # for each polishing step
     steps: int
+    measure: int = 10**9  # a further cap on a calibration
+    cost_precision: float = 3e-4  # a check goes on until the cost has this relative standard error
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Effort":
@@ -61,7 +63,12 @@ class Effort:
         )
 
     def share(self, share: float) -> "Effort":
-        """This share of the search, for a trial. Its checks are as careful as ever, but give up sooner."""
+        """This share of the search, for a trial."""
         samples, steps = round(share * self.samples), round(share * self.steps)
         samples, steps = max(samples, _FEWEST_SAMPLES), max(steps, _FEWEST_STEPS_OF_A_SHARE)
-        return replace(self, samples=samples, steps=steps, most=min(self.most, _MOST_IN_A_TRIAL))
+        return replace(self.without_frills(), samples=samples, steps=steps)
+
+    def without_frills(self) -> "Effort":
+        """For a plan whose cost nobody reads: margins are a little wider, and checks end with the targets decided."""
+        most, measure = min(self.most, _MOST_WITHOUT_FRILLS), _GLANCES_WITHOUT_FRILLS * self.glance
+        return replace(self, most=most, measure=measure, cost_precision=np.inf)

@@ -84,7 +84,8 @@ def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stage
 
     search.report("first calibration")
     anchors = [descent.controls.weigh(plan) for plan in start.anchors()]
-    if solution is None:  # No buffer makes a safe plan where even the averages fall short.
+    # No buffer makes a safe plan where even the averages fall short, and a lenient search has no need of one.
+    if solution is None or stages.lenient:
         descent.polisher.plan = anchors[min(1, len(anchors) - 1)]
     elif equivalent.policy.reacts:
         descent.polisher.plan = _explore(search, descent, anchors, first, stages)

@@ -23,8 +23,6 @@ _SHOWN = 2.33
 """Standard errors between an estimate and what it shows, at 1% risk."""
 _FALSE_ALARM = 0.001
 """The chance that a check calls a plan short by noise alone."""
-_COST_PRECISION = 3e-4
-"""A check goes on until the cost has this relative standard error."""
 _GROWTH = 0.4, 1.5
 """The least and the most that a further look adds, as a share of the replications so far."""
 _LOOKS_PER_CHECK = 100
@@ -165,7 +163,7 @@ class Search:
         at_least = np.where(shown, 0, at_least)
         if score.replications >= self.effort.most:
             return bool((at_least >= -TOLERANCE).all())
-        precise = score.costs.error[-1] <= _COST_PRECISION * score.costs.mean[-1] + np.finfo(float).eps
+        precise = score.costs.error[-1] <= self.effort.cost_precision * (score.costs.mean[-1] + np.finfo(float).eps)
         return True if precise and (at_least >= -targets.slack).all() else None
 
     @property

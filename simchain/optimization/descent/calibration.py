@@ -109,7 +109,9 @@ class Calibration:
     def _measure(self, plan: Plan, first: Score, price: Floats, caution: int, given_up: Bools | bool) -> Score:
         """Enough replications that the margins cost next to nothing, if the cap and the time allow."""
         search, targets, tuning = self._search, self._search.targets, _TUNING
-        most = min(search.effort.most, max(search.affordable(tuning.time_share), first.replications))
+        most = min(
+            search.effort.most, search.effort.measure, max(search.affordable(tuning.time_share), first.replications)
+        )
         error, replications = (
             targets.service(first).error * ~np.asarray(given_up),
             tuning.least_glances * first.replications,

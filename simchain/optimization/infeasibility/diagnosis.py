@@ -25,8 +25,8 @@ class Tuning:
     trial_effort: float = 0.3
     extra_price: float = 100
     """Dear enough that the program takes no more extra capacity or stock than it must."""
-    quick_to_try: int = 300
-    """Up to this many cells, the buffer is narrowed down three times, and not just once."""
+    narrowings: tuple[int, ...] = (300, 300, 1_500)
+    """A buffer that does is narrowed down by a further trial for each of these numbers of cells that is not passed."""
     margin: float = 1.1
     """What only just did in one trial might not with another seed."""
     scarce: float = 3
@@ -122,7 +122,7 @@ def _find_extra_capacity(search: Search, equivalent: Equivalent, account: Accoun
         return
     for too_little, back_off in pairwise((0.0, *tuning.back_offs)):
         if works(back_off):
-            for _ in range(3 if scenario.controllable.size <= tuning.quick_to_try else 1):
+            for _ in range(sum(scenario.controllable.size <= cells for cells in tuning.narrowings)):
                 middle = (too_little + back_off) / 2
                 too_little, back_off = (too_little, middle) if works(middle) else (middle, back_off)
             return
@@ -154,8 +154,10 @@ def _even_goal(equivalent: Equivalent, targets: Targets, at_fault: Bools) -> Flo
         return np.where(faulty, np.minimum(targets.goal, cap), targets.goal)
 
     def possible(cap: float) -> bool:
-        layout = replace(equivalent.layout, scenario=targets.lowered_to(capped(cap)))
-        return equivalent.like(layout).solve(rounds=2) is not None
+        lowered = targets.lowered_to(capped(cap))
+        if lowered.points.fill_rate.any() or lowered.joint_service_level.any():
+            return equivalent.like(replace(equivalent.layout, scenario=lowered)).solve(rounds=2) is not None
+        return equivalent.solve(least=equivalent.least_surplus(lowered.points.service_level), rounds=2) is not None
 
     low, high = _TUNING.lowest_cap, float(targets.goal.max())
     if not possible(low) or possible(high):
