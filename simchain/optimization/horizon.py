@@ -47,7 +47,8 @@ def selling_off(scenario: Scenario) -> Ints:
     lasting = ratio(demand.expected.max(axis=0), last, np.inf) * (1 + ratio(spread, last) ** 2)
     spare = np.minimum(_SALES_OF_A_SPARE * lasting, _MOST_SELLING_OFF)
     lump = ratio(np.maximum(scenario.points.pack_size, scenario.points.minimum_order), last)
-    lots = np.minimum(_FURTHER_CYCLES * economic_cycle(scenario) + _CYCLES * lump, _MOST_FURTHER)
+    cycle = np.nan_to_num(economic_cycle(scenario), posinf=0)  # Where holding is free, no horizon is long enough.
+    lots = np.minimum(_FURTHER_CYCLES * cycle + _CYCLES * lump, _MOST_FURTHER)
     return np.asarray(np.ceil(spare + lots), dtype=int)
 
 

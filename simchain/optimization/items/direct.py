@@ -11,7 +11,7 @@ import numpy as np
 from simchain.model.arrays import Bools, Floats
 from simchain.optimization.items.item import CAP, LEVEL, REORDER_POINT, Item
 from simchain.optimization.items.moves import Trial, descend, path_costs, settle_first_order, sweep
-from simchain.optimization.items.paths import UNSERVED, Paths, draw_demand, opening_state, play
+from simchain.optimization.items.paths import LATTICES, UNSERVED, Paths, draw_demand, opening_state, play
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class DirectSearch:
     def _paths(self, count: int) -> Paths:
         item, sampling, goal = self._item, self._sampling, self._item.terms.service_level
         margin = self._margin(goal, np.sqrt(goal * (1 - goal) / sampling.fitting))
-        demand = draw_demand(item, count, sampling.longest, sampling.seed)
+        demand = draw_demand(item, min(LATTICES) if item.is_certain else count, sampling.longest, sampling.seed)
         orders, fills = np.zeros(demand.shape), item.fills.astype(float)
         aim, service = goal + margin, np.zeros(item.periods)
         return Paths(item.terms, demand, orders, self._active, aim, service, fills, self._unit, self._grain)

@@ -19,7 +19,9 @@ _LOTS = 2.5
 _STEPS_PER_SD = 6
 """A grid that cannot be exact is this fine, if there is room."""
 _SAMPLES_PER_STEP = 8
-_STATES_IF_CERTAIN = 20_000
+_STATES_IF_CERTAIN = 10_000
+"""Certain demand needs no sums over its values, so an exact grid can be this large."""
+_MOST_ROUGH_STATES = 500
 _NEGLIGIBLE = 1e-13
 
 
@@ -51,12 +53,11 @@ def grid_of(item: Item, most_states: int) -> tuple[Grid, Outlook, bool]:
     to_demand(item.laws, 0, np.full(largest.shape, _FAR), largest)
     position = terms.opening + terms.on_order.sum()
     low, high = _extent(item, position, float(largest.max()))
-    most_states = _STATES_IF_CERTAIN if item.is_certain else most_states
     given = np.concatenate([[terms.opening, terms.pack, terms.minimum], terms.on_order])
     is_whole = not (item.mean % 1)[item.sd == 0].any() and (item.is_counted or item.is_certain)
-    is_exact = bool(is_whole and not (given % 1).any() and high - low <= most_states)
+    is_exact = bool(is_whole and not (given % 1).any() and high - low <= (_STATES_IF_CERTAIN if item.is_certain else most_states))
     is_exact &= not item.loses_on_the_way and (item.is_certain or not item.autocorrelation)
-    step = 1.0 if is_exact else _step(item, (high - low) / most_states)
+    step = 1.0 if is_exact else _step(item, (high - low) / min(most_states, _MOST_ROUGH_STATES))
 
     zero, states = int(np.ceil(-low / step)), int(np.ceil(high / step) + np.ceil(-low / step)) + 2
     due_later = np.cumsum(terms.on_order[::-1])[::-1][1:]

@@ -19,6 +19,7 @@ COSTS, MISSED, SERVICE, ORDERS, SQUARED_ORDERS = range(5)
 _UNLIKELY = 1e-10
 """Every state counts as this likely, so that a rule also makes sense at positions that the plan does not expect."""
 _TIE = 1e-11
+_STRIDES = 10
 _RAISES, _HALVINGS = 24, 9
 """In the search for a target's price."""
 
@@ -105,24 +106,40 @@ def backward(
 
 @kernel
 def _cheapest_rule(grid: Grid, values: Floats, chances: Floats, order_cost: float, may_wait: bool) -> tuple[int, int]:
-    """The rule that does best on average, where `values` are those of the positions after the order."""
-    states, ideal, minimum, pack = len(values), grid.zero, grid.minimum, grid.pack
-    for i in range(grid.zero, states):
+    """The rule that does best on average, where `values` are those of the positions after the order.
+
+    Its level is 0, or lies under the ideal position by no more than rounding up adds. That range is searched in long
+    strides, and then around the best of them.
+    """
+    ideal = level = grid.zero
+    for i in range(grid.zero, len(values)):
         if values[i] < values[ideal] - _TIE * abs(values[ideal]):
             ideal = i
-    least, rule = np.inf, (ideal, ideal - 1)
-    first = max(ideal - int(minimum + pack) - 1, grid.zero + 1)
-    for candidate in range(first - 1, ideal + 1):
-        level = candidate if candidate >= first else grid.zero
-        total, lowest, trigger = 0.0, 0.0, NEVER
-        for i in range(level):
-            change = order_cost + values[_after_order(i, level, level - 1, minimum, pack, states)] - values[i]
-            total += (chances[i] + _UNLIKELY) * (change - _TIE * abs(values[i]))
-            if total <= lowest or not may_wait:
-                lowest, trigger = total, i
-        if lowest < least:
-            least, rule = lowest, (level, trigger)
-    return rule
+    least, trigger = _best_trigger(grid, values, chances, order_cost, may_wait, level)
+    low, high = max(ideal - int(grid.minimum + grid.pack) - 1, grid.zero + 1), ideal
+    stride = max((high - low) // _STRIDES, 1)
+    while True:
+        for candidate in range(low + (high - low) % stride, high + 1, stride):
+            change, highest = _best_trigger(grid, values, chances, order_cost, may_wait, candidate)
+            if change < least:
+                least, level, trigger = change, candidate, highest
+        if stride == 1 or level == grid.zero:
+            return level, trigger
+        low, high, stride = max(level - stride + 1, low), min(level + stride - 1, high), max(2 * stride // _STRIDES, 1)
+
+
+@kernel
+def _best_trigger(
+    grid: Grid, values: Floats, chances: Floats, order_cost: float, may_wait: bool, level: int
+) -> tuple[float, int]:
+    """What ordering up to `level` changes on average, and the highest state from which it should be done."""
+    total, least, trigger, minimum, pack = 0.0, 0.0, NEVER, grid.minimum, grid.pack
+    for i in range(level):
+        change = order_cost + values[_after_order(i, level, level - 1, minimum, pack, len(values))] - values[i]
+        total += (chances[i] + _UNLIKELY) * (change - _TIE * abs(values[i]))
+        if total <= least or not may_wait:
+            least, trigger = total, i
+    return least, trigger
 
 
 @kernel

@@ -36,7 +36,7 @@ class Paths(NamedTuple):
     grain: float
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _normals(paths: int, periods: int, seed: int) -> Floats:
     shifts, place = np.random.default_rng(seed).integers(paths, size=periods), np.arange(paths)
     quantiles, normals = special.ndtri((place + 0.5) / paths), np.empty((periods, paths))
