@@ -55,7 +55,9 @@ def grid_of(item: Item, most_states: int) -> tuple[Grid, Outlook, bool]:
     low, high = _extent(item, position, float(largest.max()))
     given = np.concatenate([[terms.opening, terms.pack, terms.minimum], terms.on_order])
     is_whole = not (item.mean % 1)[item.sd == 0].any() and (item.is_counted or item.is_certain)
-    is_exact = bool(is_whole and not (given % 1).any() and high - low <= (_STATES_IF_CERTAIN if item.is_certain else most_states))
+    is_exact = bool(
+        is_whole and not (given % 1).any() and high - low <= (_STATES_IF_CERTAIN if item.is_certain else most_states)
+    )
     is_exact &= not item.loses_on_the_way and (item.is_certain or not item.autocorrelation)
     step = 1.0 if is_exact else _step(item, (high - low) / min(most_states, _MOST_ROUGH_STATES))
 
