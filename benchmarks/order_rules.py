@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import simchain
-from benchmarks.speed import command, unit
 from benchmarks.tables import header, row
+from benchmarks.timing import command, unit
 from simchain.simulation.block import Block
 from simchain.simulation.chance import Purpose, Streams
 from simchain.simulation.simulator import Simulator

@@ -23,6 +23,8 @@ class Tuning:
     finest: float = 0.04
     finest_alone: float = 0.09
     """For a single review, where less is lost in noise."""
+    clearly: float = 2.5
+    """A move of a single review must save this many standard errors, so that noise does not make rules jitter."""
     caps: int = 8
     """How many caps are tried, from one that hardly ever binds down to mean demand."""
     loosest_cap: float = 2.5
@@ -108,7 +110,7 @@ class DirectSearch:
         middle = whole._replace(begin=lead + 1, end=item.periods - 2 * lead - item.longest_wait)
         for _ in range(2):
             swept = wishes.copy()
-            sweep(paths, swept, end, self._reach, tuning.step, tuning.finest_alone)
+            sweep(paths, swept, end, self._reach, tuning.clearly * self._evenness, tuning.step, tuning.finest_alone)
             if path_costs(paths, swept, whole).mean() >= cost:
                 break
             wishes, span = swept, middle if middle.end > middle.begin + 1 else whole

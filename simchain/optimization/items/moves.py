@@ -13,8 +13,6 @@ from simchain.simulation.steps.ordering import order_quantity
 _MOVES = np.array([[1.0, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, -1]])
 """Of the level, the reorder point and the cap. A tighter cap wants a higher level, hence the last."""
 _MOST_MOVES = 40
-_CLEARLY = 0.5
-"""A move in a single period must save this many standard errors, as independent paths would have them."""
 _SLIGHT = 1e-9
 
 
@@ -102,16 +100,19 @@ def descend(paths: Paths, wishes: Floats, trial: Trial, size: float, finest: flo
 
 
 @kernel
-def sweep(paths: Paths, wishes: Floats, end: int, reach: int, size: float, finest: float) -> None:
-    """Improve one review after another up to `end`, each judged by the `reach` periods that follow it."""
+def sweep(paths: Paths, wishes: Floats, end: int, reach: int, errors: float, size: float, finest: float) -> None:
+    """Improve one review after another up to `end`, each judged by the `reach` periods that follow it.
+
+    A move must save so many standard `errors`, as independent paths would have them.
+    """
     periods, state, rules = len(paths.active), opening_state(paths), np.empty_like(wishes)
     for t in range(end):
         if paths.active[t]:
-            trial = Trial(t, t + 1, t, min(t + reach, periods), state, _CLEARLY)
+            trial = Trial(t, t + 1, t, min(t + reach, periods), state, errors)
             costs = descend(paths, wishes, trial, size, finest, len(_MOVES))
             if 0 < wishes[CAP, t] < np.inf:
                 cap, wishes[CAP, t] = wishes[CAP, t], np.inf
-                if not _saves(costs, path_costs(paths, wishes, trial), _CLEARLY):
+                if not _saves(costs, path_costs(paths, wishes, trial), errors):
                     wishes[CAP, t] = cap
         play(paths, wishes, t, t + 1, state, rules)
 

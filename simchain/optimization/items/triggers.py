@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
+from simchain.model.arrays import Bools
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import OutOfTime
 from simchain.optimization.hia import Descent, Stages, hia
 from simchain.optimization.items.proposals import Proposals
 from simchain.optimization.relaxation.policies import equivalent_of
-from simchain.optimization.search import Search
+from simchain.optimization.search import Candidate, Search
 from simchain.optimization.settings import Settings
 
 _TIME_FOR_SKIPPING = 0.6
@@ -18,6 +20,13 @@ _TRIAL_EFFORT = 0.2
 _WORTH_IT = 3e-4
 """The share of the cost that they must save."""
 _STAGES = Stages(explore=False, other_lanes=False)
+
+
+class _Stand(NamedTuple):
+    """A descent, and the best plan that it has had verified."""
+
+    descent: Descent
+    check: Candidate
 
 
 def has_jumps(scenario: Scenario, settings: Settings) -> bool:
@@ -38,41 +47,51 @@ def improve_with_triggers(search: Search, descent: Descent, settings: Settings) 
     """
     if not search.succeeded or not has_jumps(search.scenario, settings):
         return
+    plain = start = _Stand(descent, search.best)
     with suppress(OutOfTime), search.deadline.share(_TIME_FOR_SKIPPING if settings.adds_triggers else 1):
-        descent = _skip_reviews(search, descent, settings)
+        by_levels = _reviews(search, plain, adds_triggers=False)
+        start = _with_fewer(search, plain, by_levels)
+        # A stock point that will get a reorder point is better off with all its reviews.
+        if settings.adds_triggers and ((mixed := _reviews(search, plain, adds_triggers=True)) != by_levels).any():
+            start = _with_fewer(search, plain, mixed)
     search.deadline.check()
     if settings.adds_triggers:
-        _add_triggers(search, descent)
+        _add_triggers(search, start)
 
 
-def _skip_reviews(search: Search, descent: Descent, settings: Settings) -> Descent:
-    """Optimize again with fewer reviews, and return the descent that did better."""
-    layout, base, lanes = descent.controls.layout, search.best, search.scenario.lanes
+def _reviews(search: Search, stand: _Stand, adds_triggers: bool) -> Bools:
     search.report("skipping reviews")
-    reviews = Proposals(search, layout, base, settings.adds_triggers).reviews(descent.polisher.capacity_value)
+    proposals = Proposals(search, stand.descent.controls.layout, stand.check, adds_triggers)
+    return proposals.reviews(stand.descent.polisher.capacity_value)
+
+
+def _with_fewer(search: Search, stand: _Stand, reviews: Bools) -> _Stand:
+    """Optimize again with only these `reviews`, and return whichever did better."""
+    (descent, base), lanes = stand, search.scenario.lanes
+    layout = descent.controls.layout
     is_short = lanes.sum_by_point(descent.polisher.capacity_value[:, lanes.source] * base.plan.shares) > 0
     # If capacity cannot serve so few orders, the reviews at which it is short come back.
-    for kept in (reviews, reviews | (layout.reviews & is_short)):
+    for kept in (reviews, reviews | (layout.reviews & is_short))[: 1 + bool((is_short & ~reviews).any())]:
         if (kept == layout.reviews).all():
             break
         fewer = replace(layout, allowed=layout.allowed & kept[:, lanes.point])
-        equivalent = equivalent_of(fewer, settings.rule, search.deadline)
+        equivalent = equivalent_of(fewer, base.plan.rule, search.deadline)
         solution = equivalent.solve()
-        if solution is not None and solution.cost < base.cost * (1 - _WORTH_IT):
-            count = len(search.candidates)
-            try:
-                other = hia(search, equivalent, solution, _STAGES)
-            finally:
-                search.candidates[count:] = [
-                    replace(each, stage=f"fewer orders: {each.stage}") for each in search.candidates[count:]
-                ]
-            if any(each is search.best for each in search.candidates[count:]):
-                return other
-    return descent
+        if solution is None or solution.cost >= base.cost * (1 - _WORTH_IT):
+            continue
+        count = len(search.candidates)
+        try:
+            other = hia(search, equivalent, solution, _STAGES)
+        finally:
+            checks = [replace(each, stage=f"fewer orders: {each.stage}") for each in search.candidates[count:]]
+            search.candidates[count:] = checks
+        if better := [each for each in checks if each.feasible and each.common_cost < base.common_cost]:
+            return _Stand(other, min(better, key=lambda each: each.common_cost))
+    return stand
 
 
-def _add_triggers(search: Search, descent: Descent) -> None:
-    base, stage = search.best, "reorder points and caps"
+def _add_triggers(search: Search, stand: _Stand) -> None:
+    (descent, base), stage = stand, "reorder points and caps"
     search.report(stage)
     plan = Proposals(search, descent.controls.layout, base, True).with_triggers()
     if plan is None:
