@@ -99,3 +99,21 @@ def test_warehouses_and_order_rules_are_carried_through_and_keep_their_dates(sce
 def test_order_days_are_weekdays_and_not_values_by_period(scenario_for):
     network = 'period_unit = "day"\nstart = 2028-01-03' + ANY.replace("= 2\n", '= 2\norder_days = ["Mon", "Thu"]\n')
     assert scenario_for(network, history([[5, 5]] * 10, "D"))["retailers"]["S1"]["order_days"] == ["Mon", "Thu"]
+
+
+def test_a_retailer_that_lists_no_products_stocks_those_of_the_network_that_it_sells(scenario_for):
+    sales = pd.concat([SALES.assign(product="Tea"), SALES[SALES["store"] == "S1"].assign(product="jam")])
+    goods = "[products]\ntea = { pack_size = 6 }\njam = {}\noil = {}\n"
+    chain = CHAIN.replace("Depot = { cost = 1,", "Depot = { products = { tea = 1, jam = 2, oil = 3 },")
+    for network in (ANY + goods, chain):
+        stocked = {name: sorted(each["products"]) for name, each in scenario_for(network, sales)["retailers"].items()}
+        assert stocked == {"S0": ["tea"], "S1": ["jam", "tea"], "S2": ["tea"]}
+
+
+def test_lists_need_no_periods_and_reviews_on_dates_no_start(scenario_for):
+    lists = ANY.replace("[suppliers.P]", "[suppliers.P]\ncapacity = [300, 0, 200]").replace("= 5", "= [5, 6]")
+    scenario = scenario_for(lists)
+    assert scenario["suppliers"]["P"]["capacity"] == [300, 0, 200, 200]
+    assert scenario["retailers"]["S0"]["holding_cost"] == [5, 6, 6, 6]
+    dated = 'period_unit = "week"' + ANY.replace("= 5", "= 5\nreview_period = 2\nreview_start = 2028-03-20")
+    assert scenario_for(dated)["retailers"]["S0"]["review_start"] == "2028-03-20"

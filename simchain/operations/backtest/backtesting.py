@@ -91,9 +91,8 @@ def play_through(
     """Play the periods that hold `first` up to `last`. `files` are the opening count and open orders, as read."""
     progress("forecasting", 0)
     outlook = routine.outlook(first)
-    past = _sold_from(routine, outlook, first, last)
+    past, ran_out = _sold_from(routine, outlook, first, last)
     opening, warnings, notes = _opening(routine, outlook, *files)
-    ran_out = routine.whole.in_stock(routine.in_stock, past) < 1
     record, count = Record(routine, past, ran_out, opening, Run(opening), warnings, notes), len(past.quantity)
     draw_outages = _outages(outlook, routine.settings.seed)
     for t in range(count):
@@ -109,7 +108,8 @@ def play_through(
     return record
 
 
-def _sold_from(routine: Routine, outlook: Outlook, first: When, last: When | None) -> Sales:
+def _sold_from(routine: Routine, outlook: Outlook, first: When, last: When | None) -> tuple[Sales, Bools]:
+    """The sales of the periods to play, and the cells among them that were out of stock."""
     own, whole, calendar = routine.whole.own, routine.whole.sales, outlook.scenario.calendar
     if calendar and own.calendar:
         count = calendar.period_of(own.calendar.first_day(len(own.quantity)))
@@ -120,9 +120,12 @@ def _sold_from(routine: Routine, outlook: Outlook, first: When, last: When | Non
     if count < 1:
         problem = f"has no whole {whole.unit} from {first} on; its last is {whole.label(len(whole.quantity) - 1)}"
         raise InputError(f"{problem}, so choose an earlier --from", source=routine.history.source)
+    count, before = min(count, wanted), len(outlook.forecast.cleaned.demand)
     if calendar:
-        return own.on_calendar(calendar, min(count, wanted))
-    return whole.window(outlook.first_number - whole.first_number, min(count, wanted))
+        sales = own.on_calendar(calendar.from_period(-before), before + count)
+    else:
+        sales = whole.window(outlook.first_number - whole.first_number - before, before + count)
+    return sales.window(before, count), routine.whole.in_stock(routine.in_stock, sales)[before:] < 1
 
 
 def _opening(

@@ -76,6 +76,9 @@ def _stock_outs(lines: Lines) -> Iterator[_Item]:
         missed = scenario.targeted & (lines.in_stock + _CLEARLY * lines.error < points.service_level - TOLERANCE)
         worst = lines.short == (lines.short * scenario.controllable).max(axis=0)
         missed |= worst & scenario.controllable & (lines.fill_rate < points.fill_rate - TOLERANCE)
+        if not missed.any():  # The miss is too fine for these replications, so the likeliest cell stands for it.
+            margin = np.where(scenario.controllable, lines.in_stock - points.service_level, np.inf)
+            missed.flat[margin.argmin()] = True
     is_near = np.arange(scenario.periods)[:, None] < np.maximum(lines.covered, scenario.first_arrival)
     at_risk = (missed | (is_near & (chance >= _LIKELY))) & points.is_retail
     causes = _Causes(lines)

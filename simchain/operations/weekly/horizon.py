@@ -10,6 +10,8 @@ from simchain.optimization.horizon import order_cycle
 
 _LOOKOUT = {"day": 63, "week": 26, "month": 9, "quarter": 4, "period": 26}
 """The periods that are searched for a peak, a shutdown or a rise in price."""
+_LEFT_OVER = 2
+"""Where stock is weighed against shortages, it matters how soon a spare unit would sell: in so many periods more."""
 _USABLE = 0.9
 """Above this share of its capacity, a source cannot also make good the errors of the forecast."""
 _NEWS = 1.05
@@ -44,7 +46,7 @@ def _reach(scenario: Scenario) -> int:
     journey, delay = lanes.longest_lead + outage[lanes.source], np.zeros(len(points) + 1, dtype=int)
     for tier in reversed(points.tiers):  # The last entry of `delay` stands for a supplier.
         delay[tier] = (lanes.most_by_point(journey + delay[lanes.origin]) + wait - 1)[tier]
-    return int(delay.max()) + 1
+    return int(delay.max()) + 1 + _LEFT_OVER * bool(points.shortage_cost.any())
 
 
 def _last_peak(scenario: Scenario, reach: int) -> int:
