@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from benchmarks.timing import Run, command, unit
 
 from benchmarks.histories import SHARED
-from benchmarks.speed import Run, command, unit
 from benchmarks.tables import header, row
 
 ONE_SUPPLIER = """

@@ -26,7 +26,8 @@ class Charted(Shown):
         """The main chart, or the one named, as a Matplotlib figure that pyplot does not hold.
 
         A replay has "stock", "cost", "spread" and "flows"; "stock" shows the worst stock point, unless `retailer`
-        and perhaps `product` name another. A comparison has "differences" and "margins".
+        and perhaps `product` name another. A comparison has "differences" and "margins". A backtest has "in_stock",
+        "fill_rate", "end_stock" and "cost".
         """
         from simchain.report import notebook
 

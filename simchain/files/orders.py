@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from simchain._atomic import StrPath, replacing
 from simchain.tabular.cells import guarded
-from simchain.tabular.writing import _cell as cell
+from simchain.tabular.writing import typed_cell
 
 _LONGEST_TITLE = 31
 _NOT_FOR_TITLES = re.compile(r"[\\/*?:\[\]\x00-\x1f\ufffe\uffff]")
@@ -64,7 +64,7 @@ def _lay_out(sheet: Any, table: pd.DataFrame) -> None:
 
 def _append(sheet: Any, table: pd.DataFrame) -> None:
     formats = [_number_format(str(title), column) for title, column in table.items()]
-    header = [cell(sheet, str(title).replace("_", " ")) for title in table]
+    header = [typed_cell(sheet, str(title).replace("_", " ")) for title in table]
     for each, title in zip(header, table, strict=True):
         each.font, each.border = Font(bold=True), Border(bottom=Side("thin"))
         each.alignment = Alignment(horizontal="left" if title in _NAMES else "right")
@@ -73,7 +73,10 @@ def _append(sheet: Any, table: pd.DataFrame) -> None:
         sheet.append([_entry(sheet, value, form) for value, form in zip(row, formats, strict=True)])
     if len(table):
         sums = [float(table[title].sum()) if title in _SUMMED else None for title in table]
-        totals = [cell(sheet, "Total"), *(_entry(sheet, *each) for each in zip(sums[1:], formats[1:], strict=True))]
+        totals = [
+            typed_cell(sheet, "Total"),
+            *(_entry(sheet, *each) for each in zip(sums[1:], formats[1:], strict=True)),
+        ]
         for each in totals:
             each.font, each.border = Font(bold=True), Border(top=Side("thin"))
         sheet.append(totals)
@@ -89,7 +92,7 @@ def _number_format(title: str, column: "pd.Series[Any]") -> str:
 
 def _entry(sheet: Any, value: Any, number_format: str) -> Any:
     if isinstance(value, str):
-        entry = cell(sheet, guarded(value, typed_cell=True))
+        entry = typed_cell(sheet, guarded(value, typed_cell=True))
     else:
         entry = WriteOnlyCell(sheet, None if pd.isna(value) else value)
     entry.number_format = number_format

@@ -87,8 +87,9 @@ def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None 
     for role in ("products", "suppliers"):
         if entries[role]:
             document[role] = {name: builder.fill({}, (role, name), e) for (name,), e in entries[role].items()}
-    document["retailers"] = _retailers(builder, entries)
-    if not any("products" in table for table in document["retailers"].values()) and document.pop("products", None):
+    document["retailers"] = _retailers(builder, entries, is_network=complete is not None)
+    has_products = complete is not None or any("products" in table for table in document["retailers"].values())
+    if not has_products and document.pop("products", None):
         tables["products"].warn("ignored, since neither retailers nor demand has a product column")
     if entries["warehouses"]:
         document["warehouses"] = {}
@@ -192,14 +193,15 @@ def _fill(
     builder.fill(table.setdefault("products", {}).setdefault(product, {}), (*path, "products", product), own)
 
 
-def _retailers(builder: DocumentBuilder, entries: dict[str, Entries]) -> dict[str, Any]:
+def _retailers(builder: DocumentBuilder, entries: dict[str, Entries], is_network: bool) -> dict[str, Any]:
+    """In a network, a retailer may leave its products to its sales."""
     retailers: dict[str, Any] = {}
     with_products = any(product for role in _POINT_TABLES for _, product in entries[role])
     for role in _POINT_TABLES:
         for (retailer, product), entry in entries[role].items():
             _fill(builder, retailers.setdefault(retailer, {}), ("retailers", retailer), product, entry, SITE_KEYS)
     for retailer, table in retailers.items():
-        if with_products and "products" not in table:
+        if with_products and "products" not in table and not is_network:
             builder.places["retailers", retailer].note(f"{show(retailer)} has no product; give it a row with one")
     return retailers
 

@@ -9,8 +9,9 @@ from simchain.forecast.completion import EPOCH, Document, changing_keys, date_re
 from simchain.forecast.forecasting import DemandForecast
 from simchain.forecast.network import Network
 from simchain.model.arrays import compact
-from simchain.model.calendar import PERIOD_UNITS, Calendar
+from simchain.model.calendar import Calendar
 from simchain.model.network import Point
+from simchain.model.period_units import PERIOD_UNITS
 from simchain.model.scenario import Scenario
 
 DEFAULT_NOTE = (

@@ -134,15 +134,15 @@ def _write_sheet(sheet: Any, frame: pd.DataFrame) -> None:
         widest = max(len(str(value)) for value in (title, *column.head(200)))
         sheet.column_dimensions[get_column_letter(number)].width = min(max(widest, 8) + 3, 40)
     rows = _rows(frame, typed_cells=True)
-    header = [_cell(sheet, title) for title in next(rows)]
+    header = [typed_cell(sheet, title) for title in next(rows)]
     for cell in header:
         cell.font = Font(bold=True)
     sheet.append(header)
     for row in rows:
-        sheet.append([_cell(sheet, value) for value in row])
+        sheet.append([typed_cell(sheet, value) for value in row])
 
 
-def _cell(sheet: Any, value: Any) -> Any:
+def typed_cell(sheet: Any, value: Any) -> Any:
     """Left to itself, openpyxl takes text that starts with = for a formula, and rounds floats to 16 digits."""
     if isinstance(value, str):
         text, kind = _NOT_FOR_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value), "s"

@@ -117,3 +117,13 @@ def test_lists_need_no_periods_and_reviews_on_dates_no_start(scenario_for):
     assert scenario["retailers"]["S0"]["holding_cost"] == [5, 6, 6, 6]
     dated = 'period_unit = "week"' + ANY.replace("= 5", "= 5\nreview_period = 2\nreview_start = 2028-03-20")
     assert scenario_for(dated)["retailers"]["S0"]["review_start"] == "2028-03-20"
+
+
+def test_a_table_of_products_needs_no_product_in_the_retailers_table():
+    tables = {
+        "suppliers": pd.DataFrame({"supplier": ["P"]}),
+        "products": pd.DataFrame({"product": ["tea"], "pack_size": [6]}),
+        "retailers": pd.DataFrame({"retailer": ["*"], "holding_cost": [2]}),
+        "lanes": pd.DataFrame({"supplier": ["P"], "retailer": ["*"], "cost": [1]}),
+    }
+    assert fit(SALES.assign(product="tea"), 1, network=tables).scenario.points.pack_size.tolist() == [6] * 3

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import some
-from simchain._notebook import Shown
+from simchain._notebook import Charted
 from simchain.model.arrays import Floats, ratio
 from simchain.model.sales.periods import counted
 from simchain.model.scenario import Scenario
@@ -24,7 +24,7 @@ _DOUBLINGS, _HALVINGS = 7, 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest(Shown):
+class Backtest(Charted):
     """The result of `simchain.backtest`.
 
     `in_stock` is the share of the scored cells, each a stock point in a period, in which all demand was met.

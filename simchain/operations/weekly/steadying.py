@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simchain.model.arrays import Floats, ratio
+from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.network import NONE
 from simchain.model.plan import Plan
 from simchain.model.schedule import following, latest
@@ -45,7 +45,7 @@ def _lift(plan: Plan) -> Floats:
     later = np.maximum(latest(plan.reviews & (end <= scenario.periods))[-1], 0)
     period = np.arange(scenario.periods)[:, None]
 
-    def margin(t: np.ndarray, unsold: Floats | float) -> tuple[Floats, Floats]:
+    def margin(t: Ints, unsold: Floats | float) -> tuple[Floats, Floats]:
         covered = (period >= t) & (period < end[t, each])
         sd = np.sqrt((demand.sd**2 * covered).sum(axis=0))
         return ratio(plan.levels[t, each] + unsold - (demand.expected * covered).sum(axis=0), sd), sd

@@ -11,9 +11,13 @@ from simchain.forecast.result import FitTables
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.model.tables import point_table
+from simchain.operations.backtest.result import Backtest
 from simchain.operations.dispatching import Dispatch
+from simchain.operations.weekly.orders import OrderTables
 from simchain.report.decisions import NO_ORDER, horizon_notice, ordering, standing
 from simchain.report.html.pages import Listing, describe
+from simchain.report.terminal import backtest as backtest_words
+from simchain.report.terminal import orders as order_words
 from simchain.report.terminal.dispatch import dispatch_title, shipment_columns
 from simchain.report.terminal.replay import verdict_sentence
 from simchain.report.terminal.whatif import Findings, comparison_findings, stress_findings, sweep_findings
@@ -134,6 +138,19 @@ def _dispatch(dispatch: Dispatch) -> Card:
     total = f"{counted(len(dispatch.shipments), 'shipment')}, costing {amount(sum(dispatch.cost.values()))}."
     table = _top("Ship", *shipment_columns(dispatch.shipments))
     return Card(f"Dispatch for period {dispatch_title(dispatch)}", [total, *_warnings(dispatch.warnings)], table)
+
+
+@card.register
+def _orders(result: OrderTables) -> Card:
+    sentences = [order_words.standing(result), *_warnings(result.warnings)]
+    table = _top("Orders", result.orders, order_words.order_formats(result.orders))
+    return Card(order_words.headline(result), sentences, table)
+
+
+@card.register
+def _backtest(result: Backtest) -> Card:
+    sentences = [backtest_words.headline(result), *backtest_words.findings(result), *_warnings(result.warnings)]
+    return Card(_named("Backtest", result._scenario), sentences, backtest_words.comparison(result))
 
 
 def _study(title: str, findings: Findings) -> Card:

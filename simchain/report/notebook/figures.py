@@ -7,8 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from simchain._errors import InputError, show, suggest
+from simchain.operations.backtest.result import Backtest
 from simchain.report.html import replay as replay_page
 from simchain.report.html import whatif
+from simchain.report.html.backtest import CHARTS, period_chart
 from simchain.report.html.drawing import Chart, label
 from simchain.report.html.flows import flows
 from simchain.report.html.heat_maps import worst_points
@@ -63,6 +65,11 @@ def _point(replay: Replay, retailer: str | None, product: str | None) -> int:
             points = [point for point in points if getattr(names[point], kind) == str(wanted)]
     worst = worst_points(replay)
     return int(next(iter(worst[np.isin(worst, points)]), points[0]))
+
+
+@figure.register
+def _backtest(result: Backtest, chart: str | None) -> Figure:
+    return _chosen({column: period_chart(result, column) for column in CHARTS}, chart)
 
 
 @figure.register

@@ -75,7 +75,13 @@ def order_page(result: OrderTables, written: Mapping[str, object]) -> Page:
     if len(trips := result.deliveries):
         page += frame_table(_cut("Deliveries", len(trips), most), trips[:most], DELIVERY_FORMATS)
     files = [line(f"{what}: {path}") for what, path in written.items() if path]
-    return [*page, line(), *files, *[line("To write the orders, give -o orders.xlsx.")] * (not written["Orders"])]
+    return [
+        *page,
+        line(),
+        line(result.notes[0]),
+        *files,
+        *[line("To write the orders, give -o orders.xlsx.")] * (not written["Orders"]),
+    ]
 
 
 def _cut(title: str, rows: int, most: int) -> str:

@@ -18,7 +18,12 @@ def results(tmp_path_factory):
     )
     backordered = simchain.Scenario.from_dict(scenario | {"shortage": "backorder"})
     quick = {"replications": 200, "workers": 1}
+    store = {"*": {"holding_cost": 1, "mean": 0, "sd": 0}}
+    network = {"periods": 1, "suppliers": {"P": {}}, "retailers": store, "lanes": {"P": {"*": 1}}, "name": "<b>shops"}
+    network, week = simchain.Scenario.from_dict(network), {"sales": folder / "sales.csv", "workers": 1}
     return {
+        "orders": simchain.order(network, stock=folder / "stock.csv", **week),
+        "backtest": simchain.backtest(network, start=24, **week),
         "scenario": plan.scenario,
         "plan": plan,
         "replay": simchain.replay(plan, **quick),

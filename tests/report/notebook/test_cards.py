@@ -6,7 +6,9 @@ import simchain
 from simchain.report.notebook import as_html
 
 
-@pytest.mark.parametrize("kind", ["scenario", "plan", "replay", "sweep", "stress", "comparison", "dispatch", "fit"])
+@pytest.mark.parametrize(
+    "kind", ["scenario", "plan", "replay", "sweep", "stress", "comparison", "dispatch", "fit", "orders", "backtest"]
+)
 def test_names_stay_text(results, kind):
     card = as_html(results[kind])
     assert "&lt;b&gt;" in card
