@@ -84,6 +84,8 @@ def spell_out(document: Document) -> None:
         )
         retailers.update({name: copy.deepcopy(retailers[ANY_RETAILER]) for name in unlisted})
         names += unlisted
+        if ANY_RETAILER not in served and unlisted:  # It only gives its keys to those that the lanes name.
+            del retailers[ANY_RETAILER]
     for table in lanes:
         if ANY_RETAILER in table:
             table.update({name: copy.deepcopy(table[ANY_RETAILER]) for name in names if name not in table})
