@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from benchmarks.timing import Run, command, unit
 
 from benchmarks.histories import SHARED
 from benchmarks.tables import header, row
+from benchmarks.timing import Run, command, unit
 
 ONE_SUPPLIER = """
 service_level = {target}

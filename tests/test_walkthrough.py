@@ -23,7 +23,7 @@ def test_the_walkthrough_runs_and_prints_what_it_says(run):
             printed += result.stdout
     for quoted in "".join(blocks("walkthrough", "text")).splitlines():
         assert quoted in printed
-    sheets = pd.read_excel("week1.xlsx", sheet_name=None)
+    sheets = pd.read_excel("week1.xlsx", sheet_name=None, engine="openpyxl")
     assert list(sheets) == ["Roastery", "Wholesaler"]
     assert sum(sheet["quantity"].iloc[-1] for sheet in sheets.values()) == pd.read_csv("week1.csv")["quantity"].sum()
 

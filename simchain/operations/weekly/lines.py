@@ -12,6 +12,7 @@ from simchain.model.schedule import following
 from simchain.model.tables import point_table
 from simchain.operations.dispatching import Dispatch
 from simchain.operations.position import Position
+from simchain.operations.weekly.first_period import lead_times
 from simchain.operations.weekly.routine import Outlook
 from simchain.simulation.chance import Purpose, Streams
 from simchain.simulation.simulator import Simulator
@@ -54,9 +55,7 @@ class Lines:
 
     @cached_property
     def lead_time(self) -> Ints:
-        """On the lanes that today's order takes."""
-        lanes = self.plan.scenario.lanes
-        return np.ceil(lanes.sum_by_point(self.plan.shares[0] * lanes.mean_lead) - 1e-9).astype(int)
+        return lead_times(self.plan)
 
     @cached_property
     def next_review(self) -> Ints:

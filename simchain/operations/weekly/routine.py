@@ -22,9 +22,9 @@ from simchain.model.scenario import Scenario
 from simchain.operations.dispatching import Dispatch, dispatch_today
 from simchain.operations.position import Position
 from simchain.operations.weekly import horizon
+from simchain.operations.weekly.first_period import with_shortage_shared, with_steady_margins
 from simchain.operations.weekly.sales import Tabulated
 from simchain.operations.weekly.standing import Standing, numbered_reviews, sparing
-from simchain.operations.weekly.steadying import with_steady_margins
 from simchain.optimization.settings import Settings
 from simchain.optimization.solve import solve
 from simchain.simulation.simulator import Progress, silent
@@ -164,7 +164,9 @@ class Routine:
         plan = solve(scenario, workers, self.settings, progress)
         if plan.summary["stopped"]:
             raise KeyboardInterrupt  # Orders from half a search could not be repeated.
-        plan = replace(with_steady_margins(plan), scenario=in_whole_units(scenario, outlook.sells_whole))
+        plan = with_steady_margins(plan)
+        plan = plan if plan.summary["feasible"] else with_shortage_shared(plan)
+        plan = replace(plan, scenario=in_whole_units(scenario, outlook.sells_whole))
         return plan, dispatch_today(plan, 0, replace(position, warnings=()))
 
 

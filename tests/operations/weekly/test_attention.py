@@ -30,7 +30,8 @@ def test_an_overdue_order_comes_next_week_and_leaves_a_gap_today():
 def test_short_capacity_is_shared_out_and_named():
     result = order(network(supplier={"capacity": 120}), noisy(0, 100, 50), stock_of(0, 0))
     assert (sum(quantities(result)), result.feasible) == (120, False)
-    assert any("not enough capacity at P" in reason for reason in matters(result, "stock-out").values())
+    assert quantities(result) == pytest.approx([80, 40], abs=4)
+    assert ["not enough capacity at P" in reason for reason in matters(result, "stock-out").values()] == [True] * 2
 
 
 def test_an_empty_depot_is_named():
