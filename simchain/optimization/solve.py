@@ -44,7 +44,9 @@ def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Pr
     alone = are_items(unlimited, settings)
     if settings.time_limit is not None:
         _compile_kernels(workers, bool(alone.any()) or has_jumps(scenario, settings))
-    whole = Search(scenario, workers, settings.seed, Deadline(settings.time_limit), progress)
+    whole = Search(
+        scenario, workers, settings.seed, Deadline(settings.time_limit), progress, _effort(scenario, settings)
+    )
     outcome, is_borne_out = _solve_apart(whole, unlimited, alone, settings)
     if not is_borne_out and (alone.any() or unlimited is not longer):  # Some capacity was not idle after all.
         whole.candidates.clear()
@@ -84,6 +86,12 @@ def _solve_apart(whole: Search, longer: Scenario, alone: Bools, settings: Settin
     return outcome, whole.succeeded or bool(outcome.stopped)
 
 
+def _effort(scenario: Scenario, settings: Settings) -> Effort:
+    """A caller that wants orders, and no account of them, is spared the precise cost."""
+    effort = Effort.of(scenario)
+    return effort.without_frills() if settings.best_effort and not settings.diagnose else effort
+
+
 def _has_idle_sites(scenario: Scenario) -> bool:
     return bool(np.delete(scenario.sources.fixed_cost, scenario.lanes.source).any())
 
@@ -95,7 +103,7 @@ def _is_interrupted(outcomes: list[Outcome]) -> bool:
 def _solve_parts(whole: Search, longer: Scenario, parts: list[Part], settings: Settings) -> list[Outcome]:
     """Each part gets the effort per cell, and the slack, that the whole would."""
     outcomes: list[Outcome] = []
-    workers, effort, slack = whole.simulator.workers, Effort.of(longer), slack_for(len(whole.targets))
+    workers, effort, slack = whole.simulator.workers, _effort(longer, settings), slack_for(len(whole.targets))
     for index, part in enumerate(parts):
 
         def progress(stage: str, done: float, index: int = index) -> None:
