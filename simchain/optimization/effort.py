@@ -23,6 +23,7 @@ _GLANCE = _Budget(4e6, 1_200, 16_000)
 _CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(4e8, 0, 100_000)
 """The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
 _MOST_WITHOUT_FRILLS, _GLANCES_WITHOUT_FRILLS = 200_000, 12
+_ENOUGH = _Budget(4e8, 12_000, 10**9)
 _SAMPLE = _Budget(6e5, 32, 1_000)
 _SAMPLES, _FEWEST_SAMPLES = 36, 18
 _LANES_PER_CELL = 5
@@ -46,6 +47,7 @@ class Effort:
     samples: int  # chromosomes
     batch: int  # for each polishing step
     steps: int
+    enough: int = 10**9  # from here on, as at the cap, a check may settle for replay's tolerance
     measure: int = 10**9  # a further cap on a calibration
     cost_precision: float = 3e-4  # a check goes on until the cost has this relative standard error
 
@@ -56,6 +58,7 @@ class Effort:
         return cls(
             glance=_GLANCE.replications(work),
             most=max(cap.replications(work) for cap in _CAPS),
+            enough=_ENOUGH.replications(work),
             sample=_SAMPLE.replications(work),
             samples=_SAMPLES,
             batch=next(batch for most, batch in _BATCHES if work < most),

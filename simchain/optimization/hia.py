@@ -28,6 +28,7 @@ class Tuning:
     narrow_miss: float = 0.02
     """A check that fails by less calls for more polishing too; by more, for giving up."""
     wide_miss: float = 0.1
+    """A target that polishing missed by more is left as it is."""
     retry_effort: float = 0.5
     rival_effort: float = 0.3
     """The share of the steps, and of the time left, that a start on other lanes gets."""
@@ -43,6 +44,8 @@ class Tuning:
     repair_markup: float = 1.5
     """Repairs are priced above the program's margin, since each further one costs more."""
     dearest_repair: float = 20
+    many_cells: int = 5_000
+    """Past this size the program is not solved again just to break a tie in its prices."""
     lenient_price: float = 3
     """A lenient search pays at most this multiple of the dearest way to bring a cell its stock."""
     out_of_reach: float = 0.006
@@ -78,7 +81,9 @@ def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stage
     descent = Descent(search, start, stages.lenient)
     search.report("deterministic equivalent", 0.5)
     plan = descent.controls.rounded(start.solution.plan)
-    first = search.verify("deterministic equivalent", plan, start.equivalent.capacity_value())
+    is_large = plan.levels.size > tuning.many_cells
+    value = start.solution.flows.capacity_price if is_large else start.equivalent.capacity_value()
+    first = search.verify("deterministic equivalent", plan, value)
     if not equivalent.layout.reviews.any() or (first.feasible and (stages.any_plan or _nothing_to_gain(first, start))):
         return descent
 

@@ -123,7 +123,8 @@ class Search:
         common_cost, serial = float(score.costs.mean[-1]), _LOOKS_PER_CHECK * (len(self.candidates) + 1)
         while (feasible := self._decide(score, shown)) is None:
             serial += 1
-            more = min(self._further(score), self.effort.most - score.replications)
+            limit = self.effort.enough if score.replications < self.effort.enough else self.effort.most
+            more = min(self._further(score), min(limit, self.effort.most) - score.replications)
             score.merge(self.score(plan, more, Purpose.CHECK, serial))
         service = self.targets.service(score)
         candidate = Candidate(
@@ -152,8 +153,8 @@ class Search:
     def _decide(self, score: Score, shown: Bools | bool) -> bool | None:
         """False once a target is shown missed by more than calibration leaves; None to go on.
 
-        True once all are shown within their slack. At the cap, a plan that is not shown to miss passes if it is shown
-        within replay's tolerance.
+        True once all are shown within their slack. After `enough` replications, a plan that is not shown to miss
+        passes if it is shown within replay's tolerance.
         """
         targets, service = self.targets, self.targets.service(score)
         surplus = service.achieved - targets.goal
@@ -161,8 +162,9 @@ class Search:
             return False
         at_least = surplus - _SHOWN * service.error - 1 / score.replications  # the last term: a risk not yet seen
         at_least = np.where(shown, 0, at_least)
-        if score.replications >= self.effort.most:
-            return bool((at_least >= -TOLERANCE).all())
+        is_tolerable = bool((at_least >= -TOLERANCE).all())
+        if score.replications >= self.effort.most or (score.replications >= self.effort.enough and is_tolerable):
+            return is_tolerable
         precise = score.costs.error[-1] <= self.effort.cost_precision * (score.costs.mean[-1] + np.finfo(float).eps)
         return True if precise and (at_least >= -targets.slack).all() else None
 
