@@ -25,7 +25,7 @@ class Deadline:
     def share(self, fraction: float) -> Iterator[None]:
         """Inside the block, only this fraction of the time left is left."""
         end = self._end
-        self._end = min(monotonic() + fraction * self.seconds_left(), end)
+        self._end = min(monotonic() + (fraction and fraction * self.seconds_left()), end)
         try:
             yield
         finally:

@@ -1,26 +1,27 @@
 """From a scenario and settings to a verified plan with its summary."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from simchain.model.arrays import Bools, Floats, frozen
-from simchain.model.parts import Part, joined
+from simchain.model.arrays import Bools, frozen
+from simchain.model.parts import Part
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
 from simchain.optimization.horizon import with_aftermath
-from simchain.optimization.infeasibility.account import Account
 from simchain.optimization.items.extraction import are_items
 from simchain.optimization.items.solver import compile_item_kernels, solve_items
 from simchain.optimization.items.triggers import has_jumps
+from simchain.optimization.joining import join
 from simchain.optimization.piece import Outcome, PieceRun
 from simchain.optimization.pieces import bundles, without_idle_limits
 from simchain.optimization.refusals import check_applies
-from simchain.optimization.relaxation.floor import Floor
-from simchain.optimization.search import Candidate, Search
+from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
+from simchain.optimization.side_by_side import side_by_side
 from simchain.optimization.summary import summarize
 from simchain.optimization.targets import slack_for
 from simchain.simulation.simulator import Progress, check_seed, silent
@@ -30,9 +31,6 @@ _TIME_FOR_PIECES = 0.85
 """Of a time limit. The rest is for the check of the whole."""
 _TIME_FOR_ITEMS = 0.3
 """Of that, where there are other pieces too."""
-_CELLS_TO_CHECK_ITEMS = 10_000_000
-"""Items are measured as they are solved, so their check need only price the plan and catch what was overlooked."""
-_COST_ERRORS = 4
 
 
 def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Progress = silent) -> Plan:
@@ -78,11 +76,11 @@ def _solve_apart(whole: Search, longer: Scenario, alone: Bools, settings: Settin
         first = items(0)
         with whole.deadline.share(0 if _is_interrupted(first) else 1):
             others = _solve_parts(whole, longer, parts, settings)
-    outcome = _join(whole, own + parts, first + others, service)
+    outcome = join(whole, own + parts, first + others, service)
     if whole.succeeded or outcome.stopped or not all(each.check and each.check.feasible for each in others):
         return outcome, True
     if own:
-        outcome = _join(whole, own + parts, items(1) + others, service)
+        outcome = join(whole, own + parts, items(1) + others, service)
     return outcome, whole.succeeded or bool(outcome.stopped)
 
 
@@ -101,61 +99,39 @@ def _is_interrupted(outcomes: list[Outcome]) -> bool:
 
 
 def _solve_parts(whole: Search, longer: Scenario, parts: list[Part], settings: Settings) -> list[Outcome]:
-    """Each part gets the effort per cell, and the slack, that the whole would."""
+    """Each part gets the effort per cell, and the slack, that the whole would. After Ctrl-C the rest get no time."""
+    solve_part = partial(_solve_part, settings, _effort(longer, settings), slack_for(len(whole.targets)))
+    workers, is_timed = whole.simulator.workers, bool(np.isfinite(whole.deadline.seconds_left()))
+    tasks = [
+        (part.scenario, whole.deadline if is_timed else None, 1 / (len(parts) - k)) for k, part in enumerate(parts)
+    ]
+    labels = [f"piece {k + 1} of {len(parts)}" for k in range(len(parts))]
     outcomes: list[Outcome] = []
-    workers, effort, slack = whole.simulator.workers, _effort(longer, settings), slack_for(len(whole.targets))
-    for index, part in enumerate(parts):
-
-        def progress(stage: str, done: float, index: int = index) -> None:
-            whole.progress(stage, (index + done) / len(parts))
-
-        with whole.deadline.share(0 if _is_interrupted(outcomes) else 1 / (len(parts) - index)):
-            search = Search(part.scenario, workers, settings.seed, whole.deadline, progress, effort, slack)
-            outcomes.append(PieceRun(search, settings).run())
-    return outcomes
-
-
-def _join(whole: Search, parts: list[Part], outcomes: list[Outcome], service: Floats) -> Outcome:
-    """Put the parts' plans together, and let the simulator check the whole. `service` is the items' own measure."""
-    scenario = whole.scenario
-    stopped = min(filter(None, (outcome.stopped for outcome in outcomes)), default=None)
-    is_shown, value = np.zeros(scenario.controllable.shape), np.zeros(scenario.sources.capacity.shape)
-    for part, outcome in zip(parts, outcomes, strict=True):
-        is_shown[:, part.points] = outcome.check is None or outcome.check.feasible  # Items are measured as solved.
-        if outcome.check is not None and outcome.check.capacity_value is not None:
-            value[:, part.sources] += outcome.check.capacity_value[: scenario.periods]
-    if stopped:
-        whole.effort = replace(whole.effort, most=whole.effort.glance)
-    elif all(outcome.check is None for outcome in outcomes):
-        enough = max(whole.effort.glance, _CELLS_TO_CHECK_ITEMS // scenario.controllable.size)
-        whole.effort = replace(whole.effort, most=min(whole.effort.most, enough))
-    deadline, whole.deadline = whole.deadline, Deadline()
-    whole.report("final check")
-    # A fill rate over more periods says little of that over the stated ones, which is the one that items measure.
-    fills = np.where(np.isnan(service[0]) & scenario.continues, 0, is_shown[0])
-    shown = whole.targets.pack(is_shown, fills, is_shown[:, 0]) > 0
-    check = whole.verify("the whole network", joined(scenario, parts, [o.plan for o in outcomes]), value, shown)
-    whole.deadline = deadline
-    if check.feasible:
-        check = _with_service(whole, check, service[: scenario.periods])
-    account = Account.joined(scenario, parts, [outcome.account for outcome in outcomes])
-    account.proven &= not scenario.continues
-    stages = outcomes[0].stages if len(parts) == 1 and outcomes[0].stages else whole.stages(check)
-    floor, exact = Floor.joined(scenario, [outcome.floor for outcome in outcomes]), None
-    if floor.is_bound and floor.costs is not None and check.cost > 0:
-        least = float(floor.costs.sum())
-        is_borne_out = abs(least - check.cost) <= _COST_ERRORS * check.cost_error
-        exact = check.costs * (least / check.cost) if is_borne_out else None
-    return Outcome(check.plan, floor, account, check, exact, stages, stopped)
+    try:
+        for outcome in side_by_side(solve_part, tasks, labels, workers, whole.progress, in_turn=is_timed):
+            outcomes.append(outcome)
+            if _is_interrupted(outcomes):
+                break
+    except KeyboardInterrupt:
+        if not outcomes:
+            raise
+    rest = (solve_part((part.scenario, None, 0), workers, silent) for part in parts[len(outcomes) :])
+    return outcomes + [replace(outcome, stopped="interrupted") for outcome in rest]
 
 
-def _with_service(whole: Search, check: Candidate, service: Floats) -> Candidate:
-    """The check, with the items' own measure of their cells in place of its far noisier one."""
-    own = whole.targets.pack(service, np.nan * service[0], np.nan * service[:, 0])
-    achieved = np.where(np.isnan(own), check.service.achieved, own)
-    shortfall = float((whole.targets.goal - achieved).max()) if len(own) else check.shortfall
-    whole.candidates[-1] = replace(check, service=replace(check.service, achieved=achieved), shortfall=shortfall)
-    return whole.candidates[-1]
+def _solve_part(
+    settings: Settings,
+    effort: Effort,
+    slack: float,
+    task: tuple[Scenario, Deadline | None, float],
+    workers: Workers,
+    progress: Progress,
+) -> Outcome:
+    """The task is a part, the clock that it shares with the others if there is a time limit, and its share of it."""
+    scenario, deadline, share = task
+    deadline = deadline or Deadline(None if share else 0)
+    with deadline.share(share or 1):
+        return PieceRun(Search(scenario, workers, settings.seed, deadline, progress, effort, slack), settings).run()
 
 
 def _compile_kernels(workers: Workers, for_items: bool) -> None:

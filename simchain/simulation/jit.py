@@ -28,10 +28,10 @@ def lean(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """A lean kernel that only other kernels call. It is stored with them."""
-    return cast(_Function, numba.njit(**_OPTIONS, _nrt=False, no_cpython_wrapper=True)(function))
+    return cast(_Function, numba.njit(**_OPTIONS | {"_nrt": False, "no_cpython_wrapper": True})(function))
 
 
-def _cached(function: _Function, **options: bool) -> _Function:
+def _cached(function: _Function, **options: Any) -> _Function:
     compiled: Any = numba.njit(**_OPTIONS, **options)(function)
     compiled._cache = KernelCache(function)
     return cast(_Function, compiled)

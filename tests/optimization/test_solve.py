@@ -1,0 +1,39 @@
+"""Solving a network piece by piece."""
+
+import pytest
+from builders import single
+
+import simchain
+from simchain import Scenario
+from simchain.optimization import pieces
+from simchain.optimization.effort import Effort
+
+
+@pytest.fixture
+def two_pieces(monkeypatch):
+    """Each store has a plant of its own, which can ship 132.9 for a demand of N(100, 20) with a little to spare."""
+    monkeypatch.setattr(pieces, "_CELLS_PER_PIECE", 1)
+    monkeypatch.setattr(Effort, "of", lambda scenario: Effort(2_000, 50_000, 100, 0, 128, 100))
+    shop = single()["retailers"]["shop"]
+    plants = {name: {"capacity": 135} for name in "AB"}
+    return Scenario.from_dict(
+        single(2) | {"suppliers": plants, "retailers": {"a": shop, "b": shop}, "lanes": {"A": {"a": 1}, "B": {"b": 2}}}
+    )
+
+
+def test_pieces_give_the_same_plan_on_any_workers(two_pieces):
+    one, two = (simchain.optimize(two_pieces, workers=workers) for workers in (1, 2))
+    assert one.to_dict() == two.to_dict()
+    assert one.summary["feasible"]
+    assert [stage["stage"] for stage in one.summary["stages"]] == ["the whole network"]
+    assert one.levels[0] == pytest.approx([132.9, 132.9], abs=0.3)
+
+
+def test_ctrl_c_keeps_the_pieces_that_are_done(two_pieces):
+    def interrupt(stage, done):
+        if stage.startswith("piece 2"):
+            raise KeyboardInterrupt
+
+    plan = simchain.optimize(two_pieces, workers=2, progress=interrupt)
+    assert plan.summary["stopped"] == "interrupted"
+    assert plan.levels[1, 0] > 132.95  # unlike the textbook's, it allows for the days when capacity binds
