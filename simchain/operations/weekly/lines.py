@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.plan import Plan
@@ -19,6 +20,7 @@ from simchain.simulation.simulator import Simulator
 from simchain.simulation.tally import Count
 from simchain.simulation.workers import Workers
 
+_CHANCES = 0.5, 0.9999
 _REPLICATIONS = 2_000
 """Enough to give the chance of a stock-out to about a percentage point."""
 
@@ -80,7 +82,12 @@ class Lines:
         lost = self.before(self.lead_time, self.short) * is_lost
         claimed = np.nan_to_num(orders["claimed"].to_numpy()) if "claimed" in orders else 0.0
         gap = np.minimum(plan.levels[0] - (orders["position"].to_numpy() - claimed), plan.order_cap[0])
-        wanted = np.clip(gap, 0, ordered)
+        # Many levels give the same packs, so there the part of the order that the target calls for is the safety stock.
+        is_lumpy = scenario.points.is_retail & (
+            np.maximum(scenario.points.pack_size, scenario.points.minimum_order) > 1
+        )
+        needed = np.where(is_lumpy, forecast - lost + self._textbook_safety() - on_hand - due, 0)
+        wanted = np.clip(np.maximum(gap, needed), 0, ordered)
         return point_table(
             scenario,
             quantity=orders["shipped"].to_numpy(),
@@ -94,6 +101,12 @@ class Lines:
             periods_covered=self.covered,
             in_stock=np.where(scenario.points.is_retail, self._least_in_stock(), np.nan),
         )
+
+    def _textbook_safety(self) -> Floats:
+        scenario, points = self.plan.scenario, self.plan.scenario.points
+        by_costs = ratio(points.shortage_cost[0], points.shortage_cost[0] + points.holding_cost[0])
+        z = special.ndtri(np.clip(np.maximum(points.service_level[-1], by_costs), *_CHANCES))
+        return np.asarray(z * np.sqrt(self.before(self.covered, scenario.demand.sd**2)))
 
     def _least_in_stock(self) -> Floats:
         covered = np.arange(len(self.in_stock))[:, None] < self.covered

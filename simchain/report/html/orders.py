@@ -14,7 +14,7 @@ from simchain.operations.weekly.orders import OrderTables, label
 from simchain.report.html.drawing import as_percent
 from simchain.report.html.pages import Listing, write_page
 from simchain.report.terminal.orders import DELIVERY_FORMATS, TITLES, by_supplier, headline, names_in, standing
-from simchain.report.text import listed, quantity
+from simchain.report.text import counted, listed, quantity
 
 _PAST = {"day": 56, "week": 26, "month": 18, "quarter": 8, "period": 26}
 """The periods of sales in a line's chart."""
@@ -59,7 +59,7 @@ def _reason(lines: Lines, point: int, row: Mapping[Any, Any], sent: list[str]) -
         sentences.append(f"Of that, {_units(row['lost'])} will go unmet before an order of today could arrive.")
     spare, stock = row["safety_stock"], f"{_units(row['on_hand'])} on hand and {_units(row['on_order'])} due"
     if ordered := row["quantity"] + row["unfilled"]:
-        below = "are left uncovered, as they cost more to stock than to miss" if is_shelf else "are not held here"
+        below = "of it are not worth covering" if is_shelf else "are not held here"
         sentences.append(f"Safety stock adds {_units(spare)}." if spare >= 0 else f"{_units(-spare)} {below}.")
         sentences.append(f"Less {stock}, that leaves {_units(ordered - row['rounding'])}.")
         if row["rounding"] >= 0.05:
@@ -130,7 +130,8 @@ def _listing(title: str, frame: pd.DataFrame, formats: Mapping[str, Any]) -> Lis
 
 def write_order_report(result: OrderTables, path: StrPath, given: Mapping[str, Any]) -> None:
     outlook, scenario, attention = result._lines.outlook, result.plan.scenario, result.attention
-    past, aim = _PAST[outlook.forecast.future.unit], outlook.forecast.aim.quantile
+    unit = outlook.forecast.future.unit
+    past, aim = _PAST[unit], outlook.forecast.aim.quantile
     place = {name: point for point, name in enumerate(names_in(result.lines))}
     matters = {
         TITLES[kind]: [(place[name], name, reason) for name, reason in zip(names_in(own), own["reason"], strict=True)]
@@ -141,6 +142,7 @@ def write_order_report(result: OrderTables, path: StrPath, given: Mapping[str, A
         "orders.html",
         path,
         scenario,
+        network=f"{counted(len(result.lines), 'stock point')}, planned {counted(scenario.periods, unit)} ahead.",
         command=rerun_command("order", given),
         result=result,
         headline=headline(result),

@@ -8,7 +8,7 @@ import pandas as pd
 from simchain.operations.weekly.attention import EXCESS, KINDS, LATE, STOCK_OUT, UNCOUNTED, UNUSUAL
 from simchain.operations.weekly.orders import OrderTables, label
 from simchain.report.terminal.blocks import MOST_ROWS, Page, frame_table, line
-from simchain.report.text import amount, counted, listed, quantity, whole_percent
+from simchain.report.text import amount, counted, quantity, whole_percent
 
 TITLES = {
     STOCK_OUT: "Likely stock-outs",
@@ -25,7 +25,7 @@ def headline(result: OrderTables) -> str:
     if orders.empty:
         return f"{title}: nothing to order."
     size = f"{counted(len(orders), 'line')} from {counted(orders['supplier'].nunique(), 'supplier')}"
-    spent = listed([f"{amount(cost)} in {kind}" for kind, cost in result.cost.items() if cost])
+    spent = amount(sum(result.cost.values())) if any(result.cost.values()) else ""
     return f"{title}: {size}, {quantity(orders['quantity'].sum())} units{f', costing {spent}' if spent else ''}."
 
 
