@@ -13,7 +13,7 @@ import simchain
 from benchmarks.choice_networks import TINY
 from benchmarks.networks import true_service
 from benchmarks.tables import header, row, span
-from simchain import Plan, Scenario
+from simchain import Scenario
 from simchain.model.schedule import AUTO
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.hia import Stages, hia
@@ -24,6 +24,8 @@ from simchain.simulation.workers import open_workers
 
 SEEDS = range(5)
 LONGEST_PERIOD = 4
+DOUBT = 1.01
+"""The equivalent is a yardstick and not a proven bound, so it gets this benefit of the doubt."""
 
 
 def every_layout(scenario: Scenario) -> Iterator[Layout]:
@@ -45,28 +47,30 @@ def every_layout(scenario: Scenario) -> Iterator[Layout]:
             yield layout
 
 
-def polished(layout: Layout) -> Plan | None:
-    """The plan that the default method makes of a layout; None if it does not meet the targets."""
-    equivalent = LevelEquivalent(layout, Deadline())
-    if (solution := equivalent.solve()) is None:
-        return None
-    with open_workers() as workers:
-        search = Search(layout.scenario, workers, 0, Deadline())
-        hia(search, equivalent, solution, Stages(explore=False))
-    return search.best.plan if search.succeeded else None
+def least_cost(scenario: Scenario, layouts: list[Layout]) -> float:
+    """Polish them in order of their deterministic equivalents, until even that costs more than the best so far."""
+    equivalents = [LevelEquivalent(layout, Deadline()) for layout in layouts]
+    solved = [(solution, each) for each in equivalents if (solution := each.solve())]
+    least = np.inf
+    for solution, equivalent in sorted(solved, key=lambda pair: pair[0].cost):
+        if solution.cost > DOUBT * least:
+            break
+        with open_workers() as workers:
+            search = Search(scenario, workers, 0, Deadline())
+            hia(search, equivalent, solution, Stages(explore=False))
+        least = min(least, true_service(search.best.plan)[0] if search.succeeded else np.inf)
+    return least
 
 
 def main() -> None:
-    columns = "network", "layouts", "that meet the targets", "best", "second best", "default method, five seeds"
-    header("Costs on fresh streams, over the best of all layouts", *columns)
+    header("Costs on fresh streams", "network", "layouts", "the best of them", "default method over that, five seeds")
     for name in sys.argv[1:] or TINY:
         scenario = TINY[name]()
-        plans = [polished(layout) for layout in every_layout(scenario)]
-        best, second, *_ = costs = sorted(true_service(plan)[0] for plan in plans if plan)
+        layouts = list(every_layout(scenario))
+        best = least_cost(scenario, layouts)
         found = [simchain.optimize(scenario, seed=seed) for seed in SEEDS]
         assert all(plan.summary["feasible"] for plan in found)
-        over = [true_service(plan)[0] / best - 1 for plan in found]
-        row(name, len(plans), len(costs), f"{best:,.1f}", f"{second / best - 1:+.2%}", span(over, "+.2%"))
+        row(name, len(layouts), f"{best:,.1f}", span([true_service(plan)[0] / best - 1 for plan in found], "+.2%"))
 
 
 if __name__ == "__main__":

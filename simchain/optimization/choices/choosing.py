@@ -38,6 +38,9 @@ class Breadth:
     most: int = 36
     steps: int = 40
     """Of polishing, to repair each."""
+    sample_cells: float = 6e5
+    least_sample: int = 400
+    """The replications that then score it come to so many cells, but are at least so many."""
     rivals: int = 4
     race_steps: int = 160
     race_cells: int = 1_000
@@ -135,10 +138,11 @@ class Chooser:
 
     def _searched(self, menu: Menu, start: Choice) -> Layout:
         search, breadth, effort = self._search, self._breadth, self._search.effort
-        short = replace(effort, steps=breadth.steps, batch=effort.batch // 2, sample=effort.glance // 2)
-        longer = replace(short, steps=breadth.race_steps, sample=effort.glance)
-        self._breeding = breeding = Breeding(search, menu, short)
         cells = search.scenario.controllable.size
+        sample = min(max(int(breadth.sample_cells / cells), breadth.least_sample), effort.glance // 2)
+        short = replace(effort, steps=breadth.steps, batch=effort.batch // 2, sample=sample)
+        longer = replace(short, steps=breadth.race_steps, sample=2 * sample)
+        self._breeding = breeding = Breeding(search, menu, short)
         budget = int(np.clip(breadth.cells / cells, breadth.fewest, breadth.most))
         with suppress(OutOfTime), search.deadline.share(breadth.time_share):
             breeding.simulate([start])
