@@ -4,7 +4,7 @@
     python -m benchmarks.choices --speed
 
 Each search may simulate as many choices. The integer program alone simulates none, and polishes for that many more
-replications instead. `--speed` times a network of 10 suppliers, 100 stores and 26 periods.
+replications instead. `--speed` times `regional` with sole sources, delivery costs and open review periods.
 """
 
 import argparse
@@ -15,26 +15,34 @@ import numpy as np
 
 import simchain
 from benchmarks.choice_networks import REALISTIC, direct, with_choices
-from benchmarks.networks import named, true_service
+from benchmarks.networks import one
 from benchmarks.tables import header, row, span
+from benchmarks.timing import unit
 from simchain import Scenario
-from simchain.optimization.choices.choosing import Breadth
+from simchain.optimization.choices.choosing import Breadth, Chooser
+from simchain.optimization.choices.repair import repair
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.piece import PieceRun
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
+from simchain.simulation.chance import Purpose
 from simchain.simulation.workers import open_workers
 
+STEPS, REPLICATIONS, MISSED = 300, 8_000, 0.015
+"""Each layout is polished and scored on the same fresh streams. A target that is then this far off is out of reach."""
 SEARCHES = {"GA alone": Breadth(network=False), "local search": Breadth(climbs=True)}
 
 
 def run(scenario: Scenario, seed: int, breadth: Breadth, more_replications: int = 0) -> tuple[float, int]:
-    """The plan's cost on fresh streams (inf if it misses a target), and the replications that went into choosing."""
-    with open_workers() as workers:
-        search = Search(scenario, workers, seed, Deadline())
-        search.effort = replace(search.effort, steps=search.effort.steps + more_replications // search.effort.batch)
-        plan = PieceRun(search, Settings(seed=seed, diagnose=False), breadth).run().plan
-    return true_service(plan)[0] if search.succeeded else np.inf, search.candidates[0].replications
+    """The cost of the first layout offered that polishing can bring to its targets, and the replications to choose."""
+    with open_workers(1) as workers:
+        search, judge = (Search(scenario, workers, each, Deadline()) for each in (seed, 2**40))
+        effort = replace(judge.effort, steps=STEPS + more_replications // judge.effort.batch, sample=REPLICATIONS)
+        for layout in Chooser(search, Settings(), breadth).layouts():
+            (found,) = repair(judge, [layout], effort, np.zeros(len(scenario.points)))
+            service = judge.targets.service(judge.score(found.plan, REPLICATIONS, Purpose.CHECK))
+            if not found.is_short and (judge.targets.goal - service.achieved).max() < MISSED:
+                return found.merit, search.simulator.replications_run
+    return np.inf, search.simulator.replications_run
 
 
 def ablation(names: list[str], seeds: int) -> None:
@@ -51,19 +59,15 @@ def ablation(names: list[str], seeds: int) -> None:
 
 
 def speed() -> None:
-    """On `regional` where the test networks are at hand, and else on a generated network of its size."""
-    regional = dict(named(["regional"])).get("regional")
-    scenario = with_choices(regional) if regional else direct(10, 100, 26, headroom=1.2)
+    scenario = with_choices(one("regional"))
     simchain.optimize(direct(2, 2, 2, headroom=3))  # so that compiling is not timed
-    began = time.process_time()
-    np.random.default_rng(0).standard_normal(100_000_000)
-    unit = time.process_time() - began
-    began, wall = time.process_time(), time.monotonic()
+    seconds = unit()
+    began = time.process_time(), time.monotonic()
     plan = simchain.optimize(scenario)
-    taken = time.process_time() - began, time.monotonic() - wall
-    header("In units of the time to draw 100 million normals", "network", "processor", "clock", "cost", "verdict")
+    taken = time.process_time() - began[0], time.monotonic() - began[1]
+    header(f"In units of U = {seconds:.2f} s", "network", "processor time", "clock time", "cost", "verdict")
     cost, verdict = plan.summary["expected_cost"], simchain.replay(plan).verdict
-    row(scenario.name, *(f"{each / unit:.0f}" for each in taken), f"{cost:,.0f}", verdict)
+    row("regional", *(f"{each / seconds:.0f}" for each in taken), f"{cost:,.0f}", verdict)
 
 
 def main() -> None:

@@ -32,6 +32,8 @@ _WAYS_TO_BRANCH, _OTHERS_AT_LEAST = 200, 1
 """Of the ways that the relaxation does not use, so many of the next best are kept, and so many for every store."""
 _WORK, _FEWEST_NODES, _GAP = 500_000, 1, 5e-4
 """The nodes that HiGHS may visit times the entries of the program, and the relative gap at which it stops."""
+_MOST_ENTRIES = 300_000
+"""In a larger program the first node would take minutes, so the relaxation is rounded instead."""
 _DUST = 1e-4
 
 
@@ -44,6 +46,8 @@ def assign(menu: Menu, caution: Caution, deadline: Deadline) -> Choice:
     if (abs(relaxed.values - np.round(relaxed.values))[model.whole] < _DUST).all():
         return model.choice(relaxed.values)
     small = _Model(menu, caution, model.promising(relaxed.values, relaxed.reduced_costs(model.program)))
+    if small.program.matrix.nnz > _MOST_ENTRIES:
+        return model.choice(relaxed.values)
     nodes = max(_WORK // small.program.matrix.nnz, _FEWEST_NODES)
     values = branch(small.program, small.whole, deadline, nodes, _GAP).values
     return model.choice(relaxed.values) if values is None else small.choice(values)

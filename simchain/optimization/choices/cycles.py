@@ -128,7 +128,8 @@ def project(needs: Needs, reviews: Bools, timing: Timing, *, reacts: bool, backo
     variance = (spread[1:] - spread[since, column]) * _widening(needs.memory, t + 1 - since)
     sd = np.sqrt(np.maximum(variance, 0) + (risk * needs.mean**2 + _PACK_VARIANCE * needs.lump**2) * (carer >= 0))
     cycle = np.where(carer >= 0, (ends - t - lead)[carer, column], 1)
-    needed = total + _safety(needs, sd, cycle, backorders) * sd + needs.skew - needs.supply
+    z = _safety(needs, sd, cycle, backorders)
+    needed = total + z * sd + needs.skew - needs.supply
     reach = np.maximum.accumulate(np.maximum(needed, 0) * needs.counts)
     ordered = np.where(last >= 0, reach[ends - 1, column][last, column], 0)
 
@@ -141,8 +142,9 @@ def project(needs: Needs, reviews: Bools, timing: Timing, *, reacts: bool, backo
     ordering = np.minimum(ratio(order, needs.lump, 1.0), 1) * (order > _DUST * total[-1])
     made_good = np.diff(np.where(last >= 0, spread[seen[last, column], column], 0), axis=0, prepend=0)
     is_early = t < (last < 0).sum(axis=0) + lead + delay
+    unsupplied = needed + z * (np.sqrt(spread[1:] * _widening(needs.memory, t + 1)) - sd)
     # Of a warehouse only the mean is asked, since its stores can do without its safety stock for a while.
-    lacks = np.where(needs.is_retail, needed * (needs.chance > 0), -surplus) * (needs.counts & is_early)
+    lacks = np.where(needs.is_retail, unsupplied * (needs.chance > 0), -surplus) * (needs.counts & is_early)
     return Cycles(
         order,
         (made_good + 2 * _PACK_VARIANCE * needs.lump**2) * (ordering > 0),

@@ -1,9 +1,9 @@
 """Scoring a layout: its levels are repaired by a short polishing, and the simulator says what it then costs."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +24,8 @@ from simchain.optimization.search import Search
 from simchain.simulation.block import Block
 from simchain.simulation.chance import Purpose, Streams
 from simchain.simulation.scoring import Score
+from simchain.simulation.workers import ThisThread
 from simchain.simulation.world import World
-
-_Task = TypeVar("_Task")
-_Result = TypeVar("_Result")
 
 _STIFFNESS = 1.5
 """A target's price rises by this share of itself for each standard deviation that is still missed."""
@@ -89,13 +87,6 @@ class _Itemised(Score):
             self.spent[retail] += world.shortage_cost[t, retail] * short
 
 
-class _Here:
-    """Workers for a job that is itself on a worker."""
-
-    def map(self, job: Callable[[_Task], _Result], tasks: list[_Task]) -> Iterator[_Result]:
-        return map(job, tasks)
-
-
 class _Leash(Deadline):
     """A deadline that can be called in, and that goes to another machine as the seconds that are left."""
 
@@ -125,7 +116,7 @@ class _Job:
         equivalent, solution = tightened(LevelEquivalent(Layout(scenario, *task), deadline), rounds=2)
         first = solution or equivalent.best_effort()
         start = next(starts(equivalent, first))
-        search = Search(scenario, _Here(), self.seed, Deadline(), lambda *_: deadline.check(), self.effort)
+        search = Search(scenario, ThisThread(), self.seed, Deadline(), lambda *_: deadline.check(), self.effort)
         descent, plan = Descent(search, start), start.solution.plan
         if scenario.has_warehouses:
             assert isinstance(equivalent, LevelEquivalent)

@@ -1,10 +1,14 @@
 """The back-propagation network that learns the simulator's answers."""
 
+import threading
 import warnings
 
 import numpy as np
 
 from simchain.model.arrays import Floats, ratio
+
+_TRAINING = threading.Lock()
+"""Warning filters and thread limits belong to the whole process, so networks are trained one at a time."""
 
 
 class Surrogate:
@@ -29,7 +33,7 @@ class Surrogate:
 
         self._centre, self._spread = outputs.mean(axis=0), outputs.std(axis=0)
         # One thread, because the order of a parallel sum would make the weights depend on the number of cores.
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
+        with _TRAINING, warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
             self._network.fit(2 * genes - 1, ratio(outputs - self._centre, self._spread))
 
     def predict(self, genes: Floats) -> Floats:

@@ -88,6 +88,15 @@ def test_a_slow_lane_is_used_once_a_quick_one_has_brought_the_first_goods():
     assert np.flatnonzero(quick).tolist() == [0]
 
 
+def test_an_erratic_lane_is_ordered_from_in_time_for_its_longer_lead():
+    # Opening stock covers three periods (300 + 1.645 x 35), so goods that may take two must leave in period 2.
+    lane = {"cost": 0, "lead_time": {"1": 0.8, "2": 0.2}, "delivery_cost": 5}
+    menu = menu_of(Scenario.from_dict(single(8, lane=lane, initial_inventory=360)))
+    best = menu.cheapest()
+    assert days(menu.layout(best))[0][0] == 1
+    assert menu.lacking[0, best.rhythm[0]] == 0
+
+
 def test_a_given_calendar_is_kept_to():
     top = {"start": "2030-01-07", "period_unit": "day"}
     document = single(28, lane={"cost": 0, "delivery_cost": 2_500}, order_days=["Mon", "Thu"], top=top)
