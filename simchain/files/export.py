@@ -14,7 +14,6 @@ from simchain.files.scenario_frames import scenario_frames
 from simchain.files.scenarios import overwrites
 from simchain.files.vocabulary import ALL_TABLES
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED
 from simchain.model.tables import cell_table
 from simchain.tabular.decoding import read_bytes
 from simchain.tabular.options import ReadOptions
@@ -50,7 +49,7 @@ def export_plan(plan: Plan, results: Mapping[str, pd.DataFrame], path: StrPath) 
 
 def _decisions(plan: Plan) -> dict[str, pd.DataFrame]:
     sources, document = plan.scenario.sources, plan.to_dict()
-    if plan.policy == FIXED:
+    if not plan.rule.reacts:
         tables = {"shipments": plan.shipments}
         if "rationing_weight" in document:
             tables["rationing_weights"] = cell_table(plan.scenario, rationing_weight=plan.rationing_weight)

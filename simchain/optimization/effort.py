@@ -23,6 +23,7 @@ _GLANCE = _Budget(4e6, 1_200, 16_000)
 _CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(4e8, 0, 100_000)
 """The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
 _MOST_WITHOUT_FRILLS, _GLANCES_WITHOUT_FRILLS = 200_000, 12
+_TODAYS_STEPS = 0.55
 _ENOUGH = _Budget(4e8, 12_000, 10**9)
 _SAMPLE = _Budget(6e5, 32, 1_000)
 _SAMPLES, _FEWEST_SAMPLES = 36, 18
@@ -75,3 +76,8 @@ class Effort:
         """For a plan whose cost nobody reads: margins are a little wider, and checks end with the targets decided."""
         most, measure = min(self.most, _MOST_WITHOUT_FRILLS), _GLANCES_WITHOUT_FRILLS * self.glance
         return replace(self, most=most, measure=measure, cost_precision=np.inf)
+
+    def for_today(self) -> "Effort":
+        """For a plan of which only the first orders are used, and which is made anew next time."""
+        effort = self.without_frills()
+        return replace(effort, steps=round(_TODAYS_STEPS * self.steps), measure=effort.measure // 2)

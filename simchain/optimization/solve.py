@@ -85,9 +85,9 @@ def _solve_apart(whole: Search, longer: Scenario, alone: Bools, settings: Settin
 
 
 def _effort(scenario: Scenario, settings: Settings) -> Effort:
-    """A caller that wants orders, and no account of them, is spared the precise cost."""
+    """A caller that wants orders, and no account of them, gets them sooner."""
     effort = Effort.of(scenario)
-    return effort.without_frills() if settings.best_effort and not settings.diagnose else effort
+    return effort.for_today() if settings.best_effort and not settings.diagnose else effort
 
 
 def _has_idle_sites(scenario: Scenario) -> bool:
