@@ -107,7 +107,7 @@ def order(
         from simchain.report.html.orders import write_order_report
 
         given = {"date": date, "unavailable": unavailable, "seed": seed or None}
-        write_order_report(result, report, _paths(sources | options) | given)
+        write_order_report(result, report, *_as_typed(sources | options, given))
     if plan is not None:
         result.plan.save(plan)
     if output is not None:
@@ -159,7 +159,7 @@ def backtest(
         from simchain.report.html.backtest import write_backtest_report
 
         given = {"from": first, "to": last, "cover": cover, "seed": seed or None}
-        write_backtest_report(result, report, _paths(sources | options) | given)
+        write_backtest_report(result, report, *_as_typed(sources | options, given))
     return result
 
 
@@ -223,7 +223,8 @@ def _check_outputs(outputs: Sequence[tuple[StrPath | None, str | None]], network
             inputs = [*inputs, path]
 
 
-def _paths(given: Mapping[str, Any]) -> dict[str, Any]:
-    """For the command line on a page. What was given in memory gets the name of a file that would hold it."""
-    plain = str | os.PathLike | int | float | list | tuple | None
-    return {key: value if isinstance(value, plain) else f"{key}.xlsx" for key, value in given.items()}
+def _as_typed(inputs: Mapping[str, Any], others: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    """The network and the options for a page's command line. What was given in memory gets the name of a file."""
+    plain = str, os.PathLike, int, float, list, tuple, type(None)
+    typed = {key: value if isinstance(value, plain) else f"{key}.xlsx" for key, value in inputs.items()}
+    return str(typed.pop("network")), typed | dict(others)

@@ -84,7 +84,7 @@ def _two_weeks() -> list[pd.DataFrame]:
     is_short, is_overstocked = points.isin([_SHORT]), points.isin([_OVERSTOCKED])
     on_hand = np.ceil(usual * np.select([is_short, is_overstocked], [0.3, 12], 0.4)).astype(int)
     coming = np.ceil(usual * ~is_overstocked).astype(int)
-    due = np.where(is_short, _TODAY - pd.Timedelta(days=4), _TODAY + pd.Timedelta(days=1))
+    due = _TODAY + pd.to_timedelta(np.where(is_short, -4, 1), unit="D")
     sold[-1] = np.minimum(sold[-1], on_hand + coming * ~is_short)
 
     sales = pd.DataFrame(sold, weeks, points).stack([0, 1], future_stack=True).rename("units").reset_index()  # type: ignore[call-overload]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -64,9 +65,7 @@ class Backtest(Charted):
         for rule, safety in ((COVER, cover), (TEXTBOOK, None)):
             progress(f"playing the {rule} rule", 1)
             run = record.replayed(rule, safety)
-            same = _same_service(
-                lambda x, rule=rule: _figures(record.replayed(rule, x), scenario), measure, figures[measure]
-            )
+            same = _same_service(partial(record.replayed, rule), scenario, measure, figures[measure])
             baselines[rule] = {
                 "rule": _in_words(rule, cover, unit),
                 **_figures(run, scenario),
@@ -142,14 +141,16 @@ def _figures(run: Run, scenario: Scenario) -> dict[str, Any]:
     return shares | {"cost": cost | {"total": sum(cost.values())}}
 
 
-def _same_service(play: Callable[[float], dict[str, Any]], measure: str, goal: float | None) -> dict[str, Any] | None:
+def _same_service(
+    play: Callable[[float], Run], scenario: Scenario, measure: str, goal: float | None
+) -> dict[str, Any] | None:
     """The figures of a rule with the least safety stock, which may be negative, at which it reaches the `goal`."""
     if goal is None:
         return None
     tried: dict[float, dict[str, Any]] = {}
 
     def reaches(safety: float) -> bool:
-        tried[safety] = tried.get(safety) or play(safety)
+        tried[safety] = tried.get(safety) or _figures(play(safety), scenario)
         return bool(tried[safety][measure] >= goal - 1e-12)
 
     is_ample = reaches(0.0)

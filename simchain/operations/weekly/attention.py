@@ -113,7 +113,7 @@ class _Causes:
 
     def _upstream(self, t: int, j: int) -> tuple[list[str], list[str]]:
         """The sources that were at their capacity, and the warehouses that ran dry, in time to matter in `t`."""
-        lanes, names, full, dry = self._scenario.lanes, self._scenario.sources.names, [], []
+        lanes, names, full, dry = self._scenario.lanes, self._scenario.sources.names, list[str](), list[str]()
         for lane in range(lanes.first[j], lanes.first[j + 1]):
             if (sent := t - lanes.shortest_lead[lane]) < 0:
                 continue

@@ -79,7 +79,7 @@ def with_shortage_shared(plan: Plan) -> Plan:
 def _is_exposed(plan: Plan) -> Bools:
     """The stores with a target that order today, from a source that can run short."""
     scenario, points, lanes = plan.scenario, plan.scenario.points, plan.scenario.lanes
-    can_run_short = np.isfinite(scenario.sources.capacity).any(axis=0)[lanes.source] | (lanes.origin != NONE)
+    can_run_short = np.isfinite(scenario.sources.capacity[:, lanes.source]).any(axis=0) | (lanes.origin != NONE)
     has_target = (points.service_level[-1] > 0) | (points.fill_rate > 0)
     return np.asarray(has_target & plan.reviews[0] & (lanes.count_by_point(can_run_short) > 0))
 

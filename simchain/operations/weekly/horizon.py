@@ -32,7 +32,7 @@ def periods_to_plan(scenario: Scenario, delay: int = 0) -> int:
     """
     reach, capacity = _reach(scenario) + delay, scenario.sources.capacity
     last = max(reach - 1, _last_peak(scenario, reach) + 1, _last_price_rise(scenario) + 1)
-    is_ordinary = (capacity >= np.median(capacity, axis=0) / 2).all(axis=1)
+    is_ordinary = np.asarray((capacity >= np.median(capacity, axis=0) / 2).all(axis=1))
     is_ordinary &= ((capacity > 0) | ~capacity[last:].any(axis=0)).all(axis=1)
     return min(last + int(np.append(is_ordinary[last:], False).argmax()) + 1, scenario.periods)
 

@@ -61,12 +61,12 @@ class Lines:
 
     @cached_property
     def next_review(self) -> Ints:
-        return following(self.plan.reviews)[0]
+        return np.asarray(following(self.plan.reviews)[0])
 
     @cached_property
     def covered(self) -> Ints:
         """The periods from today until the next order can arrive."""
-        return np.minimum(self.next_review + self.lead_time, self.plan.scenario.periods)
+        return np.asarray(np.minimum(self.next_review + self.lead_time, self.plan.scenario.periods))
 
     def before(self, end: Ints, values: Floats) -> Floats:
         """Each stock point's sum of `values` over the periods before its `end`."""

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from simchain._atomic import StrPath
 from simchain.operations.backtest.result import Backtest
 from simchain.report.html.drawing import BLUE, GREEN, ORANGE, Chart, as_percent, brief_ticks, legend_above
-from simchain.report.html.orders import rerun_command
-from simchain.report.html.pages import Listing, write_page
+from simchain.report.html.pages import Listing, forecasting_command, write_page
 from simchain.report.terminal.backtest import OWN, by_period, comparison, findings, headline, rule_names, share
 from simchain.report.terminal.orders import names_in
 from simchain.report.text import amount, counted, percent
@@ -44,21 +43,19 @@ def period_chart(result: Backtest, column: str) -> Chart:
 
 def _points(result: Backtest) -> Listing:
     table = result.by_retailer.sort_values("unserved", ascending=False, kind="stable")[:_MOST_POINTS]
-    rows = [
-        [
-            name,
-            amount(row.demand),
-            amount(row.unserved),
-            percent(row.in_stock, 1),
-            percent(row.fill_rate, 1),
-            share(row.stock),
-        ]  # type: ignore[arg-type]
-        for name, row in zip(names_in(table), table.itertuples(), strict=True)
-    ]
+    formats: dict[str, Any] = {
+        "demand": amount,
+        "unserved": amount,
+        "in_stock": percent,
+        "fill_rate": percent,
+        "stock": share,
+    }
+    columns = (map(write, table[key]) for key, write in formats.items())
+    rows = [list(row) for row in zip(names_in(table), *columns, strict=True)]
     return Listing("", ["stock point", "demand", "unmet", "in stock", "demand met", "stock / demand"], rows)
 
 
-def write_backtest_report(result: Backtest, path: StrPath, given: Mapping[str, Any]) -> None:
+def write_backtest_report(result: Backtest, path: StrPath, network: str, given: Mapping[str, Any]) -> None:
     scenario = result._scenario
     size = f"{counted(len(result.by_retailer), 'stock point')}, {counted(result.periods, result.period_unit)}"
     write_page(
@@ -66,7 +63,7 @@ def write_backtest_report(result: Backtest, path: StrPath, given: Mapping[str, A
         path,
         scenario,
         network=f"{size}. Unmet demand is {'backordered' if scenario.backorders else 'lost'}.",
-        command=rerun_command("backtest", given),
+        command=forecasting_command(["backtest", network], given),
         result=result,
         headline=headline(result),
         findings=findings(result),

@@ -1,6 +1,5 @@
 """A fit as a self-contained page, and its charts."""
 
-import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -24,7 +23,7 @@ from simchain.report.html.drawing import (
     label,
     legend_above,
 )
-from simchain.report.html.pages import Listing, write_page
+from simchain.report.html.pages import Listing, forecasting_command, write_page
 from simchain.report.terminal.fit import accuracy, spans, spells, units
 from simchain.report.text import percent
 
@@ -35,7 +34,6 @@ _MOST_PERIODS = 160
 _WIDTH, _HEIGHT = 1000, 250
 """The frame of a series' chart. The page stretches it."""
 _TITLE_CHARACTERS = 50
-_DEFAULTS = {"absent": "auto", "distribution": "auto", "clean": True, "skip_short": False}
 
 
 class _Panel(NamedTuple):
@@ -157,21 +155,6 @@ def _listing(table: Any, formats: Mapping[str, Any], labels: int) -> Listing:
     return Listing("", ["series", *formats], rows, labels)
 
 
-def _command(history: str, options: Mapping[str, Any]) -> str:
-    words = ["simchain", "fit", history]
-    for key, value in options.items():
-        flag = key.replace("_", "-")
-        if value is None or value == _DEFAULTS.get(key):
-            continue
-        if isinstance(value, bool):
-            words.append(f"--{flag}" if value else f"--no-{flag}")
-        else:
-            words += [
-                word for each in (value if isinstance(value, tuple) else [value]) for word in (f"--{flag}", str(each))
-            ]
-    return shlex.join([*words, "--report", "report.html"])
-
-
 def write_fit_report(fit: FitTables, path: StrPath, history: str, options: Mapping[str, Any]) -> None:
     forecast, order = fit._arrays, worst_first(fit)
     sales, future = forecast.cleaned.sold, forecast.future
@@ -183,7 +166,7 @@ def write_fit_report(fit: FitTables, path: StrPath, history: str, options: Mappi
         path,
         fit.scenario,
         network=". ".join(spans(fit)) + ".",
-        command=_command(history, options),
+        command=forecasting_command(["fit", history], options),
         fit=fit,
         headline=accuracy(fit),
         total=total_chart(forecast),

@@ -1,6 +1,5 @@
 """Today's orders as a self-contained page: what needs a decision, and the reason for each line."""
 
-import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -12,14 +11,14 @@ from simchain.operations.weekly.attention import KINDS
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.orders import OrderTables, label
 from simchain.report.html.drawing import as_percent
-from simchain.report.html.pages import Listing, write_page
-from simchain.report.terminal.orders import DELIVERY_FORMATS, TITLES, by_supplier, headline, names_in, standing
+from simchain.report.html.pages import Listing, forecasting_command, write_page
+from simchain.report.terminal.dispatch import DELIVERY_FORMATS
+from simchain.report.terminal.orders import TITLES, by_supplier, headline, names_in, standing
 from simchain.report.text import counted, listed, quantity
 
 _PAST = {"day": 56, "week": 26, "month": 18, "quarter": 8, "period": 26}
 """The periods of sales in a line's chart."""
 _CHART_DIGITS = 3
-_DEFAULTS = {"absent": "auto", "distribution": "auto", "clean": True, "skip_short": False}
 
 
 class _Line(NamedTuple):
@@ -30,19 +29,6 @@ class _Line(NamedTuple):
     reason: str
     chart: str
     """Sales, forecast, its low and high, and end stock: numbers parted by blanks, and the lists by semicolons."""
-
-
-def rerun_command(name: str, given: Mapping[str, Any]) -> str:
-    """The command line with these options, whose "network" is its argument."""
-    words = ["simchain", name, str(given["network"])]
-    for key, value in given.items():
-        flag = key.replace("_", "-")
-        if isinstance(value, bool) and value != _DEFAULTS.get(key):
-            words.append(f"--{flag}" if value else f"--no-{flag}")
-        elif key != "network" and value is not None and value != _DEFAULTS.get(key):
-            for each in value if isinstance(value, list | tuple) else [value]:
-                words += [f"--{flag}", str(each)]
-    return shlex.join([*words, "--report", "report.html"])
 
 
 def _units(value: float) -> str:
@@ -128,7 +114,7 @@ def _listing(title: str, frame: pd.DataFrame, formats: Mapping[str, Any]) -> Lis
     return Listing(title, [key.replace("_", " ") for key in writers], rows, len(names))
 
 
-def write_order_report(result: OrderTables, path: StrPath, given: Mapping[str, Any]) -> None:
+def write_order_report(result: OrderTables, path: StrPath, network: str, given: Mapping[str, Any]) -> None:
     outlook, scenario, attention = result._lines.outlook, result.plan.scenario, result.attention
     unit = outlook.forecast.future.unit
     past, aim = _PAST[unit], outlook.forecast.aim.quantile
@@ -143,7 +129,7 @@ def write_order_report(result: OrderTables, path: StrPath, given: Mapping[str, A
         path,
         scenario,
         network=f"{counted(len(result.lines), 'stock point')}, planned {counted(scenario.periods, unit)} ahead.",
-        command=rerun_command("order", given),
+        command=forecasting_command(["order", network], given),
         result=result,
         headline=headline(result),
         standing=standing(result),

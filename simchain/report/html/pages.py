@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 300
 """Of a listing on a page."""
+_FIT_DEFAULTS = {"absent": "auto", "distribution": "auto", "clean": True, "skip_short": False}
 
 
 class Listing(NamedTuple):
@@ -47,6 +48,19 @@ def command_line(words: Sequence[str], options: Mapping[str, Any]) -> str:
             text = ",".join(map(str, value)) or "none" if isinstance(value, list) else str(value)
             flags += [f"--{key.replace('_', '-')}", text]
     return shlex.join(["simchain", *words, *flags, "--report", "report.html"])
+
+
+def forecasting_command(words: Sequence[str], options: Mapping[str, Any]) -> str:
+    """Likewise for a command with the options of `fit`, which has switches and options that may be repeated."""
+    flags = []
+    for key, value in options.items():
+        flag = key.replace("_", "-")
+        if isinstance(value, bool) and value != _FIT_DEFAULTS.get(key):
+            flags.append(f"--{flag}" if value else f"--no-{flag}")
+        elif value is not None and value != _FIT_DEFAULTS.get(key):
+            for each in value if isinstance(value, list | tuple) else [value]:
+                flags += [f"--{flag}", str(each)]
+    return command_line([*words, *flags], {})
 
 
 def describe(scenario: Scenario) -> str:

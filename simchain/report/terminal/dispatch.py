@@ -9,6 +9,7 @@ from simchain.operations.dispatching import Dispatch
 from simchain.report.terminal.blocks import Page, frame_table, line
 from simchain.report.text import amount, counted, listed, quantity, whole_percent
 
+DELIVERY_FORMATS: dict[str, Any] = {"load": quantity, "vehicles": str, "fullness": whole_percent, "cost": amount}
 _ORDER_COLUMNS = ("position", "claimed", "reorder_point", "order_up_to", "order_cap", "ordered", "shipped", "unfilled")
 
 
@@ -41,8 +42,7 @@ def dispatch_page(dispatch: Dispatch) -> Page:
         page = [line(f"{headline}, costing {spent}." if spent else f"{headline}.", "bold")]
         page += frame_table("Ship", *shipment_columns(shipments))
     if len(dispatch.deliveries):
-        formats: dict[str, Any] = {"load": quantity, "vehicles": str, "fullness": whole_percent, "cost": amount}
-        page += frame_table("Deliveries", dispatch.deliveries, formats)
+        page += frame_table("Deliveries", dispatch.deliveries, DELIVERY_FORMATS)
     columns = [name for name in _ORDER_COLUMNS if name in orders and orders[name].count()]
     page += frame_table("Orders", orders, dict.fromkeys(columns, quantity if "packs" in shipments else amount))
     return page + frame_table("Suppliers", dispatch.suppliers, {"used": amount, "capacity": amount})

@@ -8,6 +8,7 @@ import pandas as pd
 from simchain.operations.weekly.attention import EXCESS, KINDS, LATE, STOCK_OUT, UNCOUNTED, UNUSUAL
 from simchain.operations.weekly.orders import OrderTables, label
 from simchain.report.terminal.blocks import MOST_ROWS, Page, frame_table, line
+from simchain.report.terminal.dispatch import DELIVERY_FORMATS
 from simchain.report.text import amount, counted, quantity, whole_percent
 
 TITLES = {
@@ -44,7 +45,7 @@ def names_in(frame: pd.DataFrame) -> list[str]:
 def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, dict[str, Any]]:
     """A row per supplier that ships, and how to write its columns."""
     sums = {"lines": ("quantity", "size"), "units": ("quantity", "sum"), "cost": ("cost", "sum")}
-    totals = result.orders.groupby("supplier", sort=False).agg(**sums).reset_index().merge(result.suppliers)  # type: ignore[call-overload]
+    totals = result.orders.groupby("supplier", sort=False).agg(**sums).reset_index().merge(result.suppliers)
     formats = {"lines": str, "units": quantity, "cost": amount}
     totals["capacity_used"] = totals["used"] / totals["capacity"]
     return totals, formats | ({"capacity_used": whole_percent} if totals["capacity"].count() else {})
@@ -53,9 +54,6 @@ def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, dict[str, Any]]:
 def order_formats(orders: pd.DataFrame) -> dict[str, Any]:
     formats = {"quantity": quantity, "packs": quantity, "arrival": str, "arrival_by": str, "cost": amount}
     return {name: write for name, write in formats.items() if name in orders}
-
-
-DELIVERY_FORMATS: dict[str, Any] = {"load": quantity, "vehicles": str, "fullness": whole_percent, "cost": amount}
 
 
 def order_page(result: OrderTables, written: Mapping[str, object]) -> Page:

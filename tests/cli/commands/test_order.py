@@ -72,6 +72,7 @@ def test_an_error_leaves_last_weeks_file_alone(run, business, fault):
 
 
 def test_a_backtest_prints_each_week_and_its_json_has_the_figures(run, business):
+    network(1)
     arguments = "backtest", "network.toml", "--sales", "sales.csv", "--from", week(-3), "--to", week(-2)
     assert f"{week(-3)}  not scored" in run(*arguments).stdout
     document = json.loads(run(*arguments, "--json").stdout)

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pytest
-from report.html.test_browser import browser, pytestmark, visit  # noqa: F401
 from weeks import TODAY, due, network, sales_of, stock_of, week
 
 MARKUP = "</script><img src=x onerror=alert(1)> {{ 7*7 }}"
@@ -19,7 +18,7 @@ def visible(page, selector):
     return page.locator(f"{selector}:visible").all_inner_texts()
 
 
-def test_the_order_page_leads_with_decisions_and_explains_each_line(visit):  # noqa: F811
+def test_the_order_page_leads_with_decisions_and_explains_each_line(visit):
     sales, stock = sales_of(100, 10, 50).replace("S2", MARKUP), stock_of(40, 400, 110).replace("S2", MARKUP)
     given = files(sales=sales, stock=stock, open_orders=due(("S0", 100, week(-1))))
     page, document = visit("order", network(2), *given)
@@ -46,7 +45,7 @@ def test_the_order_page_leads_with_decisions_and_explains_each_line(visit):  # n
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_thousands_of_lines_can_be_searched(visit):  # noqa: F811
+def test_thousands_of_lines_can_be_searched(visit):
     count = 2000
     page, _ = visit("order", network(), *files(sales=sales_of(*[5] * count), stock=stock_of(*[1] * count)))
     assert page.inner_text("#shown") == "200 of 2,000 shown"
@@ -56,7 +55,7 @@ def test_thousands_of_lines_can_be_searched(visit):  # noqa: F811
     assert visible(page, ".line summary span:last-child") == ["4"]
 
 
-def test_the_backtest_page_shows_the_figures_and_its_command_repeats_it(visit, run):  # noqa: F811
+def test_the_backtest_page_shows_the_figures_and_its_command_repeats_it(visit, run):
     sales = sales_of(100, 100, later=[[90, 130], [100, 100]]).replace("S1", MARKUP)
     page, document = visit("backtest", network(), *files(sales=sales), "--from", TODAY)
     cells = page.locator("#comparison tbody tr").first.locator("td").all_inner_texts()
