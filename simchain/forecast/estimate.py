@@ -9,7 +9,7 @@ from simchain.forecast.calibration import laws, tails
 from simchain.forecast.calibration.accuracy import Record
 from simchain.forecast.calibration.spread import spread
 from simchain.forecast.cleaning.cleaned import Cleaned
-from simchain.forecast.models import effects, newcomers, pooled, rolling, seasons
+from simchain.forecast.models import drivers, effects, newcomers, pooled, rolling, seasons
 from simchain.forecast.signals import Signals
 from simchain.forecast.units import SPANS
 from simchain.model.arrays import Bools, Floats, Ints
@@ -87,7 +87,7 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     layout = pooled.Layout(_codes(sales, "retailer"), _codes(sales, "product"), year)
     forecast, share = pooled.blended(forecast, known, layout)
 
-    trials, errors = forecast.trials, spread(forecast, known.pull(), aim.quantile)
+    trials, errors = forecast.trials, spread(forecast, known, aim.quantile)
     suited = laws.choose_laws(sales.quantity, known.whole, trials, errors)
     used = suited if law == "auto" else np.full(len(suited), law)
     factor, used = tails.widen(trials, errors.trial_sd, used, aim, free=law == "auto")
@@ -152,13 +152,14 @@ def _effects(sales: Sales, whole: Bools, signals: Signals, part: tuple[slice, Bo
     elif sales.calendar:
         days = pd.DatetimeIndex(sales.calendar.first_days(np.arange(periods)))
         in_month = np.asarray((days.day - 1) / days.days_in_month, dtype=float)
-    drivers = {name: values[part] for name, values in signals.drivers.items()}
+    given = {name: values[part] for name, values in signals.drivers.items()}
     return effects.Effects(
         quantity,
         whole,
         length,
         in_month,
-        effects.regressors(drivers, quantity, _codes(sales, "retailer"), horizon),
+        _codes(sales, "product"),
+        drivers.regressors(given, len(quantity), _codes(sales, "retailer"), periods),
         {name: flags[part[0]] for name, flags in signals.holidays.items()},
         SPANS[sales.unit].nearby,
         weekdays=sales.unit == "day" and len(quantity) >= _DAYS_FOR_WEEKDAYS,

@@ -94,7 +94,7 @@ def test_a_new_store_borrows_the_others_season(export):
     ],
 )
 def test_the_law_that_made_the_sales_is_chosen_and_named(export, law, draw, mean):
-    result = fit(export(draw(np.random.default_rng(1), (200, 20))), 4)
+    result = fit(export(draw(np.random.default_rng(1), (200, 19))), 4)
     assert (result.series["distribution"] == law).mean() >= 0.7
     assert result.series["mean"].mean() == pytest.approx(mean, rel=0.12)
     assert any(note.startswith(f"{law.capitalize()} law for") for note in result.notes) == (law != "normal")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from simchain.forecast.models.effects import Effects
 from simchain.forecast.models.rolling import Forecast, Trials, evidence
 from simchain.forecast.windows import known_mean
 from simchain.model.arrays import Floats, ratio
@@ -15,10 +16,12 @@ _GROWTHS = np.array([0, 0.003, 0.01, 0.03, 0.1, 0.3, 1])
 """What each further period may add to the variance, as a share of that of the first."""
 _SWING_ERROR = 0.15
 """A season's swing is taken to differ by this share from year to year. Trials may not have met its peaks."""
-_DRIVER_DOUBT = 8.0
+_DRIVER_DOUBT = 16.0
 """Where drivers leave much unexplained, their low forecasts are the least sure: unrecorded promotions fall there. A
 pull of -1 adds a share of the variance that is this many times the errors' sd over the mean. High forecasts get no
 such allowance, since what is left of a promotion's stock is then held for weeks."""
+_WELL_EXPLAINED = 0.25
+"""With errors under this share of the mean, a series has next to no unrecorded promotions, and that doubt fades."""
 SKEWED_FROM = 0.15
 """With an sd under this share of the mean, gamma and lognormal laws are all but normal."""
 _MOST_DRIFT = 0.1
@@ -36,14 +39,17 @@ class Spread(NamedTuple):
     own_share: Floats  # series: how far the variance rests on the series' own errors
 
 
-def spread(forecast: Forecast, pull: Floats, quantile: float) -> Spread:
+def spread(forecast: Forecast, effects: Effects, quantile: float) -> Spread:
     """Fit a smooth variance to the trials' errors, by horizon and by size of forecast, and apply it to the future.
 
-    `pull` is how far drivers move each forecast from an ordinary one, as a logarithm.
+    The errors of series with drivers are tempered, or one promotion would set the sd of all periods.
     """
     trials, mean = forecast.trials, forecast.mean
     # A closing day's forecast of 0 is certain, and says nothing about other days.
     error = np.where((trials.forecast == 0) & (trials.actual == 0), np.nan, trials.error)
+    if effects.driven.any():
+        miss, size = effects.tempered(trials.forecast + error, trials.forecast)
+        error = np.where(effects.driven, miss * size, error)
     typical = known_mean(np.where(np.isnan(error), np.nan, np.maximum(trials.forecast, 0) + trials.actual)) / 2
     past_size, size = (0.1 + 0.9 * ratio(part, typical, otherwise=1.0) for part in (trials.forecast, mean))
     past_size = np.where(np.isnan(error), np.nan, past_size)
@@ -62,7 +68,7 @@ def spread(forecast: Forecast, pull: Floats, quantile: float) -> Spread:
     reach = np.minimum(np.arange(len(mean))[:, None] / np.maximum(trials.periods, 1), 2)
     drift = np.minimum(future[0], (_MOST_DRIFT * mean) ** 2) * reach**2
     noise = np.minimum(ratio(np.sqrt(variance[0]), typical), 1)
-    future *= 1 + _DRIVER_DOUBT * noise * np.clip(pull, -1, 0) ** 2
+    future *= 1 + _DRIVER_DOUBT * noise * np.minimum(noise / _WELL_EXPLAINED, 1) * np.clip(effects.pull(), -1, 0) ** 2
     # The candidates' weights were chosen on these very trials, which flatters a few series more than many.
     disagreement = forecast.disagreement * (1 + 1 / np.sqrt(len(typical))) / 2
     future += drift + disagreement + (_SWING_ERROR * forecast.swing) ** 2

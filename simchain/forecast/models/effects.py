@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from simchain.forecast.windows import fading_mean, known_mean, mean_around, mean_of_others, shifted, sum_around
+from simchain.forecast.models.drivers import Pool
+from simchain.forecast.windows import known_mean, mean_around, shifted, sum_around
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 
 NOTICEABLE = 0.03
@@ -13,10 +15,10 @@ NOTICEABLE = 0.03
 _NEWTON_STEPS = 6
 _REFIT_GROWTH = 1.15
 """Trials share their coefficients until the history has grown by this factor."""
-_RECENT = 4
-"""The half-life, in periods, of shoppers' memory of a price or a promotion."""
 _COUNTING_UNITS = 3
 """Under about this many units a period, the luck of single sales outweighs the noise that grows with the level."""
+_NEXT_TO_NOTHING = 0.02
+"""The share of a series' mean under which a forecast is too small to measure a miss against."""
 _DRIVER_REACH = 4
 """A price may hold for months, so its effect is measured against a level of this many times the usual reach."""
 _MOST_LOG_EFFECT = 4.0
@@ -41,6 +43,7 @@ class Effects:
     whole: Bools  # series: sold in whole units
     length: Floats
     in_month: Floats | None  # period: how much of its month has gone by when it begins, if it is a day or a week
+    product: Ints  # series
     regressors: Floats  # regressor, period, series
     holidays: Mapping[str, Bools]  # the periods of each
     reach: int  # sales are compared with those of this many periods to either side
@@ -64,11 +67,36 @@ class Effects:
         """(future period, series): the holidays' effect."""
         return np.broadcast_to(self._parts(len(self.sales))[1], self.length.shape)[len(self.sales) :]
 
+    def spill(self) -> Floats:
+        """(future period, series): the share by which the holidays' effect differs from that of an adjacent period.
+
+        A holiday falls on another day of its week each year, and takes some sales across the week's edge with it.
+        """
+        effect = np.broadcast_to(self._parts(len(self.sales))[1], self.length.shape)
+        step = np.fmax(*(abs(shifted(effect, side) - effect) for side in (-1, 1))) * (not self.weekdays)
+        return ratio(step, effect)[len(self.sales) :]
+
     def pull(self) -> Floats:
         """(future period, series): the logarithm of the drivers' effect, over its mean in the past."""
         past = len(self.sales)
         effect = np.broadcast_to(self._parts(past)[0], self.length.shape)
         return np.asarray(np.log(effect[past:] / effect[:past].mean(axis=0)))
+
+    @cached_property
+    def driven(self) -> Bools:
+        """The series that drivers move noticeably in the past. Later values of a driver have no say in it."""
+        past = len(self.sales)
+        effect = np.broadcast_to(self._parts(past)[0], self.length.shape)[:past]
+        return np.asarray(abs(effect - 1).max(axis=0) >= NOTICEABLE)
+
+    def tempered(self, actual: Floats, forecast: Floats) -> tuple[Floats, Floats]:
+        """Each miss as a share of the forecast's size, on the scale of cube roots, and that size.
+
+        Small misses stay as they are. Sales of five times the forecast count as about three times.
+        """
+        floor = _COUNTING_UNITS * self.whole + _NEXT_TO_NOTHING * known_mean(self.sales)
+        size = forecast + floor
+        return 3 * (np.cbrt(1 + (actual - forecast) / np.where(size > 0, size, 1)) - 1), size
 
     def _parts(self, known: int) -> tuple[Floats, Floats, Floats]:
         if known not in self._fitted:
@@ -90,11 +118,12 @@ class Effects:
         return np.nan_to_num(expected)
 
     def _of_drivers(self, sales: Floats) -> Floats:
-        """A log-linear regression around a moving level, with each series' coefficients drawn to the common ones."""
+        """A log-linear regression around a moving level, with each series' coefficients drawn to the others'."""
         count, series = len(self.regressors), sales.shape[1]
         if not count or len(sales) < 2:
             return np.ones((1, 1))
         past, own = self.regressors[:, : len(sales)], np.zeros((series, count))
+        pool = Pool(self.product, count)
         for _ in range(_NEWTON_STEPS):
             expected = self._expected(sales, _multiplier(past, own), _DRIVER_REACH * self.reach)
             usable = ~np.isnan(sales) & (expected > 0)
@@ -108,7 +137,10 @@ class Effects:
             weighted = local * (weight / noise).T[:, None]
             precision = weighted @ local.transpose(0, 2, 1)
             pull = weighted @ miss.T[:, :, None] + precision @ own[:, :, None]
-            own = own + np.clip(_drawn_together(precision, pull) - own, -0.7, 0.7)
+            own = own + np.clip(pool.solve(precision, pull)[:, :, 0] - own, -0.7, 0.7)
+        explained = np.einsum("nj,njk,nk->n", own, precision, own)
+        if explained.sum() < _CHANCE * pool.freedom.sum() and explained.max() < _MANY_TRIES * _CHANCE * count:
+            return np.ones((1, 1))
         low, high = past.min(axis=(1, 2), keepdims=True), past.max(axis=(1, 2), keepdims=True)
         margin = _BEYOND_SEEN * (high - low)
         return _multiplier(np.clip(self.regressors, low - margin, high + margin), own)
@@ -176,21 +208,6 @@ def _drawn_together(precision: Floats, pull: Floats) -> Floats:
         between = np.maximum(between, (_LEAST_DIFFERENCE * common) ** 2 + 1e-5)
     common = _beyond_chance(common, 1 / weight.sum(axis=0))
     return np.asarray(np.linalg.solve(precision + identity / between, pull + (common / between)[:, None])[:, :, 0])
-
-
-def regressors(drivers: Mapping[str, Floats], sales: Floats, retailer: Ints, horizon: int) -> Floats:
-    """Of each driver: its value, its recent mean, and its mean for the retailer's other products."""
-    columns = []
-    for values in drivers.values():
-        scaled = np.log(values) if (values[: len(sales)] > 0).all() and (values > 0).all() else values
-        scaled = scaled - scaled[: len(sales)].mean(axis=0)
-        if (size := scaled[: len(sales)].std()) > 1e-9:
-            own = scaled / size
-            rivals = np.nan_to_num(mean_of_others(own, retailer))
-            columns += [own, np.nan_to_num(shifted(fading_mean(own, _RECENT), 1))]
-            if rivals.any() and not np.allclose(rivals[: len(sales)], own[: len(sales)]):
-                columns.append(rivals)
-    return np.array(columns).reshape(len(columns), len(sales) + horizon, sales.shape[1])
 
 
 def lengths(sales: Floats, days: Floats) -> Floats:

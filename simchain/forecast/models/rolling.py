@@ -24,6 +24,9 @@ _POOLED_EVIDENCE = 40
 """How many errors the other series are worth together, at most."""
 _SEASON_ODDS = 2
 _LEAST_SALES = 4
+_TREND_DOUBT = 6.0
+"""Where drivers leave much unexplained, a slope is mostly the luck of a few promotions. Its squared error is raised by
+a share of this many times the fourth power of the misses' sd: 1% at an sd of a fifth, and 38% at a half."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +85,8 @@ def forecast(effects: Effects, outcome: Floats, horizon: int, cycle: Cycle | Non
 
     final = learn(sales, effects.learned_by(len(sales)), weekdays, cycle)
     squared = [_squared_errors(trial.candidates, trial.actual) for trial in trials]
+    if effects.driven.any():
+        squared = [np.where(effects.driven, *both) for both in zip(_tempered(trials, effects), squared, strict=True)]
     weights = np.zeros(final.level.shape)
     weights[:1] = _weights(np.sum([errors[:1] for errors in squared], axis=0), trials)
     if cycle:
@@ -101,6 +106,7 @@ def forecast(effects: Effects, outcome: Floats, horizon: int, cycle: Cycle | Non
     tried = _averaged(trials, weights)
     untried = len(sales) + np.arange(horizon)[:, None] - (cycle.periods if cycle else 0) < seasoned
     swing = untried * (mean - ratio(final.average(weights.sum(axis=0, keepdims=True)), effects.festive()))
+    swing = np.hypot(swing, untried * mean * effects.spill())
     return Forecast(mean, disagreement, swing, tried, _features(final, weights))
 
 
@@ -147,6 +153,18 @@ def _squared_errors(candidates: Candidates, actual: Floats) -> Floats:
     weight, sold = ~np.isnan(actual) / np.maximum(candidates.effect, 0.2), np.nan_to_num(actual)
     errors = ((candidates.forecasts(pattern) - sold) * weight for pattern in range(len(candidates.season)))
     return np.array([np.einsum("shn,shn->sn", error, error) for error in errors])
+
+
+def _tempered(trials: list[_Trial], effects: Effects) -> list[Floats]:
+    """What stands for each trial's squared errors in a series with drivers."""
+    squared = []
+    for _, candidates, actual in trials:
+        misses = (effects.tempered(actual, candidates.forecasts(k))[0] for k in range(len(candidates.season)))
+        squared.append(np.array([np.nansum(miss**2, axis=1) for miss in misses]))
+    count = np.sum([(~np.isnan(trial.actual)).sum(axis=0) for trial in trials], axis=0)
+    variance = ratio(np.sum([each[0] for each in squared], axis=0).min(axis=0), count)
+    sloped = np.array([smoother.slope is not None for smoother in SMOOTHERS])[:, None]
+    return [each * (1 + sloped * _TREND_DOUBT * variance**2) for each in squared]
 
 
 def evidence(loss: Floats, periods: Floats) -> Floats:

@@ -65,3 +65,18 @@ def test_paydays_are_found():
 def test_an_unknown_place_is_refused(place, message):
     with pytest.raises(InputError, match=message):
         fitted(steady(20), holidays=place)
+
+
+def test_the_dip_after_a_promotion_is_foreseen():
+    promoted = (np.random.default_rng(2).random((83, 3)) < 0.2) * 1.0
+    promoted[-4:] = [[0], [1], [0], [0]]
+    sales = steady(83, 3) * 3**promoted * 0.5 ** np.roll(promoted, 1, axis=0)
+    result = fit(history(changed(sales, (np.s_[-3:], np.nan)), deal=promoted), 3, driver="deal")
+    np.testing.assert_allclose(result.scenario.demand.mean, np.tile([[300], [50], [100]], 3), rtol=0.1)
+
+
+def test_a_store_that_ignores_prices_does_not_borrow_the_others_response():
+    sales, price = priced(stores=6)
+    sales[:, 0] *= price[:, 0] ** 2
+    result = fit(history(changed(sales, (np.s_[-2:], np.nan)), price=price), 1, driver="price")
+    np.testing.assert_allclose(result.scenario.demand.mean[0], [100] + [100 / 0.36] * 5, rtol=0.12)
