@@ -89,7 +89,7 @@ def test_an_edit_that_touches_no_kernel_costs_no_compilation(used):
         ("shapes.py", "RATE = 2", "RATE = 5", 35),
         ("shapes.py", "Wiring", "Network", 32),
         ("shapes.py", "high: int\n    low", "low: int\n    high", 32),
-        ("simulation/jit.py", "nogil=True", "nogil=False", 32),
+        ("simulation/jit.py", '"nogil": True', '"nogil": False', 32),
     ],
 )
 def test_an_upgrade_is_compiled_once(used, name, old, new, total):

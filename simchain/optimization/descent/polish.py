@@ -33,6 +33,8 @@ class Tuning:
     """Relative to the levels' step, as are the next two."""
     weight_step: float = 1.0
     price_step: float = 3.0
+    shortest_for_prices: float = 0.02
+    """Prices keep the pace of this step to the end. One that is still rising leaves its target short on average."""
     stiffness: float = 2.5
     """The relative rise of a price per standard deviation missed, on top of what it has learnt."""
     most_missed: float = 4.0
@@ -140,7 +142,7 @@ class Polisher:
         # Linear in the estimate, so that the noise of a small batch averages out.
         missed = (targets.goal - targets.service(run).achieved) / targets.per_sd
         self._missed = np.clip(missed, -tuning.most_missed, tuning.most_missed)
-        raised = self.price + tuning.price_step * length * size * self._missed
+        raised = self.price + tuning.price_step * max(length, tuning.shortest_for_prices) * size * self._missed
         self.price = np.clip(raised, 0, self.dearest)
         memory = min(1 - 1 / self._steps, tuning.memory)
         ordered = search.scenario.lanes.sum_by_point(run.flow) / (run.replications * search.scenario.typical)
