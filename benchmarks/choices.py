@@ -24,7 +24,7 @@ from simchain.optimization.choices.repair import repair
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
-from simchain.simulation.chance import Purpose
+from simchain.simulation.luck.chance import Purpose
 from simchain.simulation.workers import open_workers
 
 STEPS, REPLICATIONS, MISSED = 300, 8_000, 0.015

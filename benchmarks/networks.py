@@ -14,7 +14,7 @@ from simchain.optimization.hia import Stages, hia
 from simchain.optimization.layout import Layout
 from simchain.optimization.relaxation.policies import LevelEquivalent
 from simchain.optimization.search import Search
-from simchain.simulation.chance import Purpose
+from simchain.simulation.luck.chance import Purpose
 from simchain.simulation.workers import open_workers
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -16,9 +16,9 @@ import simchain
 from benchmarks.tables import header, row
 from benchmarks.timing import command, unit
 from simchain.simulation.block import Block
-from simchain.simulation.chance import Purpose, Streams
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.tally import Tally
 from simchain.simulation.simulator import Simulator
-from simchain.simulation.tally import Tally
 from simchain.simulation.workers import open_workers
 from simchain.simulation.world import World
 

@@ -138,10 +138,6 @@ class Lanes:
     def __len__(self) -> int:
         return len(self.point)
 
-    @property
-    def supplier(self) -> Ints:
-        return self.source
-
     @cached_property
     def first(self) -> Ints:
         """Stock point `j` owns the lanes from `first[j]` up to `first[j + 1]`."""

@@ -59,10 +59,6 @@ class Scenario(Shown):
         return f"<Scenario {self.name!r}: {sources}, {len(self.points)} stock points, {self.periods} periods>"
 
     @property
-    def suppliers(self) -> Sources:
-        return self.sources
-
-    @property
     def calendar(self) -> Calendar | None:
         return Calendar(self.start, self.period_unit) if self.start and self.period_unit else None
 
@@ -134,8 +130,6 @@ class Scenario(Shown):
     def source_load(self, flows: Floats) -> Floats:
         """The capacity (period, source) that `flows` (period, lane) take."""
         return sum_by(flows * self.points.capacity_use[self.lanes.point], self.lanes.source, len(self.sources))
-
-    supplier_load = source_load
 
     def route_load(self, flows: Floats) -> Floats:
         """Likewise, the room that they take in vehicles (period, route)."""

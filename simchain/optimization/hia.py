@@ -14,7 +14,7 @@ from simchain.optimization.relaxation.equivalent import Equivalent, Solution
 from simchain.optimization.relaxation.floor import is_faithful
 from simchain.optimization.relaxation.starts import Start, starts
 from simchain.optimization.search import Candidate, Search
-from simchain.simulation.chance import Purpose
+from simchain.simulation.luck.chance import Purpose
 
 
 @dataclass(frozen=True)

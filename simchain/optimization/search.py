@@ -13,8 +13,8 @@ from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
 from simchain.optimization.targets import Service, Targets
-from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.scoring import Score
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.scoring import Score
 from simchain.simulation.simulator import Progress, Simulator, silent
 from simchain.simulation.workers import Workers
 from simchain.validation.verdict import TOLERANCE

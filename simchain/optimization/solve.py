@@ -11,17 +11,17 @@ from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
-from simchain.optimization.horizon import with_aftermath
 from simchain.optimization.items.extraction import are_items
 from simchain.optimization.items.solver import compile_item_kernels, solve_items
 from simchain.optimization.items.triggers import has_jumps
-from simchain.optimization.joining import join
 from simchain.optimization.piece import Outcome, PieceRun
-from simchain.optimization.pieces import bundles, without_idle_limits
 from simchain.optimization.refusals import check_applies
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
-from simchain.optimization.side_by_side import side_by_side
+from simchain.optimization.splitting.horizon import with_aftermath
+from simchain.optimization.splitting.joining import join
+from simchain.optimization.splitting.pieces import bundles, without_idle_limits
+from simchain.optimization.splitting.side_by_side import side_by_side
 from simchain.optimization.summary import summarize
 from simchain.optimization.targets import slack_for
 from simchain.simulation.simulator import Progress, check_seed, silent

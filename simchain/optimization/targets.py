@@ -9,8 +9,8 @@ from simchain.model.arrays import Floats, ratio
 from simchain.model.demand import normal_density
 from simchain.model.scenario import Scenario
 from simchain.optimization.relaxation.flow_program import Flows
-from simchain.simulation.scoring import Score
-from simchain.simulation.sensitivity import Prices
+from simchain.simulation.observers.scoring import Score
+from simchain.simulation.observers.sensitivity import Prices
 
 _PULL = 0.1
 """Deep in a shortage the probability of success is flat, so a search would not see the way out. Each unit short

@@ -12,8 +12,8 @@ from simchain.model.plan import Plan
 from simchain.model.policies import ORDER_UP_TO
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import following, latest
-from simchain.optimization.horizon import with_aftermath
 from simchain.optimization.layout import Layout, sole_sources
+from simchain.optimization.splitting.horizon import with_aftermath
 
 _SUREST = 1e-6
 """How near 0 or 1 a chance of being in stock may come, so that its safety stock stays finite."""

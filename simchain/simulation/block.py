@@ -4,9 +4,9 @@ import numpy as np
 
 from simchain.model.arrays import Floats
 from simchain.model.scenario import COST_KINDS
-from simchain.simulation.chance import Chance
+from simchain.simulation.luck.chance import Chance
 from simchain.simulation.scratch import scratch
-from simchain.simulation.steps import delivering, ordering, packs, selling, shipping
+from simchain.simulation.steps import delivering, ordering, packs, selling, shipping, splitting
 from simchain.simulation.steps.shapes import Index, Rationing, Requests, Work
 from simchain.simulation.world import Decisions, Tier, World
 
@@ -75,14 +75,14 @@ class Block:
         world, decisions, book = self.world, self.decisions, self.books[tier]
         in_use = decisions.in_use[t][tier]
         ordering.review(decisions.rule[t], *world.tiers[tier].bounds, self.position, self.demand, self.order)
-        ordering.split(world.wiring, decisions.routing[t].share, in_use, self.order, book.requests)
+        splitting.split(world.wiring, decisions.routing[t].share, in_use, self.order, book.requests)
         book.count = len(in_use)
         if world.packs is not None:
             packs.split_whole(world.wiring.point, world.packs, in_use, self.order, book.requests.quantity)
         if tier + 1 < len(world.tiers):
             if tier == 0:
                 self.demand[world.retail :] = 0
-            ordering.claim(world.wiring, in_use, book.requests.quantity, self.demand)
+            splitting.claim(world.wiring, in_use, book.requests.quantity, self.demand)
 
     def offer(self, capacity: Floats, slot: Index) -> None:
         """Open the period's shipping, with this capacity (source) and these slots (lane) of the pipeline."""

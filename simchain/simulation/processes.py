@@ -6,7 +6,7 @@ from typing import Protocol
 import simpy
 
 from simchain.simulation.block import Block
-from simchain.simulation.chance import Chance
+from simchain.simulation.luck.chance import Chance
 
 _Process = Generator[simpy.Event, object, None]
 

@@ -11,9 +11,9 @@ from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.simulation.block import Block
-from simchain.simulation.chance import Chance, Streams
+from simchain.simulation.luck.chance import Chance, Streams
+from simchain.simulation.observers.tally import Tally
 from simchain.simulation.processes import play
-from simchain.simulation.tally import Tally
 from simchain.simulation.workers import Workers
 from simchain.simulation.world import STRIDE, Decisions, World
 

@@ -10,7 +10,7 @@ from simchain.model.arrays import Floats, Ints
 from simchain.model.network import NONE, Odds
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
-from simchain.simulation.laws import compile_laws
+from simchain.simulation.luck.laws import compile_laws
 from simchain.simulation.steps.ordering import OrderRule, triggers
 from simchain.simulation.steps.shapes import Index, Routing, Wiring
 

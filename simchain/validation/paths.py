@@ -7,9 +7,9 @@ import numpy as np
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.model.tables import cell_table
-from simchain.simulation.chance import Purpose, Streams
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.tally import Recording
 from simchain.simulation.simulator import Simulator
-from simchain.simulation.tally import Recording
 from simchain.simulation.workers import open_workers
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from simchain._errors import InputError, show
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
-from simchain.simulation.chance import Purpose, Streams
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.tally import Count
 from simchain.simulation.simulator import Progress, Simulator, check_seed, silent
-from simchain.simulation.tally import Count
 from simchain.simulation.workers import Workers
 from simchain.validation.paths import record
 from simchain.validation.result import Estimate, Replay

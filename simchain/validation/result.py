@@ -13,7 +13,7 @@ from simchain._notebook import Charted
 from simchain.model.arrays import Bools, Floats, ratio
 from simchain.model.plan import Plan
 from simchain.model.tables import cell_table, lane_table, point_table, records, route_table, supplier_table
-from simchain.simulation.tally import Count
+from simchain.simulation.observers.tally import Count
 from simchain.validation.cautions import priced_out_lanes
 from simchain.validation.paths import stock_percentiles, trace
 from simchain.validation.verdict import NONE, Judgement, share_interval

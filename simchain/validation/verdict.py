@@ -17,7 +17,7 @@ from scipy import special
 
 from simchain.model.arrays import Floats
 from simchain.model.scenario import Scenario
-from simchain.simulation.tally import Count
+from simchain.simulation.observers.tally import Count
 
 MET, MISSED, INCONCLUSIVE, NONE, UNCONTROLLABLE = "met", "missed", "inconclusive", "none", "uncontrollable"
 

@@ -11,8 +11,8 @@ from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.targets import Targets
-from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.scoring import Score
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.scoring import Score
 from simchain.simulation.simulator import Progress, Simulator
 from simchain.simulation.workers import Workers
 from simchain.validation.replaying import TOLERANCE

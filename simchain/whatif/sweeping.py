@@ -16,7 +16,7 @@ from simchain.model.documents.checking import TARGET
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.settings import Settings
-from simchain.optimization.side_by_side import side_by_side
+from simchain.optimization.splitting.side_by_side import side_by_side
 from simchain.simulation.simulator import Progress
 from simchain.simulation.workers import Workers
 from simchain.validation.replaying import replay_plan

@@ -17,7 +17,7 @@ def test_the_example_has_room_to_spare_and_its_commented_keys_are_valid(run):
     run("init")
     scenario = load_scenario("scenario.toml")
     high_demand = (scenario.demand.mean + 3 * scenario.demand.sd).sum(axis=1)
-    assert (scenario.suppliers.capacity.sum(axis=1) > high_demand).all()
+    assert (scenario.sources.capacity.sum(axis=1) > high_demand).all()
     uncommented = re.sub(r"(?m)^# (?=\w+ = )", "", Path("scenario.toml").read_text())
     assert Scenario.from_dict(tomllib.loads(uncommented)).period_unit == "week"
 

@@ -55,7 +55,7 @@ def test_without_a_network_the_scenario_is_the_simplest_and_says_so(run, export,
     scenario = load_scenario(f"next.{ending}")
     assert (str(scenario.start), scenario.period_unit) == ("2030-03-18", "week")
     assert scenario.demand.mean.tolist() == [[50, 20]] * 2
-    assert np.isinf(scenario.suppliers.capacity).all()
+    assert np.isinf(scenario.sources.capacity).all()
     assert not scenario.lanes.cost.any()
     assert (scenario.points.holding_cost == 1).all()
 
@@ -140,7 +140,7 @@ def test_a_network_needs_neither_demand_nor_a_horizon(export, tmp_path, name):
 )
 def test_a_networks_values_by_period_are_carried_to_the_new_horizon(export, periods, dated, capacity):
     result = fit(export(STEADY), periods, network=network(capacity=[70, 80, 90], **dated))
-    assert result.scenario.suppliers.capacity.ravel().tolist() == capacity
+    assert result.scenario.sources.capacity.ravel().tolist() == capacity
     assert "values that change by period" in result.warnings[0]
 
 

@@ -5,8 +5,8 @@ from builders import single
 
 import simchain
 from simchain import Scenario
-from simchain.optimization import pieces
 from simchain.optimization.effort import Effort
+from simchain.optimization.splitting import pieces
 
 
 @pytest.fixture

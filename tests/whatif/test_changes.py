@@ -43,7 +43,7 @@ def test_counts_steadier_than_poisson_become_gamma_with_a_warning(factor):
 
 
 def test_an_unlimited_supplier_stays_unlimited_at_factor_zero():
-    assert with_capacity_factor(Scenario.from_dict(two_plants()), 0).suppliers.capacity[0].tolist() == [
+    assert with_capacity_factor(Scenario.from_dict(two_plants()), 0).sources.capacity[0].tolist() == [
         0,
         np.inf,
         np.inf,

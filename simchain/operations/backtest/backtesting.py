@@ -18,7 +18,7 @@ from simchain.operations.dispatching import Dispatch
 from simchain.operations.weekly.orders import shipments_of
 from simchain.operations.weekly.routine import Outlook, Routine, When, by_name
 from simchain.operations.weekly.stock import counted_position
-from simchain.simulation.chance import Chance, Purpose, Streams
+from simchain.simulation.luck.chance import Chance, Purpose, Streams
 from simchain.simulation.simulator import Progress
 from simchain.simulation.workers import Workers
 from simchain.simulation.world import World

@@ -13,9 +13,9 @@ from simchain.operations.position import Position
 from simchain.operations.weekly.routine import by_name
 from simchain.operations.weekly.stock import added
 from simchain.simulation.block import Block
-from simchain.simulation.chance import Chance, Streams
+from simchain.simulation.luck.chance import Chance, Streams
+from simchain.simulation.observers.tally import Count
 from simchain.simulation.processes import play
-from simchain.simulation.tally import Count
 from simchain.simulation.world import Decisions, World
 
 COUNTS = ("cells", "cells_in_stock", "demand", "unserved", "end_stock")

@@ -6,7 +6,7 @@ from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.network import NONE
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO
-from simchain.optimization.horizon import order_cycle
+from simchain.optimization.splitting.horizon import order_cycle
 
 _LOOKOUT = {"day": 63, "week": 26, "month": 9, "quarter": 4, "period": 26}
 """The periods that are searched for a peak, a shutdown or a rise in price."""

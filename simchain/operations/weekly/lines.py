@@ -15,9 +15,9 @@ from simchain.operations.dispatching import Dispatch
 from simchain.operations.position import Position
 from simchain.operations.weekly.first_period import lead_times
 from simchain.operations.weekly.routine import Outlook
-from simchain.simulation.chance import Purpose, Streams
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.tally import Count
 from simchain.simulation.simulator import Simulator
-from simchain.simulation.tally import Count
 from simchain.simulation.workers import Workers
 
 _CHANCES = 0.5, 0.9999

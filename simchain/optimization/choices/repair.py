@@ -22,8 +22,8 @@ from simchain.optimization.relaxation.policies import LevelEquivalent
 from simchain.optimization.relaxation.starts import starts
 from simchain.optimization.search import Search
 from simchain.simulation.block import Block
-from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.scoring import Score
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.scoring import Score
 from simchain.simulation.workers import ThisThread
 from simchain.simulation.world import World
 

@@ -9,8 +9,8 @@ from simchain.model.arrays import Bools, Floats, ratio
 from simchain.model.plan import Plan
 from simchain.optimization.descent.controls import Controls
 from simchain.optimization.search import Search
-from simchain.simulation.chance import Purpose
-from simchain.simulation.scoring import Score
+from simchain.simulation.luck.chance import Purpose
+from simchain.simulation.observers.scoring import Score
 
 
 @dataclass(frozen=True)

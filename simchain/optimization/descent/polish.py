@@ -15,8 +15,8 @@ from simchain.model.plan import Plan
 from simchain.optimization.descent.controls import Controls
 from simchain.optimization.descent.shares import move_shares
 from simchain.optimization.search import Search
-from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.sensitivity import Sensitivity
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.sensitivity import Sensitivity
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from simchain.optimization.evolution.moves import Moves
 from simchain.optimization.evolution.surrogate import Surrogate
 from simchain.optimization.layout import Layout
 from simchain.optimization.search import Search
-from simchain.simulation.chance import Purpose
+from simchain.simulation.luck.chance import Purpose
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from simchain.optimization.evolution.surrogate import Surrogate
 from simchain.optimization.relaxation.equivalent import Equivalent
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Classic
-from simchain.simulation.chance import Purpose
+from simchain.simulation.luck.chance import Purpose
 
 _MOST_SAMPLED_GENES = 40_000_000
 _SAFETY_RANGE = 3.0

@@ -13,7 +13,7 @@ from simchain.optimization.descent.controls import Controls
 from simchain.optimization.evolution.genetic import Genetics
 from simchain.optimization.evolution.surrogate import Surrogate
 from simchain.optimization.search import Search
-from simchain.simulation.chance import Purpose
+from simchain.simulation.luck.chance import Purpose
 
 _SEASONS = 3
 _POPULATION = 30

@@ -7,11 +7,11 @@ import numpy as np
 from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
-from simchain.optimization.horizon import economic_cycle, selling_off
 from simchain.optimization.items.item import Item, Terms
-from simchain.optimization.pieces import stands_alone
 from simchain.optimization.settings import Settings
-from simchain.simulation.laws import Laws, compile_laws
+from simchain.optimization.splitting.horizon import economic_cycle, selling_off
+from simchain.optimization.splitting.pieces import stands_alone
+from simchain.simulation.luck.laws import Laws, compile_laws
 
 _SUREST = 0.9995
 """A higher target is too rarely missed to be measured on an item's paths."""

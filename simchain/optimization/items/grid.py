@@ -7,7 +7,7 @@ import numpy as np
 from simchain.model.arrays import Floats, Ints
 from simchain.optimization.items.item import Item, Terms
 from simchain.simulation.jit import kernel
-from simchain.simulation.laws import chance_of_cover, to_demand
+from simchain.simulation.luck.laws import chance_of_cover, to_demand
 from simchain.simulation.steps.selling import after_demand, covers, unserved
 
 _FAR = 5.6

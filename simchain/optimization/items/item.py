@@ -8,7 +8,7 @@ import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints
 from simchain.simulation.jit import inlined
-from simchain.simulation.laws import Laws
+from simchain.simulation.luck.laws import Laws
 
 LEVEL, REORDER_POINT, CAP = range(3)
 """The rows of an item's rules (row, period). A reorder point or a cap of inf is none."""

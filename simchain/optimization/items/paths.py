@@ -9,7 +9,7 @@ from scipy import special
 from simchain.model.arrays import Bools, Floats
 from simchain.optimization.items.item import CAP, LEVEL, REORDER_POINT, Item, Terms, care_ends
 from simchain.simulation.jit import inlined, kernel
-from simchain.simulation.laws import to_demand
+from simchain.simulation.luck.laws import to_demand
 from simchain.simulation.steps.ordering import order_quantity
 from simchain.simulation.steps.selling import after_demand, covers, unserved
 from simchain.simulation.steps.shapes import ROUNDING

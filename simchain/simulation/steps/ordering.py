@@ -1,4 +1,4 @@
-"""Step 1: review the position, order, and split the order by its shares."""
+"""Step 1: review the position, and order."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from simchain.model.arrays import Bools, Floats
 from simchain.simulation.jit import inlined, lean
-from simchain.simulation.steps.shapes import NOISE, ROUNDING, Index, Requests, Wiring, unsigned
+from simchain.simulation.steps.shapes import NOISE, ROUNDING, unsigned
 
 
 class OrderRule(NamedTuple):
@@ -45,51 +45,6 @@ def review(rule: OrderRule, begin: int, end: int, position: Floats, claimed: Flo
         for r in range(position.shape[1]):
             seen = sees * (position[j, r] - warehouses * claimed[j, r])
             order[j, r] = order_quantity(seen, level, trigger, cap, minimum, pack)
-
-
-@lean
-def split(wiring: Wiring, share: Floats, in_use: Index, order: Floats, requests: Requests) -> None:
-    """Make the requests of round 0, one for each lane `in_use`."""
-    lanes, rounds, quantity = requests
-    for k, lane in enumerate(in_use):
-        lanes[k], rounds[k], j, part = lane, 0, wiring.point[lane], share[lane]
-        for r in range(order.shape[1]):
-            quantity[k, r] = part * order[j, r]
-
-
-@lean
-def claim(wiring: Wiring, in_use: Index, quantity: Floats, claimed: Floats) -> None:
-    """Add the requests of round 0 to what each warehouse has been asked for."""
-    for k, lane in enumerate(in_use):
-        if wiring.origin[lane] >= 0:
-            origin = unsigned(wiring.origin[lane])
-            for r in range(quantity.shape[1]):
-                claimed[origin, r] += quantity[k, r]
-
-
-@lean
-def unclaim(
-    wiring: Wiring,
-    share: Floats,
-    begin: int,
-    end: int,
-    order: Floats,
-    by_order: Floats,
-    by_share: Floats,
-    by_withheld: Floats,
-) -> None:
-    """A request to a warehouse also widens that warehouse's gap, whose derivative `unreview` left in `by_order`."""
-    for lane in range(wiring.first[begin], wiring.first[end]):
-        if wiring.origin[lane] >= 0:
-            origin, j, part = unsigned(wiring.origin[lane]), wiring.point[lane], share[lane]
-            total = withheld = 0.0
-            for r in range(order.shape[1]):
-                by_request = by_order[origin, r]
-                by_order[j, r] += part * by_request
-                total += order[j, r] * by_request
-                withheld += 0.0 if order[j, r] > 0 else by_request
-            by_share[lane] += total
-            by_withheld[lane] += withheld
 
 
 @lean

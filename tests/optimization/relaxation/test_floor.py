@@ -12,7 +12,7 @@ from benchmarks.networks import network
 from simchain import Scenario
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.search import Search
-from simchain.simulation.chance import Purpose
+from simchain.simulation.luck.chance import Purpose
 from simchain.simulation.workers import open_workers
 
 Z = stats.norm.ppf(0.95)

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from simchain import InputError
-from simchain.optimization.side_by_side import side_by_side
+from simchain.optimization.splitting.side_by_side import side_by_side
 from simchain.simulation.workers import open_workers
 
 

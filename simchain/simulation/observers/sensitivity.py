@@ -9,9 +9,9 @@ import numpy as np
 
 from simchain.model.arrays import Bools, Floats
 from simchain.simulation.block import Block
-from simchain.simulation.scoring import Score
+from simchain.simulation.observers.scoring import Score
 from simchain.simulation.scratch import scratch
-from simchain.simulation.steps import delivering, ordering, selling, shipping
+from simchain.simulation.steps import delivering, ordering, selling, shipping, splitting
 from simchain.simulation.steps.shapes import Index, Rationing, Requests
 from simchain.simulation.world import World
 
@@ -112,7 +112,7 @@ class Sensitivity(Score):
                 world.wiring, routing.cost, weight, period.slot, *recorded, self.by_weight[t], passed_on, block.work
             )
             lanes = world.wiring, routing, self._watched[t], period.slot, tier.bounds
-            shipping.unsplit(
+            splitting.unsplit(
                 *lanes, period.order, *recorded, by_order, self.by_share[t], self.by_withheld[t], block.work
             )
         self.by_capacity[t] += (by.left[: world.sources] * (period.capacity > 0)).sum(axis=1)
@@ -123,7 +123,7 @@ class Sensitivity(Score):
             begin, end = tier.bounds
             if tier is not world.tiers[-1]:
                 share = decisions.routing[t].share
-                ordering.unclaim(
+                splitting.unclaim(
                     world.wiring, share, begin, end, period.order, by_order, self.by_share[t], self.by_withheld[t]
                 )
             ordering.unreview(decisions.rule[t], begin, end, period.order, by_order, block.position, self._by_rule[t])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simchain.model.arrays import Floats
-from simchain.simulation.laws import to_demand
-from simchain.simulation.normals import Normals
+from simchain.simulation.luck.laws import to_demand
+from simchain.simulation.luck.normals import Normals
 from simchain.simulation.scratch import scratch
 from simchain.simulation.steps.shapes import Index
 from simchain.simulation.world import World

@@ -12,8 +12,8 @@ from builders import plan_for, single
 from random_plans import random_plan
 
 from simchain.model.demand import normal_excess
-from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.sensitivity import Prices, Sensitivity
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.sensitivity import Prices, Sensitivity
 from simchain.simulation.simulator import Simulator
 from simchain.simulation.workers import open_workers
 

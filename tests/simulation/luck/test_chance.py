@@ -6,10 +6,10 @@ from builders import late, plan_for, single
 from scipy import stats
 
 import simchain
-from simchain.simulation.chance import Purpose, Streams
-from simchain.simulation.scoring import Score
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.scoring import Score
+from simchain.simulation.observers.tally import Recording
 from simchain.simulation.simulator import Simulator
-from simchain.simulation.tally import Recording
 from simchain.simulation.workers import open_workers
 from simchain.validation.paths import record
 

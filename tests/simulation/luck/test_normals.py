@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from simchain.simulation.normals import Normals
+from simchain.simulation.luck.normals import Normals
 
 
 @pytest.mark.parametrize("seed", [0, 2**62])

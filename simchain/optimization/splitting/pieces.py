@@ -10,7 +10,7 @@ from simchain.model.arrays import Bools, Floats, Ints, frozen
 from simchain.model.network import NONE
 from simchain.model.parts import Part
 from simchain.model.scenario import Scenario
-from simchain.optimization.horizon import order_cycle
+from simchain.optimization.splitting.horizon import order_cycle
 
 _SURE = 6
 """In standard deviations: demand that is past all likelihood."""

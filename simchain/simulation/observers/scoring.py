@@ -8,9 +8,9 @@ import numpy as np
 from simchain.model.arrays import Floats
 from simchain.simulation.block import Block
 from simchain.simulation.jit import lean
-from simchain.simulation.laws import chance_of_cover
+from simchain.simulation.luck.laws import chance_of_cover
+from simchain.simulation.observers.tally import Tally
 from simchain.simulation.scratch import scratch
-from simchain.simulation.tally import Tally
 from simchain.simulation.world import World
 
 

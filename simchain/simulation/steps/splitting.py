@@ -1,0 +1,146 @@
+"""Splitting each order by its shares, and noting what that claims of each warehouse."""
+
+from simchain.model.arrays import Bools, Floats
+from simchain.simulation.jit import inner, lean
+from simchain.simulation.steps.shapes import Index, Rationing, Requests, Routing, Wiring, Work, unsigned
+from simchain.simulation.steps.shipping import ByTraffic, unsend
+
+
+@lean
+def split(wiring: Wiring, share: Floats, in_use: Index, order: Floats, requests: Requests) -> None:
+    """Make the requests of round 0, one for each lane `in_use`."""
+    lanes, rounds, quantity = requests
+    for k, lane in enumerate(in_use):
+        lanes[k], rounds[k], j, part = lane, 0, wiring.point[lane], share[lane]
+        for r in range(order.shape[1]):
+            quantity[k, r] = part * order[j, r]
+
+
+@lean
+def claim(wiring: Wiring, in_use: Index, quantity: Floats, claimed: Floats) -> None:
+    """Add the requests of round 0 to what each warehouse has been asked for."""
+    for k, lane in enumerate(in_use):
+        if wiring.origin[lane] >= 0:
+            origin = unsigned(wiring.origin[lane])
+            for r in range(quantity.shape[1]):
+                claimed[origin, r] += quantity[k, r]
+
+
+@lean
+def unclaim(
+    wiring: Wiring,
+    share: Floats,
+    begin: int,
+    end: int,
+    order: Floats,
+    by_order: Floats,
+    by_share: Floats,
+    by_withheld: Floats,
+) -> None:
+    """A request to a warehouse also widens that warehouse's gap, whose derivative `unreview` left in `by_order`."""
+    for lane in range(wiring.first[begin], wiring.first[end]):
+        if wiring.origin[lane] >= 0:
+            origin, j, part = unsigned(wiring.origin[lane]), wiring.point[lane], share[lane]
+            total = withheld = 0.0
+            for r in range(order.shape[1]):
+                by_request = by_order[origin, r]
+                by_order[j, r] += part * by_request
+                total += order[j, r] * by_request
+                withheld += 0.0 if order[j, r] > 0 else by_request
+            by_share[lane] += total
+            by_withheld[lane] += withheld
+
+
+@inner
+def _first_units(wiring: Wiring, record: Rationing, by_left: Floats, begin: int, end: int, work: Work) -> None:
+    """How each pool, with any limit behind it, would treat a tiny request.
+
+    `work.pools` gets the round in which it closes, the part that it fills then, and the price of what it takes.
+    """
+    last, size = len(wiring.pool) - 1, by_left.shape[1]
+    terms, is_done = work.pools, work.flags[0]
+    for p in range(len(by_left)):
+        is_done[p] = False
+    for lane in range(begin, end):
+        p, q = wiring.pool[0, lane], wiring.pool[last, lane] if last else -1
+        if is_done[p]:
+            continue
+        is_done[p], fills = True, 0.0 if wiring.balanced[p] else 1.0
+        for r in range(size):
+            terms[0, p, r], terms[1, p, r] = record.closed_in[p, r], fills * record.factor[p, r]
+            terms[2, p, r] = by_left[p, r]
+        for r in range(size if q >= 0 else 0):
+            own, other = terms[0, p, r], record.closed_in[q, r]
+            terms[0, p, r] = min(own, other)
+            part = terms[1, p, r] if own <= other else 1.0
+            terms[1, p, r] = part * fills * record.factor[q, r] if other <= own else part
+            terms[2, p, r] += wiring.takes[last, lane] * by_left[q, r]
+
+
+@lean
+def unsplit(
+    wiring: Wiring,
+    routing: Routing,
+    watched: Bools,
+    slot: Index,
+    tier: tuple[int, int],
+    order: Floats,
+    requests: Requests,
+    record: Rationing,
+    by: ByTraffic,
+    by_rest: Floats,
+    by_asked: Floats,
+    by_order: Floats,
+    by_share: Floats,
+    by_withheld: Floats,
+    work: Work,
+) -> None:
+    """After `unship`, go back through the split: to each order, and to the shares of lanes in use or `watched`.
+
+    Where nothing was asked there is no record of what a request would cost, so this follows the way it would take.
+    """
+    size, row, first = order.shape[1], unsigned(0), wiring.first
+    _first_units(wiring, record, by.left, first[tier[0]], first[tier[1]], work)
+    closed_in, last_fill, price = work.pools[0], work.pools[1], work.pools[2]
+    by_sent, by_first_rest, unfilled, next_round = work.rows[0], work.rows[1], work.rows[2], work.rows[3]
+    for j in range(unsigned(tier[0]), unsigned(tier[1])):
+        for r in range(size):
+            by_first_rest[r], by_order[j, r], next_round[r] = by_rest[j, r], 0.0, 1.0
+            unfilled[r] = 1.0 if by_rest[j, r] == 0 else 0.0
+        for place in range(first[j], first[j + 1] if first[j + 1] - first[j] > 1 else first[j]):
+            lane, passed = routing.by_cost[place], 0.0
+            p, taken = unsigned(wiring.pool[0, lane]), wiring.takes[0, lane]
+            if not routing.overflows[lane]:
+                continue
+            unsend(wiring, unsigned(lane), routing.cost[lane], slot, by, by_sent)
+            for r in range(size):
+                closing, fill = closed_in[p, r] - next_round[r], last_fill[p, r]
+                part = unfilled[r] * (1.0 if closing > 0 else fill if closing == 0 else 0.0)
+                by_first_rest[r] += part * (by_sent[r] - taken * price[p, r])
+                next_round[r] += 1.0 if closing >= 0 else 0.0
+                unfilled[r] -= part
+                passed += unfilled[r]
+            if passed == 0:
+                break
+
+        for lane in range(first[j], first[j + 1]):
+            p, taken, part = unsigned(wiring.pool[0, lane]), wiring.takes[0, lane], routing.share[lane]
+            if part == 0 and not watched[lane]:
+                continue
+            unsend(wiring, unsigned(lane), routing.cost[lane], slot, by, by_sent)
+            for r in range(size):
+                fill = last_fill[p, r]
+                fill = 1.0 if closed_in[p, r] > 0 else fill
+                by_sent[r] = by_first_rest[r] + fill * (by_sent[r] - taken * price[p, r] - by_first_rest[r])
+            for r in range(size if part else 0):
+                recorded = by_rest[j, r] + by_asked[row, r]
+                by_sent[r] = recorded if requests.quantity[row, r] > 0 else by_sent[r]
+                by_order[j, r] += part * by_sent[r]
+            row += unsigned(part > 0)
+            total = withheld = 0.0
+            for r in range(size):
+                by_request = by_sent[r]
+                total += order[j, r] * by_request
+                withheld += 0.0 if order[j, r] > 0 else by_request
+            by_share[lane] += total
+            by_withheld[lane] += withheld
