@@ -1,4 +1,4 @@
-"""What the network and the genetic algorithm add, at equal simulator effort.
+"""What the network and the genetic algorithm add where levels and shares are all there is to choose.
 
     python -m benchmarks.ablation [NETWORK ...]
 
@@ -16,7 +16,7 @@ from simchain import Scenario
 from simchain.optimization.effort import Effort
 from simchain.optimization.hia import Stages
 
-SEEDS = range(5)
+SEEDS = range(3)
 VARIANTS = {
     "network and GA": Stages(),
     "GA alone": Stages(network=False),
@@ -26,21 +26,18 @@ VARIANTS = {
 }
 
 
-def mean_cost(scenario: Scenario, stages: Stages, steps: int) -> float:
-    effort = replace(Effort.of(scenario), steps=steps)
-    if steps > 1 and not stages.explore:
-        effort = replace(effort, steps=steps + effort.samples * effort.sample // effort.batch)
+def mean_cost(scenario: Scenario, stages: Stages) -> float:
+    effort = Effort.of(scenario)
+    if not stages.explore:
+        effort = replace(effort, steps=effort.steps + effort.samples * effort.sample // effort.batch)
     return float(np.mean([true_service(run_stages(scenario, seed, stages, effort))[0] for seed in SEEDS]))
 
 
 def main() -> None:
-    header("Mean cost of five seeds, over that of the default method", "network", "polishing", *VARIANTS)
-    for name, scenario in named(sys.argv[1:] or ["small", "peak", "products_and_outages"]):
-        full, none = (
-            [mean_cost(scenario, v, steps) for v in VARIANTS.values()] for steps in (Effort.of(scenario).steps, 1)
-        )
-        row(name, "none", *(f"{cost / full[0] - 1:+.2%}" for cost in none))
-        row("", "full", *(f"{cost / full[0] - 1:+.2%}" for cost in full))
+    header("Mean cost of three seeds, over that of the default method", "network", *VARIANTS)
+    for name, scenario in named(sys.argv[1:] or ["small", "peak"]):
+        costs = [mean_cost(scenario, stages) for stages in VARIANTS.values()]
+        row(name, *(f"{cost / costs[0] - 1:+.2%}" for cost in costs))
 
 
 if __name__ == "__main__":

@@ -164,7 +164,7 @@ class FlowProgram:
         one. If `certain`, and the supply sets no price on phantom stock, the flows have some only if all flows must.
         """
         cells, limited = self._cells, self._limited
-        if not self._scenario.controllable.any():
+        if not cells.any():
             zeros = np.zeros(cells.shape), np.zeros(limited.shape)
             return Flows(np.zeros(supply.cost.shape), stock.least, zeros[1], zeros[0], *zeros, (), 0.0)
         program, unit, row_unit = self.build(stock, supply)
