@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from simchain.forecast.cleaning.cleaned import Cleaned, clean
 from simchain.forecast.estimate import Estimate, estimate, too_short
 from simchain.forecast.models.newcomers import LEAST_HISTORY
 from simchain.forecast.network import Network
+from simchain.model.arrays import Floats
 from simchain.model.calendar import Calendar
 from simchain.model.demand import DISTRIBUTIONS
 from simchain.model.documents.checking import Checker
@@ -72,6 +74,56 @@ class DemandForecast:
         return replace(sold.window(len(sold.quantity), len(self.estimate.mean)), quantity=self.estimate.mean)
 
 
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """A history by period, as a forecast sees it."""
+
+    history: History
+    rows: pd.DataFrame  # those that the network serves, under its names
+    own: Sales  # in the history's unit
+    sales: Sales  # in the forecast's
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, history: History, options: FitOptions, network: Network | None) -> "Tabulated":
+        rows, warnings = history.rows, list[str]()
+        absent = "zero" if options.absent == "auto" and history.listing else options.absent
+        try:
+            if network is not None:
+                served = network.serving(_points(history, options.until)).scenario
+                rows, warnings = rows_for(served, history, keep_products=True)
+            own = tabulate(rows, absent=absent, until=options.until, blank_ends=history.drivers.empty)
+            sales = _in_unit(own, _unit(options.unit, network.scenario.period_unit if network else None))
+        except InputError as error:
+            raise error.within(history.source) from None
+        return cls(history, rows, own, sales, tuple(warnings))
+
+    def in_stock(self, flags: History | None, sales: Sales) -> Floats:
+        """For each cell of `sales`, by the history's own column and by the `flags`. NaN where neither says."""
+        rows, in_stock = self.rows, np.full(sales.quantity.shape, np.nan)
+        if "in_stock" in rows:
+            in_stock = self._by_cell(rows["in_stock"], sales, 0)
+        if flags is not None:
+            in_stock = np.fmin(in_stock, signals.stock_flags(flags, self.history, sales))
+        return in_stock
+
+    def known(
+        self, flags: History | None, sales: Sales, periods: int, place: str | None
+    ) -> tuple[signals.Signals, list[str]]:
+        """What else is known of `sales` and the `periods` after them, with warnings."""
+        in_stock, drivers, warnings = self.in_stock(flags, sales), {}, []
+        for name in self.history.drivers:
+            values = self._by_cell(self.history.drivers[name].loc[self.rows.index], sales, periods)
+            drivers[str(name)], doubts = signals.filled(str(name), values, sales)
+            warnings += doubts
+        holidays = signals.holiday_periods(place, sales, len(sales.quantity) + periods) if place else {}
+        return signals.Signals(in_stock, drivers, holidays), warnings
+
+    def _by_cell(self, column: "pd.Series[Any]", sales: Sales, ahead: int) -> Floats:
+        slack = 3 if self.own.unit == sales.unit == "week" else 0
+        return signals.by_cell(self.rows, column.to_numpy(dtype=float), sales, len(sales.quantity) + ahead, slack)
+
+
 def last_used(until: object, history: History, date_order: str | None = None) -> datetime.date | int | None:
     """What the user gave as `--until`, as a date or a period number of this history."""
     if until is None:
@@ -108,20 +160,14 @@ def forecast_demand(
 def _forecast(
     history: History, periods: int, options: FitOptions, flags: History | None, network: Network | None
 ) -> DemandForecast:
-    rows, warnings = history.rows, list[str]()
-    if network is not None:
-        rows, warnings = rows_for(
-            network.serving(_points(history, options.until)).scenario, history, keep_products=True
-        )
-    absent = "zero" if options.absent == "auto" and history.listing else options.absent
-    own = tabulate(rows, absent=absent, until=options.until, blank_ends=history.drivers.empty)
-    sales = _in_unit(own, _unit(options.unit, network.scenario.period_unit if network else None))
+    table = Tabulated.of(history, options, network)
+    sales, warnings = table.sales, list(table.warnings)
     if periods * len(sales.names) > MOST_CELLS:
         size = f"{len(sales.names):,} series x {periods:,} periods is past the limit of {MOST_CELLS:,}"
         raise InputError(f"{size}; fit fewer periods, or split the file")
 
     def prepared(sales: Sales) -> tuple[signals.Signals, Cleaned, list[str]]:
-        known, doubts = _signals(history, rows, flags, sales, own.unit, periods, options.holidays)
+        known, doubts = table.known(flags, sales, periods, options.holidays)
         return known, clean(sales, known.in_stock, known.on_holiday(), known.driven(), periods, options.clean), doubts
 
     known, cleaned, doubts = prepared(sales)
@@ -149,33 +195,6 @@ def _points(history: History, until: datetime.date | int | None) -> list[Point]:
         rows = rows[rows["period"] <= until]
     rows = rows if len(rows) else history.rows
     return [Point(*name) for name in rows[[key for key in Point._fields if key in rows]].drop_duplicates().to_numpy()]
-
-
-def _signals(
-    history: History,
-    rows: pd.DataFrame,
-    flags: History | None,
-    sales: Sales,
-    unit: str,
-    periods: int,
-    place: str | None,
-) -> tuple[signals.Signals, list[str]]:
-    """`unit` is that of the history's own `rows`."""
-    past, slack = len(sales.quantity), 3 if unit == sales.unit == "week" else 0
-    in_stock = np.full(sales.quantity.shape, np.nan)
-    if "in_stock" in rows:
-        in_stock = signals.by_cell(rows, rows["in_stock"].to_numpy(dtype=float), sales, past, slack)
-    if flags is not None:
-        in_stock = np.fmin(in_stock, signals.stock_flags(flags, history, sales))
-    drivers, warnings = {}, []
-    for name in history.drivers:
-        values = history.drivers[name].loc[rows.index].to_numpy(dtype=float)
-        drivers[str(name)], doubts = signals.filled(
-            str(name), signals.by_cell(rows, values, sales, past + periods, slack), sales
-        )
-        warnings += doubts
-    holidays = signals.holiday_periods(place, sales, past + periods) if place else {}
-    return signals.Signals(in_stock, drivers, holidays), warnings
 
 
 def _too_little(cleaned: Cleaned) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from simchain._errors import InputError, show, suggest
 from simchain.forecast.completion import Document
-from simchain.forecast.forecasting import DemandForecast, FitOptions, forecast_demand
+from simchain.forecast.forecasting import DemandForecast, FitOptions, Tabulated, forecast_demand
 from simchain.forecast.network import Network
 from simchain.forecast.scenario import to_scenario
 from simchain.model.arrays import Bools, Floats
@@ -23,7 +23,6 @@ from simchain.operations.dispatching import Dispatch, dispatch_today
 from simchain.operations.position import Position
 from simchain.operations.weekly import horizon
 from simchain.operations.weekly.first_period import with_shortage_shared, with_steady_margins
-from simchain.operations.weekly.sales import Tabulated
 from simchain.operations.weekly.standing import Standing, numbered_reviews, sparing
 from simchain.optimization.settings import Settings
 from simchain.optimization.solve import solve
