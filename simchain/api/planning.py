@@ -13,7 +13,8 @@ from simchain.optimization.settings import Classic, Settings
 from simchain.simulation.simulator import Progress, silent
 from simchain.simulation.workers import open_workers
 from simchain.tabular.options import ReadOptions
-from simchain.validation.replaying import TOLERANCE, check_settings, replay_path, replay_plan
+from simchain.validation.replaying import check_settings, replay_path, replay_plan
+from simchain.validation.verdict import TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd

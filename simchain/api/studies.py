@@ -13,7 +13,8 @@ from simchain.optimization.settings import Settings
 from simchain.simulation.simulator import Progress, silent
 from simchain.simulation.workers import open_workers
 from simchain.tabular.options import ReadOptions
-from simchain.validation.replaying import TOLERANCE, check_settings
+from simchain.validation.replaying import check_settings
+from simchain.validation.verdict import TOLERANCE
 from simchain.whatif.changes import FACTOR, Numbers, checked
 from simchain.whatif.comparing import Comparison, Names, run_comparison
 from simchain.whatif.stressing import Stress, run_stress

@@ -14,8 +14,6 @@ from simchain.validation.paths import record
 from simchain.validation.result import Estimate, Replay
 from simchain.validation.verdict import INCONCLUSIVE, LOOKS, TOLERANCE, judge, withhold
 
-__all__ = ["TOLERANCE", "check_settings", "replay_path", "replay_plan"]
-
 MOST_REPLICATIONS = 100_000_000
 
 

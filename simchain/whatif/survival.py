@@ -15,7 +15,7 @@ from simchain.simulation.luck.chance import Purpose, Streams
 from simchain.simulation.observers.scoring import Score
 from simchain.simulation.simulator import Progress, Simulator
 from simchain.simulation.workers import Workers
-from simchain.validation.replaying import TOLERANCE
+from simchain.validation.verdict import TOLERANCE
 from simchain.whatif.changes import with_mean_factor, with_sd_factor
 from simchain.whatif.outcomes import Row
 

@@ -14,7 +14,7 @@ from simchain.model.tables import point_table
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.recent import recent_sales
 from simchain.optimization.splitting.horizon import order_cycle
-from simchain.validation.replaying import TOLERANCE
+from simchain.validation.verdict import TOLERANCE
 
 STOCK_OUT, UNUSUAL, EXCESS, LATE, UNCOUNTED = KINDS = (
     "stock-out",
