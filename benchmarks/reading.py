@@ -1,6 +1,6 @@
 """Time and memory of reading a sales history, as it grows and beside a bare pandas read of the same file.
 
-Run: python benchmarks/reading.py [--workbook]
+Run: python -m benchmarks.reading [--workbook]
 """
 
 import argparse
@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.tables import header, row
 from simchain.files.history import read_history
 from simchain.tabular.writing import write_tables
 
@@ -63,8 +64,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workbook", action="store_true", help="also read the smallest size as .xlsx")
     names = ["plain.csv", "formatted.csv", *(["plain.xlsx"] if parser.parse_args().workbook else [])]
-    print("| file | rows | seconds | MB | time / smallest | memory / smallest | time / pandas |")
-    print("|---|---|---|---|---|---|---|")
+    header(
+        "Reading a history", "file", "rows", "seconds", "MB", "time / smallest", "memory / smallest", "time / pandas"
+    )
     # Peak memory only ever rises, so every step gets a process of its own.
     fresh = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
     with fresh, tempfile.TemporaryDirectory() as folder:
@@ -75,8 +77,8 @@ def main() -> None:
                 seconds, memory = fresh.submit(measure, read_history, path).result()
                 bare, _ = fresh.submit(measure, read_with_pandas, path).result()
                 smallest = smallest or (seconds, memory)
-                ratios = f"{seconds / smallest[0]:.1f} | {memory / smallest[1]:.1f} | {seconds / bare:.1f}"
-                print(f"| {name} | {rows:,} | {seconds:.1f} | {memory:.0f} | {ratios} |", flush=True)
+                ratios = seconds / smallest[0], memory / smallest[1], seconds / bare
+                row(name, f"{rows:,}", f"{seconds:.1f}", f"{memory:.0f}", *(f"{ratio:.1f}" for ratio in ratios))
 
 
 if __name__ == "__main__":
