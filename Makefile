@@ -9,8 +9,9 @@ demo: .venv/.installed
 	@echo
 	$(BIN)/simchain replay reports/seasonal_peak.plan.json --report reports/seasonal_peak.html
 
+# The processes fill the cores, so more threads would only spin. Work stealing keeps a file's tests with their fixtures.
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,9 +1,14 @@
+import gc
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from simchain.cli import main
+from simchain.optimization.effort import Effort
+
+# At the default threshold, a tenth of the time spent compiling kernels goes on collecting garbage.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")
@@ -20,3 +25,10 @@ def run(tmp_path, monkeypatch):
     """Run the command line in an empty folder. A traceback fails the test."""
     monkeypatch.chdir(tmp_path)
     return lambda *args: CliRunner().invoke(main, [str(arg) for arg in args], catch_exceptions=False)
+
+
+@pytest.fixture
+def light_effort(monkeypatch):
+    """A tenth of the search, for tests that do not ask how cheap a plan is. Plans are still checked against targets."""
+    full = Effort.of
+    monkeypatch.setattr(Effort, "of", lambda scenario: full(scenario).share(0.1))

@@ -20,6 +20,7 @@ def test_the_worked_trace(run, page):
     assert Path("trace.csv").read_text().splitlines() == trace.splitlines()
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_the_python_example(run):
     names = {}
     exec(*blocks("python", "python"), names)

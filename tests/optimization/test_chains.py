@@ -41,6 +41,7 @@ def test_stock_for_a_peak_is_built_where_it_is_cheapest(depot_holding, cost, sto
     assert trace[trace["period"] == 2]["end_stock"].tolist() == pytest.approx(stocks)
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_products_packs_and_a_direct_lane_together():
     tea, jam = {"mean": 40, "sd": 12, "initial_inventory": 60}, {"mean": 3, "distribution": "poisson"}
     store = {"holding_cost": 1, "products": {"tea": tea, "jam": jam}}

@@ -61,7 +61,9 @@ def test_every_stage_is_verified_and_recorded(plan):
     assert plan.summary["gap"] == pytest.approx(plan.summary["expected_cost"] / plan.summary["floor"] - 1)
 
 
-def test_the_same_seed_gives_the_same_plan_on_any_workers(plan):
+@pytest.mark.usefixtures("light_effort")
+def test_the_same_seed_gives_the_same_plan_on_any_workers():
+    plan = simchain.optimize(example("three_periods"))
     assert simchain.optimize(plan.scenario, workers=1).to_dict() == plan.to_dict()
     assert simchain.optimize(plan.scenario, seed=1).to_dict()["order_up_to"] != plan.to_dict()["order_up_to"]
 
@@ -89,6 +91,7 @@ def test_the_value_of_capacity_is_what_more_of_it_saves(plan):
     assert (costs[0] - costs[1]) / 8 == pytest.approx(top["value"], rel=0.2)
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_products_correlation_and_outages_together():
     scenario = example("products_and_outages")
     assert simchain.replay(simchain.optimize(scenario)).verdict == "met"
@@ -111,12 +114,14 @@ def test_a_time_limit_returns_the_best_plan_verified_by_then(plan, monkeypatch):
     assert simchain.replay(early).verdict == "met"
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_no_time_at_all_is_not_called_feasible():
     summary = simchain.optimize(example("seasonal_peak"), time_limit=0).summary
     assert (summary["stopped"], summary["feasible"], summary["infeasibility"]["proven"]) == ("time limit", False, False)
 
 
 @pytest.mark.parametrize(("stage", "status"), [("polishing", 0), ("first calibration", 130)])
+@pytest.mark.usefixtures("light_effort")
 def test_ctrl_c_saves_a_verified_plan_or_leaves_the_old_one(run, monkeypatch, stage, status):
     def interrupt(now, done):
         if now == stage:

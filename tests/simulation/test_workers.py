@@ -42,6 +42,7 @@ def test_replay_and_stress_on_a_cluster(run, plan, cluster):
         assert json.loads(there.stdout) == json.loads(run(*arguments).stdout)
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_optimize_and_sweep_through_a_client(cluster):
     scenario = example("three_periods")
     with distributed.Client(cluster, set_as_default=False) as client:

@@ -41,6 +41,7 @@ def test_several_options_make_a_grid():
     assert result.plans[1].order_up_to["order_up_to"].item() == pytest.approx(116.45, abs=0.05)
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_a_point_without_a_feasible_plan_has_no_cost(run, store, tmp_path):
     """95% takes 132.9 units, and 0.8 x 150 is 120."""
     result = run(*store, "--capacity", "0.8,1", "--json", "--report", "sweep.html")
@@ -52,6 +53,7 @@ def test_a_point_without_a_feasible_plan_has_no_cost(run, store, tmp_path):
     assert "No plan was found at capacity x 0.8." in page
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_no_feasible_point_is_exit_3(run, store):
     result = run(*store, "--capacity", "0", "--report", "sweep.html")
     assert (result.exit_code, "No plan was found" in result.stdout) == (3, True)

@@ -6,6 +6,7 @@ from builders import ROOT, late, single
 
 
 @pytest.mark.parametrize("name", ["one_period", "seasonal_peak", "lead_times"])
+@pytest.mark.usefixtures("light_effort")
 def test_our_examples_are_optimized_and_met(run, name):
     optimized = run("optimize", ROOT / "scenarios" / f"{name}.toml")
     assert optimized.exit_code == 0
@@ -17,6 +18,7 @@ def test_our_examples_are_optimized_and_met(run, name):
     assert "\x1b" not in optimized.output + replayed.output
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_json_is_one_document_with_the_promised_keys(run):
     summary = json.loads(run("optimize", ROOT / "scenarios/one_period.toml", "-o", "p.json", "--json").stdout)
     assert summary == json.loads(Path("p.json").read_text())["summary"]

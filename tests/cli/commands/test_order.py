@@ -57,6 +57,7 @@ def test_a_week_without_orders_still_writes_its_files(run, business):
     assert openpyxl.load_workbook("orders.xlsx").sheetnames == ["No orders"]
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_orders_are_written_when_targets_are_out_of_reach(run, business):
     network(1, supplier={"capacity": 60})
     result = run(*ORDER, "-o", "orders.csv")

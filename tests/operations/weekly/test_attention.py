@@ -34,6 +34,7 @@ def test_short_capacity_is_shared_out_and_named():
     assert ["not enough capacity at P" in reason for reason in matters(result, "stock-out").values()] == [True] * 2
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_an_empty_depot_is_named():
     lanes = {"P": {"Depot": {"cost": 1, "lead_time": 1}}, "Depot": {"*": 1}}
     given = network(top={"warehouses": {"Depot": {"holding_cost": 0.5}}, "lanes": lanes})
@@ -103,6 +104,7 @@ def test_excess_stock_and_an_unusual_order():
     assert result.attention["when"].tolist() == [TODAY] * 3
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_every_line_adds_up():
     result = order(network(1, pack_size=12), noisy(0, 100, 3, 40), stock_of(20, 50, 45), due(("S2", 9, week(1))))
     terms = "forecast - lost + safety_stock - on_hand - on_order + rounding - unfilled"

@@ -46,6 +46,7 @@ def test_the_message_names_only_those_at_fault(run):
 
 
 @pytest.mark.parametrize(("factor", "policy"), [(0.7, "order-up-to"), (0.85, "fixed")])
+@pytest.mark.usefixtures("light_effort")
 def test_the_capacity_asked_for_is_enough(factor, policy):
     roomy = example("three_periods")
     scenario = roomy.with_capacity(roomy.sources.capacity * factor)
@@ -55,6 +56,7 @@ def test_the_capacity_asked_for_is_enough(factor, policy):
     assert simchain.replay(plan).verdict == "met"
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_not_found_is_not_called_impossible():
     # Period 2 has the mean capacity for its safety stock, but can hold at most 135 + 105 less the first demand,
     # which covers the second with probability Phi(40 / 28.3) = 0.921.
@@ -66,6 +68,7 @@ def test_not_found_is_not_called_impossible():
     assert 6.5 <= sum(entry["extra"] for entry in found["extra_capacity"]) <= 10
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_capacity_is_not_asked_for_where_it_cannot_help():
     found = simchain.optimize(Scenario.from_dict(single(supplier={"outage_probability": 0.1}))).summary["infeasibility"]
     assert found["extra_capacity"] == []
@@ -91,6 +94,7 @@ def through_a_depot(stock, capacity=None, sd=0):
 @pytest.mark.parametrize(
     ("stock", "capacity", "extra_stock", "extra_capacity"), [(150, None, 50, 0), (200, 80, 0, 40), (150, 80, 50, 40)]
 )
+@pytest.mark.usefixtures("light_effort")
 def test_short_opening_stock_is_told_from_short_capacity(stock, capacity, extra_stock, extra_capacity):
     found = simchain.optimize(through_a_depot(stock, capacity)).summary["infeasibility"]
     assert found["proven"]
@@ -99,6 +103,7 @@ def test_short_opening_stock_is_told_from_short_capacity(stock, capacity, extra_
     assert any("Opening stock runs out" in sentence for sentence in found["message"]) == bool(extra_stock)
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_a_best_effort_serves_the_periods_that_it_can():
     """200 covers two periods of N(100, 20) half the time. From period 3 on, the plant can supply any amount."""
     settings = Settings(diagnose=False, best_effort=True)

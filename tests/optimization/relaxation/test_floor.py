@@ -114,6 +114,7 @@ def test_a_floor_that_is_called_a_bound_is_the_brute_force_optimum():
     document = two_sources(2, 120, mean=[60, 140], shortage_cost=3)
     summary = simchain.optimize(Scenario.from_dict(document), policy="fixed").summary
     grid = itertools.product(range(90, 121, 10), range(90, 121, 10), range(0, 21, 10), range(0, 41, 1))
+    grid = (q for q in grid if sum(q) >= 243)  # covering both periods takes 200 + 20 sqrt(2) Z = 246.5
     least = brute_force(
         document, ({"policy": "fixed", "shipments": {"shop": {"near": q[:2], "far": q[2:]}}} for q in grid)
     )
