@@ -1,6 +1,6 @@
 """The weekly routine: its backtests on public sales, and the time of `order` as a whole process.
 
-    python -m benchmarks.weekly [vn2] [walmart] [chain] [scaling] [--data FOLDER]
+    python -m benchmarks.weekly [week] [vn2] [walmart] [chain] [scaling] [--data FOLDER]
 
 FOLDER holds the public histories; a part whose history is absent is skipped. The figures, and where to get the files,
 are in docs/weekly.md. It needs Linux or macOS.
@@ -79,12 +79,18 @@ def show_backtest(title: str, run: Run, u: float) -> None:
             )
 
 
-def vn2(data: Path, folder: Path, u: float) -> None:
+def week(data: Path, folder: Path, u: float) -> None:
     sales = data / "vn2/sales.csv"
     history = "--sales", sales, "--in-stock", data / "vn2/in_stock.csv"
     stock, coming = vn2_opening(sales, "2024-04-15")
-    week = command("order", *files(folder, VN2, stock=stock, open_orders=coming), *history, "-o", folder / "orders.csv")
-    print(f"\nOne VN2 week: {took(week, u)}")
+    given = *files(folder, VN2, stock=stock, open_orders=coming), *history, "-o", folder / "orders.csv"
+    _, second = (command("order", *given) for _ in range(2))  # The first may have to compile.
+    print(f"\nOne VN2 week: {took(second, u)}")
+
+
+def vn2(data: Path, folder: Path, u: float) -> None:
+    sales = data / "vn2/sales.csv"
+    history = "--sales", sales, "--in-stock", data / "vn2/in_stock.csv"
     stock, coming = vn2_opening(sales, TRIAL_FROM)
     given = files(folder, VN2, stock=stock, open_orders=coming)
     show_backtest("The VN2 trial", command("backtest", *given, *history, "--from", TRIAL_FROM, "--json"), u)
@@ -123,7 +129,7 @@ def chains(sizes: list[tuple[int, int]], folder: Path, u: float) -> None:
 
 
 def main() -> None:
-    needs = {"vn2": "vn2/sales.csv", "walmart": "walmart_ddmmyyyy.csv"}
+    needs = {"week": "vn2/sales.csv", "vn2": "vn2/sales.csv", "walmart": "walmart_ddmmyyyy.csv"}
     sizes = {"chain": [(100, 100)], "scaling": [(10, 100), (100, 10)]}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=[*needs, *sizes], help="default: all")
@@ -137,7 +143,7 @@ def main() -> None:
             elif part not in needs:
                 parser.error(f"there is no part {part!r}")
             elif (options.data / needs[part]).is_file():
-                {"vn2": vn2, "walmart": walmart}[part](options.data, Path(name), u)
+                {"week": week, "vn2": vn2, "walmart": walmart}[part](options.data, Path(name), u)
             else:
                 print(f"Skipped {part}: there is no {options.data / needs[part]}.", file=sys.stderr)
 

@@ -28,7 +28,8 @@ def lean(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """A lean kernel that only other kernels call. It is stored with them."""
-    return cast(_Function, numba.njit(**_OPTIONS | {"_nrt": False, "no_cpython_wrapper": True})(function))
+    options: dict[str, Any] = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def _cached(function: _Function, **options: Any) -> _Function:

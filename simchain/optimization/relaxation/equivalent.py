@@ -157,7 +157,8 @@ class Equivalent(ABC):
         supply, least = supply or self.supply, self.least if least is None else least
         sd, cells = self.exposure.sd, self.scenario.controllable
         drawing = next(each for each in _DRAWINGS if cells.size <= each.most_cells)
-        side, usual_rounds = drawing[1:3] if self._curved else drawing[3:]
+        side = drawing.side if self._curved else drawing.straight_side
+        usual_rounds = drawing.rounds if self._curved else drawing.straight_rounds
         around = self.first_guess(least) if self._around is None else self._around
         spacing = np.full(sd.shape, (_FIRST_REACH if self._around is None else _LATER_REACH) / (side + 1))
         flows, lacking, rounds = None, np.inf, rounds or usual_rounds
