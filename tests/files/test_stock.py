@@ -96,3 +96,20 @@ def test_one_table_is_not_both(write):
     path = write("stock.csv", "store,quantity\na,3\n")
     with pytest.raises(InputError, match="both the stock and the open orders"):
         read_stock_and_orders(path, path, ReadOptions())
+
+
+@pytest.mark.parametrize(
+    ("site", "item"), [("Deliver to", "Item description"), ("Consignee", "Artikelbezeichnung"), ("Werk", "Barcode")]
+)
+def test_open_orders_take_delivery_headings_and_those_of_a_history(site, item):
+    table = pd.DataFrame({"Vendor": ["Mill"], site: "Ely", item: "tea", "Qty": 5})
+    assert rows(read_open_orders(table), "retailer", "product", "quantity") == [("Ely", "tea", 5)]
+
+
+def test_rows_that_an_unknown_column_tells_apart_are_no_plain_duplicates():
+    table = pd.DataFrame({"store": "Ely", "What": ["tea", "jam"], "on_hand": [1, 2]})
+    with (
+        pytest.warns(InputWarning),
+        pytest.raises(InputError, match="only 'store', 'What', 'on_hand'; if 'What' names"),
+    ):
+        read_stock(table)

@@ -7,9 +7,13 @@ Both come as one kind of data frame, with a row for each amount:
     quantity, in_cases  cases are left for whoever knows the pack size
     due                 a date, a period's number, or None
     source, place       the file, and the row in it, for messages
+    headings            all those of the table, for messages
+    counted             the latest date that a count gives for itself, or None
 """
 
+import datetime
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -19,23 +23,23 @@ import numpy as np
 import pandas as pd
 
 from simchain._atomic import StrPath
-from simchain._errors import InputError, show, some
+from simchain._errors import InputError, InputWarning, Problem, show, some
 from simchain.files.stock import headings
 from simchain.model.arrays import Bools, Floats
 from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.tabular.cells import as_text
-from simchain.tabular.dates import Period
+from simchain.tabular.dates import Period, read_periods
 from simchain.tabular.decoding import read_bytes
-from simchain.tabular.formats import TEXT, format_of, sheets_of
-from simchain.tabular.headings import match
+from simchain.tabular.formats import TEXT, Sheet, format_of, sheets_of
+from simchain.tabular.headings import Vocabulary, match
 from simchain.tabular.numbers import MISSING
 from simchain.tabular.opening import open_table
 from simchain.tabular.options import ReadOptions
-from simchain.tabular.sources import warn
+from simchain.tabular.sources import Source, warn
 from simchain.tabular.table import Table
 
 TableSource = StrPath | pd.DataFrame
-_COLUMNS = ["retailer", "product", "kind", "quantity", "in_cases", "due", "source", "place"]
+_COLUMNS = ["retailer", "product", "kind", "quantity", "in_cases", "due", "source", "place", "headings", "counted"]
 _COUNTED = ("on_hand", "reserved", "backlog", "in_transit")
 
 
@@ -58,8 +62,8 @@ def read_stock_and_orders(
 
 def read_stock(source: TableSource, options: ReadOptions | None = None) -> pd.DataFrame:
     """A count: on_hand, and perhaps reserved, backlog and in_transit with its due date. on_hand may be negative."""
-    table = open_table(source, _on_sheet("stock", source, options), headings.STOCK)
-    found = table.find()
+    table = _open("stock", source, options, headings.STOCK)
+    found = headings.find(table)
     if "on_hand" not in found:
         table.lacks("on_hand", "add it, or give it that heading")
     if second := table.find({"in_transit": headings.STOCK["in_transit"]}):
@@ -69,7 +73,7 @@ def read_stock(source: TableSource, options: ReadOptions | None = None) -> pd.Da
     table.source.finish()
     table.dismiss_unused(kind for kind in _COUNTED if kind not in found)
 
-    labels = _labels(table, found)
+    labels = _labels(table, found).assign(counted=_count_date(table, found.get("counted")))
     due = _due(table, found.get("due") if "in_transit" in found else None)
     parts = []
     for kind in kinds:
@@ -85,10 +89,14 @@ def read_stock(source: TableSource, options: ReadOptions | None = None) -> pd.Da
 
 def read_open_orders(source: TableSource, options: ReadOptions | None = None) -> pd.DataFrame:
     """Orders that have not arrived: quantity and due. The table may have no rows, and several for one stock point."""
-    table = open_table(source, _on_sheet("open_orders", source, options), headings.ORDERS, may_be_empty=True)
-    if not len(table):
-        return pd.DataFrame(columns=_COLUMNS)
-    found = table.find()
+    sheets = _order_sheets(source, options or ReadOptions())
+    tables = sheets or [_open("open_orders", source, options, headings.ORDERS)]
+    parts = [_orders_in(table) for table in tables if len(table)]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=_COLUMNS)
+
+
+def _orders_in(table: Table) -> pd.DataFrame:
+    found = headings.find(table)
     amount = "outstanding" if "outstanding" in found else "quantity"
     if amount not in found:
         table.lacks("quantity", "add it, or give it that heading")
@@ -115,28 +123,70 @@ def read_open_orders(source: TableSource, options: ReadOptions | None = None) ->
     return pd.DataFrame(rows[~is_settled & (quantity > 0)], columns=_COLUMNS).reset_index(drop=True)
 
 
-def _named_sheets(source: TableSource, options: ReadOptions) -> dict[str, str]:
-    """The sheets of a workbook whose names say that they hold the "stock" or the "open_orders"."""
+def _visible_sheets(source: TableSource, options: ReadOptions) -> list[Sheet]:
     if not isinstance(source, str | os.PathLike) or not Path(source).is_file():
-        return {}
+        return []
     path = Path(source)
     try:
         data = read_bytes(path)
         sheets = [] if format_of(data, path) is TEXT else sheets_of(data, path, options, set())
     except InputError:
-        return {}  # Reading the table will say what is wrong.
-    names = [sheet.name for sheet in sheets if not sheet.hidden]
+        return []  # Reading the table will say what is wrong.
+    return [sheet for sheet in sheets if not sheet.hidden]
+
+
+def _named_sheets(source: TableSource, options: ReadOptions) -> dict[str, str]:
+    """The sheets of a workbook whose names say that they hold the "stock" or the "open_orders"."""
+    names = [sheet.name for sheet in _visible_sheets(source, options)]
     return {role: names[at] for role, at in match(names, headings.SHEETS).items()} if len(names) > 1 else {}
 
 
-def _on_sheet(role: str, source: TableSource, options: ReadOptions | None) -> ReadOptions:
+def _order_sheets(source: TableSource, options: ReadOptions) -> list[Table]:
+    """The suppliers' sheets, without their totals, if this is a workbook that `order` wrote."""
+    tables = []
+    for sheet in [] if options.sheet else _visible_sheets(source, options):
+        try:
+            table = Table(Source(Path(str(source)), options), f"sheet {sheet.name}", sheet.read(), headings.ORDERS)
+        except InputError:
+            return []  # Reading the table will say what is wrong.
+        if headings.ORDER_SHEET <= set(table.titles):
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*as a row of totals", InputWarning)
+                tables.append(table.accept())
+                # Where the supplier itself is called Total, the last row does not stand out by its name.
+                site, day = (table.columns[table.titles.index(title)].filled for title in ("deliver to", "ordered"))
+                table.skip(~site & ~day & (np.arange(len(table)) == len(table) - 1), "a row of totals")
+    return tables
+
+
+def _open(role: str, source: TableSource, options: ReadOptions | None, vocabulary: Vocabulary) -> Table:
+    """--sheet cannot serve for all of a command's files, so the remedy for several sheets is to name one."""
     options = options or ReadOptions()
-    return options if options.sheet else replace(options, sheet=_named_sheets(source, options).get(role))
+    options = options if options.sheet else replace(options, sheet=_named_sheets(source, options).get(role))
+    try:
+        return open_table(source, options, vocabulary, may_be_empty=role == "open_orders")
+    except InputError as error:
+        remedy = f'name the one to read "{role.replace("_", " ")}"'
+        problems = (Problem(p.place, p.message.replace("choose one with --sheet", remedy)) for p in error.problems)
+        raise InputError(*problems, source=error.source) from None
 
 
 def _labels(table: Table, found: dict[str, int]) -> pd.DataFrame:
     names = {role: table.names(found[role]) if role in found else "" for role in ("retailer", "product")}
-    return pd.DataFrame(names | {"source": str(table.source.path), "place": list(map(table.place, range(len(table))))})
+    rows = pd.DataFrame(names | {"source": str(table.source.path), "place": list(map(table.place, range(len(table))))})
+    return rows.assign(headings=some(map(show, filter(None, table.titles)), 12), counted=None)
+
+
+def _count_date(table: Table, column: int | None) -> datetime.date | None:
+    """It only serves a warning, so no cell is refused. If day and month could be swapped, the earlier reading holds."""
+    if column is None:
+        return None
+    given, latest = table.source.options.date_order, []
+    for order in [given] if given else ["dmy", "mdy"]:
+        periods = read_periods(table.columns[column].values, order)[0]
+        if days := [day for day in periods if isinstance(day, datetime.date)]:
+            latest.append(max(days))
+    return min(latest, default=None)
 
 
 def _quantities(table: Table, column: int, required: str | None = None) -> Floats:
@@ -182,7 +232,18 @@ def _without_duplicates(table: Table, labels: pd.DataFrame) -> Bools:
             if first.setdefault(name, row) != row:
                 if not any(name) and "retailer" not in table.found:
                     table.lacks("retailer", "add it, or give it that heading")
+                _check_for_names(table, first[name], row)
                 table.note_duplicate(show(" / ".join(filter(None, name))), first[name], row)
     if rule in ("first", "last"):
         return np.asarray(~names.duplicated(keep="first" if rule == "first" else "last"))
     return np.ones(len(table), dtype=bool)
+
+
+def _check_for_names(table: Table, first: int, row: int) -> None:
+    """Two rows that differ in a column of unknown meaning may be two stock points, which must not be summed."""
+    lacking = [role for role in ("product", "retailer") if role not in table.found]
+    for column in table.unused() if lacking else ():
+        if as_text(table.columns[column][first]) != as_text(table.columns[column][row]):
+            role, title = lacking[0], show(table.titles[column])
+            remedy = f"if {title} names the {role}s, give it that heading; if there is only one, give --duplicates sum"
+            table.lacks(role, remedy)

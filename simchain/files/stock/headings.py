@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from simchain._errors import show
+from simchain.files.history.meanings import columns_of
 from simchain.files.vocabulary import pick
 from simchain.model.arrays import Bools
 from simchain.tabular.cells import as_text
-from simchain.tabular.headings import Vocabulary, spelling, vocabulary
+from simchain.tabular.headings import Vocabulary, spelling, vocabulary, words_of
 from simchain.tabular.table import Table
 
 _MEASURES = {
@@ -50,11 +51,16 @@ _DUE = (
 _SHARED = pick("retailer", "product") | vocabulary(
     uom="unit_of_measure measure einheit", pack_size="case_size case_pack units_per_case units_per_pack"
 )
+_DELIVERED = "delivery_to delivered_to delivery_location delivery_site delivery_point consignee receiver recipient"
 STOCK = (
     _SHARED
     | _measured(pick("on_hand", "backlog", "in_transit"))
     | _measured(vocabulary(reserved="allocated committed reserved_qty qty_reserved allocated_qty reserved_stock"))
     | vocabulary(due=_DUE)
+    | vocabulary(
+        counted="count_date counted_on date_counted stock_date stocktake_date inventory_date snapshot_date as_of "
+        "as_of_date as_at date datum stichtag fecha"
+    )
 )
 STOCK["on_hand"] += ("case",)
 ORDERS = (
@@ -70,7 +76,17 @@ ORDERS = (
     )
     | vocabulary(due=f"{_DUE} date period week", status="order_status po_status", supplier="vendor source")
 )
-WRITTEN = vocabulary(cost="", packs="", period="", date="", earliest_arrival="", latest_arrival="", arrival_by="")
+ORDERS["retailer"] = (
+    "retailer",
+    spelling("deliver to"),
+    *ORDERS["retailer"][1:],
+    *map(spelling, f"{_DELIVERED} delivery_address".split()),
+)
+ORDER_SHEET = {"supplier", "deliver to", "quantity", "ordered", "arrival"}
+"""The headings by which a supplier's sheet in the workbook of `order` is known."""
+WRITTEN = vocabulary(
+    ordered="", cost="", packs="", period="", date="", earliest_arrival="", latest_arrival="", arrival_by=""
+)
 """The other columns of the shipments and orders that simchain writes, which may come back as open orders."""
 SHEETS = vocabulary(
     stock="stock_count inventory on_hand stock_on_hand count bestand",
@@ -78,6 +94,21 @@ SHEETS = vocabulary(
 )
 SETTLED = {"cancelled", "canceled", "closed", "complete", "completed", "delivered", "received", "void", "rejected"}
 UNDATED = ("tbc", "tbd", "tba", "unknown")
+_NAMING = {"retailer": ("site", "depot", "customer"), "product": ("product", "group")}
+_OTHER_PARTIES = {"from", "source", "origin", "supplier", "supplying", "vendor", "buyer", "account"}
+_OF_THE_ORDER = {"line", "type", "class"}
+"""With these words, a heading that would name a store or a product in a history names something else here."""
+
+
+def find(table: Table) -> dict[str, int]:
+    """The column of each role. Stores and products may also go by the headings that they have in a history."""
+    found = table.find()
+    for role, kinds in _NAMING.items():
+        for column in columns_of(table, *kinds):
+            if role not in found and not set(words_of(table.titles[column])) & (_OTHER_PARTIES | _OF_THE_ORDER):
+                found[role] = table.found[role] = column
+                table.use(column)
+    return found
 
 
 def _measure_in(title: str) -> str | None:
