@@ -50,14 +50,14 @@ class Orders(OrderTables):
     """
 
     def save(self, path: StrPath) -> None:
-        """Write the orders: a .csv file, or an .xlsx workbook with a sheet per supplier."""
+        """Write the orders: a .csv file, or an .xlsx workbook with a sheet per supplier and a summary of the costs."""
         _check_ending(path)
         if Path(path).suffix.lower() == ".csv":
             write_csv(self.orders, path)
         else:
             from simchain.files.orders import write_order_book
 
-            write_order_book(self.orders, self.deliveries, self.date, path)
+            write_order_book(self.orders, self.deliveries, self._spending, self.date, self._buyer, path)
 
 
 def order(

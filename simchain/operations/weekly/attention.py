@@ -1,6 +1,6 @@
 """The lines that need a planner's decision, each with its reason."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +12,18 @@ from simchain.model.network import NONE
 from simchain.model.sales.periods import counted
 from simchain.model.tables import point_table
 from simchain.operations.weekly.lines import Lines
-from simchain.operations.weekly.recent import recent_sales
+from simchain.operations.weekly.recent import RECENT, recent_sales
+from simchain.operations.weekly.routine import Outlook, Routine
 from simchain.optimization.splitting.horizon import order_cycle
 from simchain.validation.verdict import TOLERANCE
 
-STOCK_OUT, UNUSUAL, EXCESS, LATE, UNCOUNTED = KINDS = (
+STOCK_OUT, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED = KINDS = (
     "stock-out",
     "unusual order",
     "excess stock",
     "late",
     "not counted",
+    "not in the network",
 )
 
 _LIKELY = 0.4
@@ -45,17 +47,41 @@ class _Item(NamedTuple):
     reason: str
 
 
-def attention(lines: Lines, uncounted: Bools) -> pd.DataFrame:
-    """See `Orders.attention`."""
+def attention(lines: Lines, uncounted: Mapping[int, str], strangers: pd.DataFrame) -> pd.DataFrame:
+    """See `Orders.attention`. Each `uncounted` stock point has a remark, and the `strangers` are `unplanned`."""
     quantity = lines.table["quantity"].to_numpy()
-    reason = "It is missing from the count and was taken as empty. Count it before its order is sent."
-    missing = (_Item(j, 0, quantity[j], reason) for j in np.flatnonzero(uncounted).tolist())
-    found = zip(KINDS, (_stock_outs(lines), _unusual(lines), _excess(lines), _late(lines), missing), strict=True)
+    reason = "It is missing from the count and was taken as empty."
+    missing = (
+        _Item(j, 0, quantity[j], f"{reason} {remark or 'Count it before its order is sent.'}")
+        for j, remark in uncounted.items()
+    )
+    found = zip(KINDS, (_stock_outs(lines), _unusual(lines), _excess(lines), _late(lines), missing), strict=False)
     rows = [(kind, *item) for kind, items in found for item in sorted(items, key=lambda item: -item.units)]
     table = pd.DataFrame(rows, columns=["kind", *_Item._fields]).astype({"point": int, "units": float})
     names = point_table(lines.plan.scenario).iloc[table["point"]].reset_index(drop=True)
     when = [lines.outlook.when(period) for period in table["period"]]
-    return pd.concat([table[["kind"]], names], axis=1).assign(when=when, units=table["units"], reason=table["reason"])
+    table = pd.concat([table[["kind"]], names], axis=1).assign(when=when, units=table["units"], reason=table["reason"])
+    parts = [part for part in (table, strangers.reindex(columns=table.columns, fill_value="")) if len(part)]
+    return pd.concat(parts, ignore_index=True) if parts else table
+
+
+def unplanned(routine: Routine, outlook: Outlook) -> pd.DataFrame:
+    """Rows of `attention` for what has sold of late, but has no place in the network."""
+    points, unit, rows = outlook.scenario.points, outlook.forecast.future.unit, routine.history.rows
+    rows = rows[~rows.index.isin(routine.whole.rows.index)]
+    span = [outlook.when(period - outlook.skipped) for period in (-RECENT[unit], 0)]
+    first, end = (when if isinstance(when, int) else pd.Timestamp(when) for when in span)
+    depots = {points.names[j].retailer for j in np.flatnonzero(~points.is_retail)}
+    is_recent = rows["date" if "date" in rows else "period"].between(first, end, inclusive="left")
+    rows = rows[is_recent & ~rows["retailer"].isin(depots)]
+    names = ["retailer", "product"] if points.have_products and "product" in rows else ["retailer"]
+    sold = rows.groupby(names, observed=True)["quantity"].sum().sort_values(ascending=False, kind="stable")
+    table = sold[sold > 0].reset_index(name="units").astype(dict.fromkeys(names, str))
+    if not routine.history.has_retailers:
+        table["retailer"] = points.names[0].retailer
+    advice = f"in the last {counted(RECENT[unit], unit)}, but nothing is ordered. To order it, add it to the network."
+    reasons = [f"It sold {_units(units)} {advice}" for units in table["units"]]
+    return table.assign(kind=UNPLANNED, when=outlook.when(0), reason=reasons)
 
 
 def _units(value: float) -> str:
@@ -69,9 +95,10 @@ def _in(lines: Lines, period: int) -> str:
     )
 
 
-def _stock_outs(lines: Lines) -> Iterator[_Item]:
-    scenario, points, chance = lines.plan.scenario, lines.plan.scenario.points, 1 - lines.in_stock
-    missed = np.zeros(chance.shape, dtype=bool)
+def missed_targets(lines: Lines) -> Bools:
+    """The cells (period, point) whose targets are out of reach."""
+    scenario, points = lines.plan.scenario, lines.plan.scenario.points
+    missed = np.zeros(lines.in_stock.shape, dtype=bool)
     if lines.plan.summary.get("feasible") is False:
         missed = scenario.targeted & (lines.in_stock + _CLEARLY * lines.error < points.service_level - TOLERANCE)
         worst = lines.short == (lines.short * scenario.controllable).max(axis=0)
@@ -79,6 +106,12 @@ def _stock_outs(lines: Lines) -> Iterator[_Item]:
         if not missed.any():  # The miss is too fine for these replications, so the likeliest cell stands for it.
             margin = np.where(scenario.controllable, lines.in_stock - points.service_level, np.inf)
             missed.flat[margin.argmin()] = True
+    return missed
+
+
+def _stock_outs(lines: Lines) -> Iterator[_Item]:
+    scenario, points, chance = lines.plan.scenario, lines.plan.scenario.points, 1 - lines.in_stock
+    missed = missed_targets(lines)
     is_near = np.arange(scenario.periods)[:, None] < np.maximum(lines.covered, scenario.first_arrival)
     at_risk = (missed | (is_near & (chance >= _LIKELY))) & points.is_retail
     causes = _Causes(lines)
@@ -86,7 +119,7 @@ def _stock_outs(lines: Lines) -> Iterator[_Item]:
         periods = np.flatnonzero(at_risk[:, j]).tolist()
         first, short = periods[0], float(lines.short[periods, j].sum())
         more = f", and at risk for {len(periods) - 1} more" * (len(periods) > 1)
-        why = dict.fromkeys(causes.of(t, j, bool(missed[t, j])) for t in periods)
+        why = dict.fromkeys(cause for t in periods for cause in causes.of(t, j, bool(missed[t, j])))
         text = f"{chance[first, j]:.0%} likely to run out {_in(lines, first)}{more}; about {_units(short)} short."
         yield _Item(j, first, short, " ".join([text, *why]))
 
@@ -97,19 +130,19 @@ class _Causes:
         self._has_been_full = np.logical_or.accumulate(lines.load >= _FULL * self._scenario.sources.capacity)
         self._has_been_dry = np.logical_or.accumulate(lines.in_stock < 1 - _DRY)
 
-    def of(self, t: int, j: int, misses_target: bool) -> str:
+    def of(self, t: int, j: int, misses_target: bool) -> list[str]:
         lines, scenario = self._lines, self._scenario
         if t < scenario.first_arrival[j]:
-            late = "An order is overdue. " * bool(lines.position.overdue[j])
-            return f"{late}The first new order can arrive {_in(lines, int(scenario.first_arrival[j]))}."
+            late = ["An order is overdue."] * bool(lines.position.overdue[j])
+            return [*late, f"The first new order can arrive {_in(lines, int(scenario.first_arrival[j]))}."]
         full, dry = self._upstream(t, j)
         causes = [f"There is not enough capacity at {some(full, 3)}."] * bool(full)
         causes += [f"There is not enough stock at {some(dry, 3)}."] * bool(dry)
         if causes:
-            return " ".join(causes)
+            return causes
         if not misses_target:
-            return "More stock would cost more than the sales that it saves."
-        return "No plan was found that does better." if scenario.reliable_supply else "Supply may fail or come late."
+            return ["More stock would cost more than the sales that it saves."]
+        return ["No plan was found that does better." if scenario.reliable_supply else "Supply may fail or come late."]
 
     def _upstream(self, t: int, j: int) -> tuple[list[str], list[str]]:
         """The sources that were at their capacity, and the warehouses that ran dry, in time to matter in `t`."""

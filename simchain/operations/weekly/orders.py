@@ -14,10 +14,11 @@ from simchain.model.plan import Plan
 from simchain.model.sales.periods import counted
 from simchain.model.tables import records
 from simchain.operations.dispatching import Dispatch
-from simchain.operations.weekly.attention import attention
+from simchain.operations.weekly.attention import attention, unplanned
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.routine import Outlook, Routine, When
-from simchain.operations.weekly.stock import counted_position
+from simchain.operations.weekly.spending import spending
+from simchain.operations.weekly.stock import counted_later, counted_position
 from simchain.simulation.simulator import Progress
 from simchain.simulation.workers import Workers
 
@@ -42,6 +43,7 @@ class OrderTables(Shown):
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     _lines: Lines
+    _buyer: str  # the network's name, if it has one
 
     @classmethod
     def of(
@@ -64,12 +66,13 @@ class OrderTables(Shown):
         progress("explaining the orders", begin + span)
         lines = Lines.of(outlook, plan, position, shipped, workers, routine.settings.seed)
         about_sales, notes = _about_sales(outlook)
-        warnings = [*position.warnings, *about_sales, *routine.standing.doubts(plan.scenario), *shipped.warnings]
+        warnings = [*counted_later(plan.scenario, files[0]), *position.warnings, *about_sales]
+        warnings += [*_unsold(routine, outlook), *routine.standing.doubts(plan.scenario), *shipped.warnings]
         return cls(
             outlook.when(0),
             shipments_of(outlook, shipped),
             lines.table,
-            attention(lines, uncounted),
+            attention(lines, uncounted, unplanned(routine, outlook)),
             shipped.suppliers,
             shipped.deliveries,
             shipped.cost,
@@ -77,7 +80,12 @@ class OrderTables(Shown):
             tuple(warnings),
             (routine.history.summary, *routine.history.notes, *routine.standing.notes, *notes),
             lines,
+            routine.standing.stated.scenario.name,
         )
+
+    @property
+    def _spending(self) -> pd.DataFrame:
+        return spending(self.plan.scenario, self.orders, self.deliveries, self.cost["ordering"])
 
     @property
     def feasible(self) -> bool:
@@ -137,6 +145,17 @@ def _about_sales(outlook: Outlook) -> tuple[list[str], list[str]]:
     old = [*cleaned.warnings(), *(text for text in forecast.warnings if text.startswith("Forecast errors"))]
     warnings = [*_gaps(outlook), *(text for text in forecast.warnings if text not in old), *news.warnings()]
     return warnings, [text for text in (*old, *forecast.notes) if text not in warnings]
+
+
+def _unsold(routine: Routine, outlook: Outlook) -> Iterator[str]:
+    """Stores stock what they have sold, so a product that none has sold is in no stock point at all."""
+    planned = {name.product for name in (*outlook.scenario.points.names, *outlook.without_sales)}
+    named = dict.fromkeys(name.product for name in routine.standing.network.scenario.points.names)
+    if unsold := [product for product in named if product and product not in planned]:
+        yield (
+            f"In the network, but with no sales to go by, so nothing is ordered: {some(unsold)}. "
+            "To stock them, list them among a store's products, each with a mean and an sd."
+        )
 
 
 def _gaps(outlook: Outlook) -> Iterator[str]:

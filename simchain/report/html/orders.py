@@ -120,7 +120,9 @@ def write_order_report(result: OrderTables, path: StrPath, network: str, given: 
     past, aim = _PAST[unit], outlook.forecast.aim.quantile
     place = {name: point for point, name in enumerate(names_in(result.lines))}
     matters = {
-        TITLES[kind]: [(place[name], name, reason) for name, reason in zip(names_in(own), own["reason"], strict=True)]
+        TITLES[kind]: [
+            (place.get(name), name, reason) for name, reason in zip(names_in(own), own["reason"], strict=True)
+        ]
         for kind in KINDS
         if len(own := attention[attention["kind"] == kind])
     }

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from simchain.operations.weekly.attention import EXCESS, KINDS, LATE, STOCK_OUT, UNCOUNTED, UNUSUAL
+from simchain.operations.weekly.attention import EXCESS, KINDS, LATE, STOCK_OUT, UNCOUNTED, UNPLANNED, UNUSUAL
 from simchain.operations.weekly.orders import OrderTables, label
+from simchain.operations.weekly.spending import PARTS
 from simchain.report.terminal.blocks import MOST_ROWS, Page, frame_table, line
 from simchain.report.terminal.dispatch import DELIVERY_FORMATS
 from simchain.report.text import amount, counted, quantity, whole_percent
@@ -17,6 +18,7 @@ TITLES = {
     EXCESS: "Excess stock",
     LATE: "Late orders",
     UNCOUNTED: "Not counted",
+    UNPLANNED: "Selling, but not in the network",
 }
 _MOST_OF_A_KIND = 5
 
@@ -25,7 +27,10 @@ def headline(result: OrderTables) -> str:
     orders, title = result.orders, f"Orders for {label(result.date)}"
     if orders.empty:
         return f"{title}: nothing to order."
-    size = f"{counted(len(orders), 'line')} from {counted(orders['supplier'].nunique(), 'supplier')}"
+    sources = result.plan.scenario.sources
+    depots = sources.is_warehouse[pd.Index(sources.names).isin(orders["supplier"])]
+    senders = {"supplier": int((~depots).sum()), "warehouse": int(depots.sum())}
+    size = f"{counted(len(orders), 'line')} from {' and '.join(counted(n, kind) for kind, n in senders.items() if n)}"
     spent = amount(sum(result.cost.values())) if any(result.cost.values()) else ""
     return f"{title}: {size}, {quantity(orders['quantity'].sum())} units{f', costing {spent}' if spent else ''}."
 
@@ -43,12 +48,15 @@ def names_in(frame: pd.DataFrame) -> list[str]:
 
 
 def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """A row per supplier that ships, and how to write its columns."""
-    sums = {"lines": ("quantity", "size"), "units": ("quantity", "sum"), "cost": ("cost", "sum")}
-    totals = result.orders.groupby("supplier", sort=False).agg(**sums).reset_index().merge(result.suppliers)
-    formats = {"lines": str, "units": quantity, "cost": amount}
-    totals["capacity_used"] = totals["used"] / totals["capacity"]
-    return totals, formats | ({"capacity_used": whole_percent} if totals["capacity"].count() else {})
+    """A row per source that ships and one of totals, and how to write the columns. Costs add up to the headline's."""
+    totals = result._spending
+    if len(totals) > 1:
+        totals.loc[len(totals)] = ["Total", *(totals[name].sum() for name in totals.columns[1:])]
+    use = result.suppliers.set_index("supplier").reindex(result.orders["supplier"].unique()).reset_index()
+    totals["capacity_used"] = use["used"] / use["capacity"]
+    parts = [part for part in PARTS if totals[part].any()]
+    formats = {"lines": str, "units": quantity} | dict.fromkeys([*parts * (parts != ["transport"]), "cost"], amount)
+    return totals, formats | ({"capacity_used": whole_percent} if use["capacity"].count() else {})
 
 
 def order_formats(orders: pd.DataFrame) -> dict[str, Any]:

@@ -39,14 +39,14 @@ def test_the_workbook_has_a_sheet_per_supplier_whatever_its_name(run, business):
     network(top={"suppliers": {name: {} for name in names}, "lanes": lanes}, pack_size=12)
     assert run(*ORDER, "-o", "orders.xlsx").exit_code == 0
     book = openpyxl.load_workbook("orders.xlsx")
-    assert book.sheetnames == ["=Mill  north south  a very long", "History (2)"]
+    assert book.sheetnames == ["=Mill  north south  a very long", "History (2)", "Summary"]
     days = [datetime.datetime.combine(day, datetime.time()) for day in (TODAY, week(1))]
-    assert list(book.worksheets[0].values) == [
-        ("supplier", "retailer", "packs", "pack size", "quantity", "ordered", "arrival", "cost"),
-        (names[0], "S0", 7, 12, 84, *days, 168),
-        ("Total", None, 7, None, 84, None, None, 168),
+    assert list(book.worksheets[0].values)[3:] == [
+        ("supplier", "deliver to", "packs", "pack size", "quantity", "ordered", "arrival"),
+        (names[0], "S0", 7, 12, 84, *days),
+        ("Total", None, 7, None, 84, None, None),
     ]
-    assert book.worksheets[0]["A2"].data_type == "s"
+    assert book.worksheets[0]["A5"].data_type == "s"
 
 
 def test_a_week_without_orders_still_writes_its_files(run, business):

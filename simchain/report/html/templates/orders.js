@@ -27,7 +27,12 @@ function list(box, items, first, isWanted, tell) {
 }
 
 for (const box of document.querySelectorAll(".matters")) {
-  const items = [...box.querySelectorAll("li")].map((item) => [item, lineOf(item.firstElementChild)]);
+  const items = [...box.querySelectorAll("li")].map((item) => {
+    const name = item.firstElementChild;
+    if (name.hash) return [item, lineOf(name)];
+    words.set(item, name.textContent.toLowerCase());  // What the network lacks has no line.
+    return [item, item];
+  });
   list(box, items, FIRST_MATTERS, () => true, (_, found) => { box.querySelector(".count").textContent = found; });
 }
 list(
