@@ -60,5 +60,7 @@ def _as_network(path: Path, reading: ReadOptions, refusal: InputError) -> dict[s
     if not set(stores) <= network.without_demand and all(name.retailer != ANY_RETAILER for name in stores):
         raise refusal
     found = overview(network.scenario)
+    takes_any = any(name.retailer == ANY_RETAILER for name in stores)
+    found |= {"retailers": found["retailers"] - takes_any, "any_retailer": takes_any}
     idle = [warning for warning in found["warnings"] if warning.startswith("No lane")]
     return found | dict.fromkeys(("periods", "cells", "uncontrollable_cells")) | {"by_period": [], "warnings": idle}

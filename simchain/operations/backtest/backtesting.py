@@ -15,6 +15,8 @@ from simchain.model.sales.periods import Sales
 from simchain.operations.backtest.playing import Period, Run, Stock
 from simchain.operations.backtest.rules import Rules
 from simchain.operations.dispatching import Dispatch
+from simchain.operations.weekly.attention import missed_targets
+from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.orders import shipments_of
 from simchain.operations.weekly.routine import Outlook, Routine, When, by_name
 from simchain.operations.weekly.stock import counted_position
@@ -40,6 +42,7 @@ class Record:
     rules: list[Rules] = field(default_factory=list)
     orders: list[pd.DataFrame] = field(default_factory=list)
     feasible: list[bool] = field(default_factory=list)
+    missed: list[Point] = field(default_factory=list)  # each time that a target was out of reach
     slots: dict[Point, int] = field(default_factory=dict)
     reached_from: dict[Point, int] = field(default_factory=dict)  # the first period that an order could affect
     unknown_cells: int = 0
@@ -78,6 +81,9 @@ class Record:
         self.rules.append(rules)
         self.orders.append(shipments_of(outlook, today))
         self.feasible.append(bool(plan.summary["feasible"]))
+        if not self.feasible[-1]:
+            lines = Lines.of(outlook, plan, position, today, workers, routine.settings.seed)
+            self.missed += [names[j] for j in np.flatnonzero(missed_targets(lines).any(axis=0))]
 
 
 def play_through(

@@ -1,5 +1,6 @@
 """A backtest's figures, beside those of the rules of thumb."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -171,7 +172,8 @@ def _warnings(record: Record, figures: dict[str, Any]) -> list[str]:
     if figures["in_stock"] is None:
         warnings.append(f"Nothing was scored, since no order arrived in a {unit} with known sales; play more {unit}s.")
     if missed := [label(when) for when, feasible in zip(record.dates, record.feasible, strict=True) if not feasible]:
-        warnings.append(f"Some target was out of reach in {counted(len(missed), unit)}: {some(missed, 4)}.")
+        where = some(name for name, _ in Counter(record.missed).most_common())
+        warnings.append(f"Targets were out of reach in {counted(len(missed), unit)} ({some(missed, 4)}), at {where}.")
     met = {*record.slots, *(name._replace(product=None) for name in record.slots)}
     sold = np.nansum(record.past.quantity, axis=0) > 0
     if unmet := [name for name, has_sold in zip(record.past.names, sold, strict=True) if has_sold and name not in met]:

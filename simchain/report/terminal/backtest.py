@@ -11,6 +11,8 @@ from simchain.report.text import amount, counted, percent
 
 OWN = "simchain"
 _MEASURES = {"in_stock": "be in stock as often", "fill_rate": "meet as much of the demand"}
+_FEWEST_CELLS = 200
+"""At a target of 95%, fewer hold under ten stock-outs, and one more or less moves the comparison a long way."""
 
 
 def rule_names(result: Backtest) -> dict[str, str]:
@@ -42,6 +44,12 @@ def findings(result: Backtest) -> list[str]:
             more = same["stock"] / result.stock - 1
             stock = f"{abs(more):.0%} {'more' if more >= 0 else 'less'} stock"
         sentences.append(f"To {_MEASURES[same['measure']]}, the {name} needs {stock}.")
+    if sentences and (cells := int(result.by_period["cells"].sum())) < _FEWEST_CELLS:
+        unit = result.period_unit
+        sentences.append(
+            f"That may be luck: with {counted(cells, 'cell')} scored, each a stock point in one {unit}, there are too "
+            f"few to tell the rules apart. Play enough {unit}s for {_FEWEST_CELLS} or more."
+        )
     return sentences
 
 

@@ -10,7 +10,11 @@ _MOST_PERIODS = 26
 
 def _size(overview: dict[str, Any]) -> str:
     kinds = "supplier", "warehouse", "retailer", "product", "lane", "period"
-    size = ", ".join(counted(overview[f"{kind}s"], kind) for kind in kinds if overview[f"{kind}s"])
+    counts = {kind: counted(overview[f"{kind}s"], kind) if overview[f"{kind}s"] else "" for kind in kinds}
+    if overview.get("any_retailer"):
+        named = counts["retailer"]
+        counts["retailer"] = f"{named} and any other in the sales" if named else "every retailer in the sales"
+    size = ", ".join(filter(None, counts.values()))
     return f"{size}. Unmet demand is {'backordered' if overview['shortage'] == 'backorder' else 'lost'}."
 
 

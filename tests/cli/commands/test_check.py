@@ -29,3 +29,9 @@ def test_a_network_needs_no_demand_but_a_scenario_needs_all_of_it(run):
     assert "periods: is missing" in check({key: scenario[key] for key in scenario if key != "periods"}).stderr
     scenario["retailers"]["new"], scenario["lanes"]["plant"]["new"] = {"holding_cost": 1}, 1
     assert "retailers.new.mean" in check(scenario).stderr
+
+
+def test_any_retailer_is_not_counted_as_one(run):
+    network = {"suppliers": {"plant": {}}, "retailers": {"*": {"holding_cost": 1}}, "lanes": {"plant": {"*": 1}}}
+    Path("s.json").write_text(json.dumps(network))
+    assert "1 supplier, every retailer in the sales" in run("check", "s.json").stdout
