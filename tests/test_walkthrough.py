@@ -9,6 +9,7 @@ from builders import blocks
 
 from simchain.api.fitting import load_network
 from simchain.files.sample import write_sample
+from simchain.files.stock import read_open_orders
 from simchain.tabular.options import ReadOptions
 
 
@@ -24,8 +25,8 @@ def test_the_walkthrough_runs_and_prints_what_it_says(run):
     for quoted in "".join(blocks("walkthrough", "text")).splitlines():
         assert quoted in printed
     sheets = pd.read_excel("week1.xlsx", sheet_name=None, engine="openpyxl")
-    assert list(sheets) == ["Roastery", "Wholesaler"]
-    assert sum(sheet["quantity"].iloc[-1] for sheet in sheets.values()) == pd.read_csv("week1.csv")["quantity"].sum()
+    assert list(sheets) == ["Roastery", "Wholesaler", "Summary"]
+    assert f"{read_open_orders('week1.xlsx')['quantity'].sum():,.0f} units" in printed.split("Orders for")[1]
 
 
 def test_the_sample_network_is_the_same_as_a_workbook(run):
