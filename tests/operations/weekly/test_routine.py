@@ -43,7 +43,8 @@ def test_products_take_their_packs_from_one_list_and_each_store_stocks_what_it_s
     result = order(network(top={"products": {"tea": {"pack_size": 12}, "jam": {}, "oil": {}}}), sales, stock)
     expected = [["S0", "jam", 10, 10], ["S0", "tea", 96, 8], ["S1", "tea", 60, 5]]
     assert result.orders[["retailer", "product", "quantity", "packs"]].to_numpy().tolist() == expected
-    assert result.warnings == ()
+    (warning,) = result.warnings
+    assert "nothing is ordered: oil." in warning
 
 
 def test_a_depot_ships_from_its_stock_and_orders_for_the_whole_chain():
