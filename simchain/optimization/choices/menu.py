@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -142,9 +142,9 @@ class Menu:
         count, columns = len(kept), columns[kept].T
         self.rhythms[group], self.reluctance[group, :count] = count, reluctance[kept]
         self.deliveries[own, :count] = deliveries[kept].T
-        self.reviews[own, :count] = reviews.T[columns]
-        tables = self.order, self.variance, self.ordering, self.stock_cost, self.order_cost, self.lacking
-        for table, values in zip((*tables, self.transport), (*cycles, transport), strict=True):
+        tables = self.reviews, self.order, self.variance, self.ordering, self.stock_cost, self.order_cost, self.lacking
+        table: Any  # They differ in the type of their entries.
+        for table, values in zip((*tables, self.transport), (reviews, *cycles, transport), strict=True):
             table[own, :count] = values.T[columns]
 
     def _delivery_costs(self, own: Ints, order: Floats, variance: Floats, ordering: Floats) -> Floats:
