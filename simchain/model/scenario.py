@@ -15,7 +15,7 @@ from simchain.model.calendar import Calendar
 from simchain.model.demand import Demand
 from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.model.documents.scenario import read_scenario
-from simchain.model.network import Lanes, Point, Routes, Sources, StockPoints
+from simchain.model.network import NONE, Lanes, Point, Routes, Sources, StockPoints
 from simchain.model.schedule import following
 
 COST_KINDS = ("transport", "holding", "shortage", "ordering", "delivery", "fixed")
@@ -120,6 +120,16 @@ class Scenario(Shown):
         for tier in self.points.tiers[1:]:
             whole[tier] |= lanes.sum_by_origin(np.where(whole[None, lanes.point], 0.0, 1.0))[0, tier] == 0
         return whole
+
+    def down_to_shelf(self, periods: Ints) -> Ints:
+        """Each stock point's `periods`, plus the most that those of its customers, and theirs, come to."""
+        lanes, total = self.lanes, periods.copy()
+        drawn = lanes.origin != NONE
+        for tier in self.points.tiers[1:]:
+            below = np.zeros(len(total), dtype=int)
+            np.maximum.at(below, lanes.origin[drawn], total[lanes.point[drawn]])
+            total[tier] += below[tier]
+        return total
 
     @property
     def reliable_supply(self) -> bool:

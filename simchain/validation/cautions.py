@@ -35,13 +35,8 @@ def winds_down_from(scenario: Scenario) -> int | None:
     """
     if scenario.continues:
         return None
-    points, lanes = scenario.points, scenario.lanes
-    # How many periods after its own an order still provides for, down to the shelf.
-    reach = scenario.lead_time + points.schedule.longest_wait - 1
-    for tier in points.tiers[1:]:
-        below = np.zeros(len(points), dtype=int)
-        np.maximum.at(below, lanes.origin[lanes.origin >= 0], reach[lanes.point[lanes.origin >= 0]])
-        reach[tier] += below[tier]
+    # How many periods after its own an order still provides for.
+    reach = scenario.down_to_shelf(scenario.lead_time + scenario.points.schedule.longest_wait - 1)
     return max(scenario.periods - int(reach.max()), 0) if reach.any() else None
 
 

@@ -26,12 +26,7 @@ def with_aftermath(scenario: Scenario) -> Scenario:
     points, lanes = scenario.points, scenario.lanes
     lots = np.where(points.review_period == AUTO, np.maximum(order_cycle(scenario), 2), order_cycle(scenario))
     wait = np.maximum(points.schedule.longest_wait, np.where(lots > 1, np.ceil(_CYCLES * lots), 1)).astype(int)
-    reach = lanes.most_by_point(lanes.longest_lead) + wait - 1
-    drawn = lanes.origin != NONE
-    for tier in points.tiers[1:]:
-        below = np.zeros(len(points), dtype=int)
-        np.maximum.at(below, lanes.origin[drawn], reach[lanes.point[drawn]])
-        reach[tier] += below[tier]
+    reach = scenario.down_to_shelf(lanes.most_by_point(lanes.longest_lead) + wait - 1)
     room = MOST_CELLS // max(len(points), len(scenario.sources)) - scenario.periods
     return extended(scenario, min(int(reach.max()) + _SETTLING, room))
 
