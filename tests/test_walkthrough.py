@@ -8,7 +8,7 @@ import pandas as pd
 from builders import blocks
 
 from simchain.api.fitting import load_network
-from simchain.files.sample import write_sample
+from simchain.files.examples.sample import write_sample
 from simchain.files.stock import read_open_orders
 from simchain.tabular.options import ReadOptions
 

@@ -12,7 +12,7 @@ from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError
 from simchain.files.history import read_history, read_in_stock
 from simchain.files.loading import load
-from simchain.files.scenario_tables import read_scenario_tables
+from simchain.files.model_tables.scenario import read_scenario_tables
 from simchain.files.scenarios import overwrites, save_scenario
 from simchain.forecast.forecasting import COLUMN_HINT, DemandForecast, FitOptions, forecast_demand, last_used
 from simchain.forecast.network import Network

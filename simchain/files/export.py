@@ -10,7 +10,7 @@ import pandas as pd
 from simchain._atomic import StrPath
 from simchain._errors import InputError
 from simchain.files.loading import open_book
-from simchain.files.scenario_frames import scenario_frames
+from simchain.files.model_tables.frames import scenario_frames
 from simchain.files.scenarios import overwrites
 from simchain.files.vocabulary import ALL_TABLES
 from simchain.model.plan import Plan

@@ -33,7 +33,7 @@ def load_plan_for(scenario: Scenario, given: "Tables | pd.DataFrame", options: R
     """A plan whose tables may leave the scenario to this one. A single table is that of its levels."""
     import pandas as pd
 
-    from simchain.files.plan_tables import read_plan_tables
+    from simchain.files.model_tables.plan import read_plan_tables
     from simchain.tabular.opening import Book
 
     def from_tables(book: "Book") -> Plan:
@@ -53,6 +53,6 @@ def _is_one_table(given: object) -> TypeGuard[StrPath]:
 
 
 def _from_tables(book: "Book") -> Plan:
-    from simchain.files.plan_tables import read_plan_tables
+    from simchain.files.model_tables.plan import read_plan_tables
 
     return read_plan_tables(book)

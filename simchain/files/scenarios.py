@@ -35,7 +35,7 @@ def load_scenario(path: Tables, **reading: str | None) -> Scenario:
 
 
 def _from_tables(book: "Book") -> Scenario:
-    from simchain.files.scenario_tables import read_scenario_tables
+    from simchain.files.model_tables.scenario import read_scenario_tables
 
     if "levels" not in book and "shipments" not in book and "lanes" in book and (others := book.others()):
         warn(book.source.path, f"ignored {some(others)}: not the name of a scenario table")
@@ -52,7 +52,7 @@ def save_scenario(scenario: Scenario, path: StrPath) -> None:
     elif ending != ".xlsx" and re.fullmatch(r"\.[a-z]{2,5}", ending):
         raise InputError(f"a scenario cannot be one {ending} file; {_FORMS}", source=path)
     else:
-        from simchain.files.scenario_frames import scenario_frames
+        from simchain.files.model_tables.frames import scenario_frames
         from simchain.tabular.writing import write_tables
 
         write_tables(scenario_frames(scenario), path, replaces=SCENARIO_TABLES)

@@ -19,9 +19,8 @@ from simchain.model.arrays import Floats
 from simchain.model.calendar import Calendar
 from simchain.model.demand import DISTRIBUTIONS
 from simchain.model.documents.checking import Checker
-from simchain.model.documents.keys import MOST_CELLS
+from simchain.model.documents.keys import MOST_CELLS, PERIOD_UNITS
 from simchain.model.network import Point
-from simchain.model.period_units import PERIOD_UNITS
 from simchain.model.sales.history import History
 from simchain.model.sales.matching import rows_for
 from simchain.model.sales.periods import Sales, tabulate

@@ -10,8 +10,8 @@ from simchain.forecast.forecasting import DemandForecast
 from simchain.forecast.network import Network
 from simchain.model.arrays import compact
 from simchain.model.calendar import Calendar
+from simchain.model.documents.keys import PERIOD_UNITS
 from simchain.model.network import Point
-from simchain.model.period_units import PERIOD_UNITS
 from simchain.model.scenario import Scenario
 
 DEFAULT_NOTE = (

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from simchain._errors import InputError
 from simchain.model.arrays import Ints
-from simchain.model.period_units import PERIOD_UNITS
+from simchain.model.documents.keys import PERIOD_UNITS
 
 Dates = NDArray[np.datetime64]
 """Whole days."""

@@ -7,8 +7,8 @@ import simchain
 from simchain import InputError, Plan, Scenario, load_plan, load_scenario, save_scenario
 from simchain.files.export import export_plan
 from simchain.files.history import read_history
-from simchain.files.scenario_frames import scenario_frames
-from simchain.files.scenario_tables import SHAPES
+from simchain.files.model_tables.frames import scenario_frames
+from simchain.files.model_tables.scenario import SHAPES
 from simchain.files.vocabulary import COLUMNS
 from simchain.model.documents import keys
 from simchain.validation.alignment import align_demand

@@ -5,7 +5,7 @@ import pytest
 from simchain import InputError, Scenario, load_scenario
 from simchain._errors import InputWarning
 from simchain.files.loading import open_book
-from simchain.files.scenario_tables import read_scenario_tables
+from simchain.files.model_tables.scenario import read_scenario_tables
 from simchain.tabular.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error::simchain._errors.InputWarning")

@@ -7,7 +7,7 @@ import click
 from simchain._errors import InputError
 from simchain.cli import common
 from simchain.cli.reading import absent_option, column_options, reading_options, say_what_was_read
-from simchain.model.period_units import PERIOD_UNITS
+from simchain.model.documents.keys import PERIOD_UNITS
 from simchain.tabular.options import ReadOptions
 
 _LAWS = ["auto", "normal", "gamma", "lognormal", "negative-binomial", "poisson"]

@@ -33,7 +33,7 @@ def command(path: Path | None, warehouse: bool, business: bool, force: bool) -> 
       simchain init chain.toml --warehouse
       simchain init shops --business
     """
-    from simchain.files.examples import save_example
+    from simchain.files.examples.scenarios import save_example
     from simchain.files.scenarios import holds_scenario
 
     if business and warehouse:
@@ -49,7 +49,7 @@ def command(path: Path | None, warehouse: bool, business: bool, force: bool) -> 
 
 
 def _write_business(folder: Path, force: bool) -> None:
-    from simchain.files import sample
+    from simchain.files.examples import sample
 
     if folder.suffix.lower() in (".toml", ".json", ".xlsx", ".csv") and not folder.is_dir():
         raise InputError("the sample business is several files; give a folder's name, with no ending", source=folder)

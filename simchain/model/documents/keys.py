@@ -1,9 +1,13 @@
-"""The keys of a scenario document, section by section, and the limits on its size."""
+"""The keys of a scenario document, the words that some take, and the limits on its size.
+
+The command line imports this, so it stays light.
+"""
 
 MOST_CELLS = 2_000_000
 """The limit on periods times stock points, and on periods times sources."""
 MOST_LANE_PERIODS = 20_000_000
 
+PERIOD_UNITS = ("day", "week", "month", "quarter")
 RATIONING = ("proportional", "balanced")
 AFTER_HORIZON = ("stop", "continue")
 

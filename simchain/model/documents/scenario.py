@@ -15,7 +15,6 @@ from simchain.model.documents.checking import CORRELATION, FRACTION, SERVICE, TA
 from simchain.model.documents.demand import read_demand
 from simchain.model.documents.wiring import read_lanes, read_wiring
 from simchain.model.network import Lanes, Point, Sources, StockPoints, carries_all
-from simchain.model.period_units import PERIOD_UNITS
 
 
 def read_scenario(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -77,7 +76,7 @@ def _read_settings(check: Checker, top: dict[str, Any]) -> dict[str, Any]:
         except (TypeError, ValueError):
             check.note(("start",), f"{show(top['start'])} is not a date; write it as year-month-day, like 2030-01-31")
     if "start" in top or "period_unit" in top:
-        unit = check.choice(top.get("period_unit"), ("period_unit",), PERIOD_UNITS)
+        unit = check.choice(top.get("period_unit"), ("period_unit",), keys.PERIOD_UNITS)
     joint = np.zeros(check.periods)
     if "joint_service_level" in top:
         joint = check.series(top["joint_service_level"], ("joint_service_level",), TARGET)

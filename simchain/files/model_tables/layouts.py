@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import show, some, suggest
-from simchain.files.entries.key_cells import read_values
+from simchain.files.model_tables.key_cells import read_values
 from simchain.files.vocabulary import pick
 from simchain.tabular.cells import TOTAL, Cell, as_text
 from simchain.tabular.dates import Period, is_period, month_number

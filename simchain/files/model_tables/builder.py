@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from simchain._errors import InputError, KeyPath, show, some
-from simchain.files.entries.key_cells import FAULTY, SERIES_KEYS, UNLIMITED
-from simchain.files.entries.layouts import Entry, Fact
+from simchain.files.model_tables.key_cells import FAULTY, SERIES_KEYS, UNLIMITED
+from simchain.files.model_tables.layouts import Entry, Fact
 from simchain.model.calendar import MONTHS_IN, Calendar, start_of
 from simchain.model.documents.checking import LARGEST_NUMBER, MOST_PERIODS
-from simchain.model.documents.keys import MOST_LANE_PERIODS
-from simchain.model.period_units import PERIOD_UNITS
+from simchain.model.documents.keys import MOST_LANE_PERIODS, PERIOD_UNITS
 from simchain.tabular.dates import Period
 from simchain.tabular.sources import Source, warn
 

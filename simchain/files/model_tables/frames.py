@@ -1,11 +1,11 @@
-"""A scenario as the tables that `scenario_tables` reads back."""
+"""A scenario as the tables that `read_scenario_tables` reads back."""
 
 from collections.abc import Collection, Iterator
 from typing import Any
 
 import pandas as pd
 
-from simchain.files.entries.key_cells import SERIES_KEYS, write_value
+from simchain.files.model_tables.key_cells import SERIES_KEYS, write_value
 from simchain.model.documents.keys import (
     LANE_KEYS,
     PRODUCT_KEYS,

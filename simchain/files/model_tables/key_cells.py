@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from simchain._errors import show
-from simchain.model.documents.keys import AFTER_HORIZON, RATIONING
-from simchain.model.period_units import PERIOD_UNITS
+from simchain.model.documents.keys import AFTER_HORIZON, PERIOD_UNITS, RATIONING
 from simchain.tabular.cells import Cell, Percent, as_flag, as_text
 from simchain.tabular.dates import read_periods
 from simchain.tabular.headings import words_of

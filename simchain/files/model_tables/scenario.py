@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from simchain._errors import KeyPath, show, suggest
-from simchain.files.entries.builder import DocumentBuilder
-from simchain.files.entries.key_cells import read_values
-from simchain.files.entries.layouts import Entry, Fact, Known, Names, Shape, read_entries
+from simchain.files.model_tables.builder import DocumentBuilder
+from simchain.files.model_tables.key_cells import read_values
+from simchain.files.model_tables.layouts import Entry, Fact, Known, Names, Shape, read_entries
 from simchain.files.vocabulary import TWO_TIER_TABLES, pick
 from simchain.model.documents.keys import (
     LANE_KEYS,

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from simchain._errors import InputError, KeyPath
-from simchain.files.entries.builder import DocumentBuilder
-from simchain.files.entries.key_cells import FAULTY, NO_RULE
-from simchain.files.entries.layouts import Entry, Fact, Shape
-from simchain.files.scenario_tables import Entries, read_scenario_tables, read_table
+from simchain.files.model_tables.builder import DocumentBuilder
+from simchain.files.model_tables.key_cells import FAULTY, NO_RULE
+from simchain.files.model_tables.layouts import Entry, Fact, Shape
+from simchain.files.model_tables.scenario import Entries, read_scenario_tables, read_table
 from simchain.model.documents.plan import FORMAT, VERSION
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED, ORDER_UP_TO
