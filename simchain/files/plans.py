@@ -1,8 +1,9 @@
 """Plan files."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TYPE_CHECKING, TypeGuard, cast
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError
@@ -31,19 +32,19 @@ def load_plan(path: Tables, **reading: str | None) -> Plan:
 
 def load_plan_for(scenario: Scenario, given: "Tables | pd.DataFrame", options: ReadOptions) -> Plan:
     """A plan whose tables may leave the scenario to this one. A single table is that of its levels."""
-    import pandas as pd
 
-    from simchain.files.model_tables.plan import read_plan_tables
-    from simchain.tabular.opening import Book
+    def from_one_table() -> Plan:
+        from simchain.tabular.opening import Book
+
+        return _from_tables(Book.of_table(cast("StrPath | pd.DataFrame", given), options, "levels"), scenario)
 
     def from_tables(book: "Book") -> Plan:
         is_named = any(role in book for role in ("levels", "shipments", "lanes"))
-        if not is_named and isinstance(given, str | os.PathLike) and not is_folder(given):
-            book = Book.of_table(given, options, "levels")
-        return read_plan_tables(book, scenario)
+        is_file = isinstance(given, str | os.PathLike) and not is_folder(given)
+        return from_one_table() if is_file and not is_named else _from_tables(book, scenario)
 
-    if isinstance(given, pd.DataFrame) or _is_one_table(given):
-        return read_plan_tables(Book.of_table(given, options, "levels"), scenario)
+    if not isinstance(given, str | os.PathLike | Mapping) or _is_one_table(given):
+        return from_one_table()
     return load(given, options, Plan.from_dict, from_tables)
 
 
@@ -52,7 +53,7 @@ def _is_one_table(given: object) -> TypeGuard[StrPath]:
     return isinstance(given, str | os.PathLike) and Path(given).suffix.lower() in endings and Path(given).is_file()
 
 
-def _from_tables(book: "Book") -> Plan:
+def _from_tables(book: "Book", scenario: Scenario | None = None) -> Plan:
     from simchain.files.model_tables.plan import read_plan_tables
 
-    return read_plan_tables(book)
+    return read_plan_tables(book, scenario)
