@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simchain.model.arrays import Bools, Floats, Ints, sum_by
 from simchain.model.schedule import Schedule
@@ -15,6 +16,12 @@ _Array = TypeVar("_Array", Floats, Ints)
 
 NONE = -1
 """In an array of indices: there is no such thing."""
+
+
+def look_up(values: NDArray[Any], index: Ints, otherwise: float = 0) -> NDArray[Any]:
+    """`values[..., index]`, with `otherwise` where the index is NONE."""
+    filler = np.full((*values.shape[:-1], 1), otherwise, dtype=values.dtype)
+    return np.concatenate([values, filler], axis=-1)[..., index]
 
 
 def natural(name: str) -> tuple[list[str | tuple[int, str]], str]:
@@ -78,6 +85,7 @@ class StockPoints:
     fill_rate: Floats  # point; likewise
     initial_inventory: Floats  # point
     on_order: Floats  # period, point; one more row holds all that arrives after the horizon
+    due_later: tuple[Floats, ...]  # point: what that last row sums up, period by period
     schedule: Schedule
     pack_size: Floats  # point; 0 for goods that can be split at will
     minimum_order: Floats  # point
@@ -191,6 +199,11 @@ class Lanes:
         total = self.sum_by_point(flows)[:, self.point]
         np.divide(flows, total, out=cheapest, where=total > 0)
         return cheapest
+
+
+def due_by_period(arrivals: Floats, periods: int) -> Floats:
+    """What is due in each of `periods`, and then all that is due after them, as a column of `on_order` has it."""
+    return np.bincount(np.minimum(np.arange(len(arrivals)), periods), arrivals, periods + 1).astype(float)
 
 
 def pair_of(points: StockPoints, lanes: Lanes) -> Ints:

@@ -6,15 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simchain.model.arrays import Bools, Ints
+from simchain.model.arrays import Bools, Ints, by_period, frozen
 from simchain.model.documents.checking import MOST_PERIODS
-from simchain.model.network import NONE
+from simchain.model.network import NONE, due_by_period
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 
 _Group = TypeVar("_Group")
-_LISTS = ("on_order", "samples", "order_days")
-"""The keys whose lists are not series."""
 _BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight")
 
 
@@ -95,18 +93,31 @@ def joined(whole: Scenario, parts: Sequence[Part], plans: Sequence[Plan]) -> Pla
 
 
 def extended(scenario: Scenario, extra: int) -> Scenario:
-    """The scenario with `extra` periods more, at the last period's values. Trade stops after those."""
+    """The scenario with `extra` periods more, at the last period's values. Trade stops after those.
+
+    Like a part, it keeps the document of the scenario that it was made from.
+    """
     extra = min(extra, MOST_PERIODS - scenario.periods)
+    periods, points = scenario.periods + extra, scenario.points
+    repeated = np.minimum(np.arange(periods), scenario.periods - 1)
 
-    def stretch(value: Any, lists: tuple[str, ...]) -> Any:
-        if isinstance(value, list):
-            return value + value[-1:] * extra
-        if not isinstance(value, dict):
-            return value
-        return {
-            key: item if key in lists and isinstance(item, list) else stretch(item, lists)
-            for key, item in value.items()
-        }
+    def stretch(group: Any) -> dict[str, Any]:
+        """Of a group's own arrays, only those by period have two axes."""
+        arrays = {field.name: getattr(group, field.name) for field in fields(group)}
+        return {key: frozen(a[repeated]) for key, a in arrays.items() if isinstance(a, np.ndarray) and a.ndim == 2}
 
-    document = {key: stretch(value, () if key == "lanes" else _LISTS) for key, value in scenario.to_dict().items()}
-    return Scenario.from_dict(document | {"periods": scenario.periods + extra, "after_horizon": "stop"})
+    later = by_period([due_by_period(due, extra) for due in points.due_later])
+    own: dict[str, Any] = {
+        "on_order": frozen(np.vstack([points.on_order[:-1], later])),
+        "due_later": tuple(due[extra:] for due in points.due_later),
+        "schedule": replace(points.schedule, periods=periods),
+    }
+    groups = {key: getattr(scenario, key) for key in ("sources", "demand", "lanes", "routes")}
+    return replace(
+        scenario,
+        periods=periods,
+        continues=False,
+        joint_service_level=frozen(scenario.joint_service_level[repeated]),
+        points=replace(points, **stretch(points) | own),
+        **{key: replace(group, **stretch(group)) for key, group in groups.items()},
+    )

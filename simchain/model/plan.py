@@ -13,6 +13,7 @@ from simchain._notebook import Shown
 from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.documents.plan import read_plan
 from simchain.model.documents.plan_writing import optional_series, write_plan
+from simchain.model.network import look_up
 from simchain.model.policies import BY_NAME, Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import Schedule
@@ -20,6 +21,8 @@ from simchain.model.tables import cell_table, lane_table
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ONE_LINE = json.JSONEncoder(ensure_ascii=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,7 +90,7 @@ class Plan(Shown):
     def reviews(self) -> Bools:
         """The cells in which an order may be placed. A closed warehouse places none."""
         due = self.schedule.mask if self.rule.reacts else np.ones(self.levels.shape, dtype=bool)
-        return np.asarray(due & ~np.append(self.is_closed, False)[self.scenario.points.source])
+        return np.asarray(due & ~look_up(self.is_closed, self.scenario.points.source))
 
     @property
     def closed(self) -> list[str]:
@@ -124,7 +127,7 @@ class Plan(Shown):
 def editable_json(value: Any, indent: str = "") -> str:
     """JSON with a line per key and each list on one line, so that a planner can edit it."""
     if not isinstance(value, dict) or not value:
-        return json.dumps(value, ensure_ascii=False)
+        return _ONE_LINE.encode(value)
     inner = indent + "  "
     lines = ",\n".join(f"{inner}{editable_json(key)}: {editable_json(item, inner)}" for key, item in value.items())
     return f"{{\n{lines}\n{indent}}}"

@@ -1,6 +1,5 @@
 """The scenario: a network, its demand and its targets."""
 
-import copy
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,9 +12,9 @@ from simchain._notebook import Shown
 from simchain.model.arrays import Bools, Floats, Ints, compact, frozen, sum_by
 from simchain.model.calendar import Calendar
 from simchain.model.demand import Demand
-from simchain.model.documents.checking import LARGEST_NUMBER
+from simchain.model.documents.checking import LARGEST_NUMBER, plain
 from simchain.model.documents.scenario import read_scenario
-from simchain.model.network import NONE, Lanes, Point, Routes, Sources, StockPoints
+from simchain.model.network import NONE, Lanes, Point, Routes, Sources, StockPoints, carries_all, pair_of
 from simchain.model.schedule import following
 
 COST_KINDS = ("transport", "holding", "shortage", "ordering", "delivery", "fixed")
@@ -51,7 +50,7 @@ class Scenario(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario under the keys of a scenario file, as it was given, in plain JSON types."""
-        return copy.deepcopy(self._document)
+        return dict(plain(self._document))
 
     def __repr__(self) -> str:
         warehouses = int(self.sources.is_warehouse.sum())
@@ -130,6 +129,22 @@ class Scenario(Shown):
             np.maximum.at(below, lanes.origin[drawn], total[lanes.point[drawn]])
             total[tier] += below[tier]
         return total
+
+    def sole_sources(self, price: Floats, usable: Bools | bool = True, named: Bools | bool = False) -> Bools:
+        """The lanes that are left once each site with `single_source` has taken one source.
+
+        That is the source whose lanes' `price` is least, among the `usable` ones that carry all of the site's products.
+        One that is `named` comes before any other. All three go by lane.
+        """
+        points, lanes = self.points, self.lanes
+        if not points.single_source.any():
+            return np.ones(len(lanes), dtype=bool)
+        pair, site = pair_of(points, lanes), points.site[lanes.point]
+        total = np.bincount(pair, price * self.typical[lanes.point])[pair]
+        able = carries_all(points, lanes) & usable
+        ranked = np.lexsort((total, ~able, ~np.broadcast_to(named, len(lanes)), site))
+        best = ranked[np.searchsorted(site[ranked], site)]
+        return np.asarray((pair == pair[best]) | ~points.single_source[lanes.point])
 
     @property
     def reliable_supply(self) -> bool:

@@ -2,7 +2,8 @@
 
 import datetime
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,14 +42,19 @@ def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def _are_numbers(values: Iterable[object]) -> bool:
+    """A quick look at a long series. A subclass of int or float, such as bool, does not pass."""
+    return {int, float}.issuperset(map(type, values))
+
+
 def plain(value: Any) -> Any:
     """A deep copy in the types that JSON has, from one that may hold tuples, arrays and dates."""
     if type(value) in (float, int, str):
         return value
+    if isinstance(value, list | tuple):
+        return list(value) if _are_numbers(value) else [plain(item) for item in value]
     if isinstance(value, Mapping):
         return {str(key) if type(key) is int else key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
     if isinstance(value, datetime.date):
         return value.isoformat()
     return value.tolist() if hasattr(value, "tolist") else value
@@ -131,8 +137,11 @@ class Checker:
         if not isinstance(value, list):
             self._reject(value, path, "a list of numbers, such as [10, 0, 25]")
             return np.ones(1)
-        if all(type(item) in (int, float) and allowed.low <= item <= allowed.high for item in value):
-            return np.array(value, dtype=float)
+        if _are_numbers(value):
+            with suppress(OverflowError):
+                numbers = np.array(value, dtype=float)
+                if ((allowed.low <= numbers) & (numbers <= allowed.high)).all():
+                    return numbers
         return np.array([self.number(item, (*path, index), allowed) for index, item in enumerate(value)])
 
     def series(self, value: object, path: KeyPath, allowed: Range = AMOUNT) -> Floats:

@@ -9,7 +9,7 @@ from simchain._errors import InputError, KeyPath, Problem, show, some, suggest
 from simchain.model.arrays import Bools, Floats, frozen
 from simchain.model.documents.checking import AMOUNT, FRACTION, POSITIVE, SIGNED, SUM_TOLERANCE, Checker, Range, plain
 from simchain.model.documents.reviews import read_review_start
-from simchain.model.network import carries_all, pair_of
+from simchain.model.network import carries_all, look_up, pair_of
 from simchain.model.policies import BY_NAME, ORDER_UP_TO, POLICIES
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule
@@ -74,7 +74,7 @@ class _Reader:
         for number, (site, product) in enumerate(self._names):
             self._index.setdefault(site, {})[product] = number
         self._closed = self._read_closed()
-        self._open = ~np.append(self._closed, False)[scenario.points.source]
+        self._open = ~look_up(self._closed, scenario.points.source)
 
     def orders(self) -> dict[str, Any]:
         """The decisions of an order-up-to plan."""
@@ -200,23 +200,20 @@ class _Reader:
                 ("closed",), f"{show(source)} ships to {customer} under {key}; open it, or move that share"
             )
         if points.single_source.any():
-            usable &= self._sole_sources(key, usable, used) | ~points.single_source[lanes.point]
+            usable &= self._sole_sources(key, usable, used)
         for point in np.flatnonzero(self._open & (lanes.count_by_point(usable) == 0)):
             self._check.note(("closed",), f"leaves {self._names[point]} without a source; keep one of its sources open")
         return usable
 
     def _sole_sources(self, key: str, usable: Bools, used: Bools) -> Bools:
-        """The lanes of each site's one source: the one that the plan names, or else the cheapest on average."""
+        """The lanes that `single_source` leaves: of the source that the plan names, or else the cheapest on average."""
         scenario, points, lanes = self._scenario, self._scenario.points, self._scenario.lanes
         pair, site = pair_of(points, lanes), points.site[lanes.point]
         named = np.bincount(pair, used)[pair] > 0
-        cost = np.bincount(pair, lanes.cost.mean(axis=0) * scenario.typical[lanes.point])[pair]
-        able = carries_all(points, lanes)
-        ranked = np.lexsort((cost, ~(usable & able), ~named, site))
-        chosen = pair == pair[ranked[np.searchsorted(site[ranked], site)]]
-        for lane in np.flatnonzero(named & ~(chosen & able) & points.single_source[lanes.point]):
+        chosen = scenario.sole_sources(lanes.cost.mean(axis=0), usable, named)
+        for lane in np.flatnonzero(named & ~(chosen & carries_all(points, lanes)) & points.single_source[lanes.point]):
             name = self._names[lanes.point[lane]].retailer
             sources = some(dict.fromkeys(scenario.sources.names[i] for i in lanes.source[named & (site == site[lane])]))
             remedy = "give it one that carries all its products, in all periods"
             self._check.note((key, name), f"names {sources}, but {show(name)} has single_source; {remedy}")
-        return np.asarray(chosen)
+        return chosen

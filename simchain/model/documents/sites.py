@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simchain._errors import KeyPath, show
-from simchain.model.arrays import Floats, by_period, frozen
+from simchain.model.arrays import by_period, frozen
 from simchain.model.calendar import Calendar
 from simchain.model.documents.checking import CAPACITY, FRACTION, POSITIVE, SERVICE, SIGNED, TARGET, Checker, Entry
 from simchain.model.documents.keys import (
@@ -22,7 +22,7 @@ from simchain.model.documents.keys import (
 )
 from simchain.model.documents.reviews import read_schedule
 from simchain.model.documents.wiring import Wiring
-from simchain.model.network import NONE, Point, Sources, StockPoints, natural
+from simchain.model.network import NONE, Point, Sources, StockPoints, due_by_period, natural
 
 _NO_DEMAND = Entry(((), {"mean": 0, "sd": 0, "service_level": 0}))
 
@@ -109,9 +109,8 @@ def warehouse_entries(
 def read_sources(check: Checker, entries: Mapping[str, Entry]) -> Sources:
     each, unlimited = entries.values(), np.full(check.periods, np.inf)
     is_warehouse = [entry.path[0] == "warehouses" for entry in each]
-    rules = [
-        check.choice(*e.get("rationing", RATIONING[w]), RATIONING) for e, w in zip(each, is_warehouse, strict=True)
-    ]
+    usual = ["balanced" if warehouse else "proportional" for warehouse in is_warehouse]
+    rules = [check.choice(*e.get("rationing", rule), RATIONING) for e, rule in zip(each, usual, strict=True)]
     return Sources(
         names=tuple(entries),
         is_warehouse=frozen(np.array(is_warehouse)),
@@ -142,12 +141,8 @@ def read_points(
             check.note(path, f'{show(value)} is a backlog; set shortage = "backorder", or use 0 or more')
         return stock
 
-    def on_order(entry: Entry) -> Floats:
-        arrivals = check.numbers(*entry.get("on_order", []))
-        due = np.minimum(np.arange(len(arrivals)), check.periods)
-        return np.bincount(due, arrivals, check.periods + 1).astype(float)
-
     each = list(entries.values())
+    arrivals = [check.numbers(*e.get("on_order", [])) for e in each]
     source_of = {name: index for index, name in enumerate(sources) if name in tier}
     return StockPoints(
         names=tuple(entries),
@@ -161,7 +156,8 @@ def read_points(
             np.array([check.number(*e.get("fill_rate"), TARGET) if "fill_rate" in e else 0.0 for e in each])
         ),
         initial_inventory=frozen(np.array([initial(*item) for item in entries.items()])),
-        on_order=by_period([on_order(e) for e in each]),
+        on_order=by_period([due_by_period(due, check.periods) for due in arrivals]),
+        due_later=tuple(frozen(due[check.periods :]) for due in arrivals),
         schedule=read_schedule(check, each, calendar),
         pack_size=frozen(
             np.array([check.number(*e.get("pack_size"), POSITIVE) if "pack_size" in e else 0.0 for e in each])
