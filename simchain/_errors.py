@@ -1,8 +1,9 @@
-"""What bad or doubtful input raises, and the wording that those messages share."""
+"""What bad or doubtful input raises, and the wording that all messages share."""
 
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import SupportsIndex
 
 KeyPath = tuple[str | int, ...]
 """Where a value sits in a scenario or plan document: table keys, then perhaps a zero-based list index."""
@@ -65,6 +66,11 @@ def some(names: Iterable[object], most: int = 8) -> str:
     items = [str(name) for name in names]
     rest = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
+
+
+def counted(count: SupportsIndex, noun: str) -> str:
+    """As in "1 row" or "2,500 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -1,5 +1,6 @@
 """What the commands share: options, error handling and printing."""
 
+import gc
 import json
 import sys
 import warnings
@@ -21,11 +22,15 @@ BAD_INPUT = 2
 NOT_MET = 3
 INTERRUPTED = 130
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""At the usual threshold, the collector goes over what the libraries have loaded many times, and frees little."""
+
 PATH = click.Path(path_type=Path)
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
+currency_option = click.option("--currency", metavar="TEXT", help="What to show beside costs, such as $ or EUR.")
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="The same seed repeats a run."
 )
@@ -42,6 +47,14 @@ def worker_options(command: _Command) -> _Command:
 
 class Commands(click.Group):
     """Turns bad input into one message and exit status 2, and a warning into one line."""
+
+    def __call__(self, *args: Any, **keywords: Any) -> Any:
+        """Run as a process of its own, which need not search its memory for garbage on the way out."""
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        try:
+            return super().__call__(*args, **keywords)
+        finally:
+            gc.freeze()
 
     def main(self, *args: Any, **keywords: Any) -> Any:
         streams.make_forgiving()
@@ -62,7 +75,7 @@ class Commands(click.Group):
 
 
 def print_json(document: object) -> None:
-    click.echo(json.dumps(document, allow_nan=False))
+    click.echo(json.dumps(document, allow_nan=False, check_circular=False))
 
 
 def print_page(page: "Page") -> None:

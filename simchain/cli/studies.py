@@ -9,7 +9,7 @@ import click
 from simchain.cli import common
 
 if TYPE_CHECKING:
-    from simchain.report.terminal.whatif import Findings
+    from simchain.report.wording.whatif import Findings
 
 report_option = click.option("--report", type=common.PATH, help="Write a self-contained HTML page with the chart.")
 replications_option = click.option(
@@ -45,9 +45,9 @@ def names_option(flag: str, text: str) -> Callable[[Any], Any]:
 
 
 def print_findings(findings: "Findings", report: Path | None) -> None:
-    from simchain.report.terminal.blocks import line
+    from simchain.report.terminal.whatif import findings_page
 
-    common.print_page(findings.page() + ([line(), line(f"Report: {report}")] if report else []))
+    common.print_page(findings_page(findings, report))
 
 
 def finish(interrupted: bool, rows: list[dict[str, Any]]) -> None:

@@ -1,6 +1,7 @@
-"""Arrays as tidy pandas tables, labelled with the scenario's names."""
+"""Arrays as tidy tables, labelled with the scenario's names: as plain columns, or as data frames."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Columns = dict[str, NDArray[Any]]
+"""A table that needs no pandas, which is slow to load."""
+
 _ALL = slice(None)
+_Arguments = ParamSpec("_Arguments")
 
 
 def _point_labels(scenario: Scenario, points: Ints | slice) -> Columns:
@@ -20,38 +24,32 @@ def _point_labels(scenario: Scenario, points: Ints | slice) -> Columns:
     return {"retailer": retailer, "product": product} if scenario.points.have_products else {"retailer": retailer}
 
 
-def _frame(columns: Columns) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(columns)
-
-
-def _over_periods(periods: int, labels: Columns, values: Columns) -> "pd.DataFrame":
-    count = len(next(iter(labels.values())))
-    return _frame(
+def _over_periods(periods: int, labels: Columns, values: Columns) -> Columns:
+    count = length(labels)
+    return (
         {key: np.repeat(names, periods) for key, names in labels.items()}
         | {"period": np.tile(np.arange(1, periods + 1), count)}
         | {key: np.broadcast_to(array, (periods, count)).T.flatten() for key, array in values.items()}
     )
 
 
-def point_table(scenario: Scenario, chosen: slice = _ALL, /, **values: NDArray[Any]) -> "pd.DataFrame":
+def point_columns(scenario: Scenario, chosen: slice = _ALL, /, **values: NDArray[Any]) -> Columns:
     """A row per stock point, or per `chosen` one. The `values` cover them all."""
-    return _frame(_point_labels(scenario, chosen) | {key: array[chosen] for key, array in values.items()})
+    return _point_labels(scenario, chosen) | take(values, chosen)
 
 
-def cell_table(scenario: Scenario, chosen: slice = _ALL, /, **values: NDArray[Any]) -> "pd.DataFrame":
+def cell_columns(scenario: Scenario, chosen: slice = _ALL, /, **values: NDArray[Any]) -> Columns:
     """Likewise, a row per stock point and period."""
     cut = {key: array[..., chosen] if np.ndim(array) else array for key, array in values.items()}
     return _over_periods(scenario.periods, _point_labels(scenario, chosen), cut)
 
 
-def supplier_table(scenario: Scenario, **values: NDArray[Any]) -> "pd.DataFrame":
+def source_columns(scenario: Scenario, **values: NDArray[Any]) -> Columns:
     """A row per source and period."""
     return _over_periods(scenario.periods, {"supplier": np.array(scenario.sources.names, dtype=object)}, values)
 
 
-def lane_table(scenario: Scenario, chosen: Bools, **values: NDArray[Any]) -> "pd.DataFrame":
+def lane_columns(scenario: Scenario, chosen: Bools, **values: NDArray[Any]) -> Columns:
     """A row per chosen lane and period."""
     lanes = scenario.lanes
     labels = {"supplier": np.array(scenario.sources.names, dtype=object)[lanes.source[chosen]]}
@@ -59,20 +57,44 @@ def lane_table(scenario: Scenario, chosen: Bools, **values: NDArray[Any]) -> "pd
     return _over_periods(scenario.periods, labels, {key: array[:, chosen] for key, array in values.items()})
 
 
-def route_table(scenario: Scenario, chosen: Bools, **values: NDArray[Any]) -> "pd.DataFrame":
+def route_columns(scenario: Scenario, chosen: Bools, **values: NDArray[Any]) -> Columns:
     """A row per chosen route and period."""
     routes = scenario.routes
     ends = {
         "supplier": np.array(scenario.sources.names, dtype=object)[routes.source],
         "retailer": np.array(routes.site, dtype=object),
     }
-    labels = {key: names[chosen] for key, names in ends.items()}
-    return _over_periods(scenario.periods, labels, {key: array[:, chosen] for key, array in values.items()})
+    return _over_periods(scenario.periods, take(ends, chosen), {key: array[:, chosen] for key, array in values.items()})
 
 
-def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
+def take(table: Columns, rows: Ints | Bools | slice) -> Columns:
+    return {name: values[rows] for name, values in table.items()}
+
+
+def length(table: Columns) -> int:
+    return len(next(iter(table.values())))
+
+
+def records(table: "pd.DataFrame | Columns") -> list[dict[str, Any]]:
     """A table's rows in plain JSON types, with None for a value that is missing or infinite."""
+    names = [str(name) for name in table]
     columns = [
-        [None if isinstance(v, float) and not abs(v) < np.inf else v for v in table[name].tolist()] for name in table
+        [None if isinstance(v, float) and not abs(v) < np.inf else v for v in table[name].tolist()] for name in names
     ]
-    return [dict(zip(map(str, table.columns), row, strict=True)) for row in zip(*columns, strict=True)]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def frame(columns: Columns) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns)
+
+
+def _framed(build: Callable[_Arguments, Columns]) -> Callable[_Arguments, "pd.DataFrame"]:
+    return lambda *args, **keywords: frame(build(*args, **keywords))
+
+
+point_table = _framed(point_columns)
+cell_table = _framed(cell_columns)
+lane_table = _framed(lane_columns)
+route_table = _framed(route_columns)

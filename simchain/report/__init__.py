@@ -1,1 +1,1 @@
-"""Showing results: terminal tables and the HTML page. Nothing here prints."""
+"""Showing results in the terminal, on a page or in a notebook. Nothing here prints."""

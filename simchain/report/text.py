@@ -3,8 +3,12 @@
 import re
 from collections.abc import Sequence
 
-NAME_COLUMNS = ("supplier", "warehouse", "retailer", "product")
+from simchain._errors import InputError, show
 
+NEGLIGIBLE = 1e-9
+"""An amount under this is what arithmetic left of 0."""
+
+_LONGEST_CURRENCY = 40
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -18,7 +22,14 @@ def amount(value: float | None) -> str:
     if value is None or value != value:
         return "-"
     size = abs(value)
-    return f"{value:,.0f}" if size >= 1000 or size < 1e-9 else f"{value:,.2f}" if size >= 1 else f"{value:.3g}"
+    if size < 1:
+        return "0" if size < NEGLIGIBLE else f"{value:.3g}"
+    return f"{value:,.2f}" if size < 1000 else f"{value:,.0f}"
+
+
+def check_currency(currency: object) -> None:
+    if currency is not None and not (isinstance(currency, str) and len(currency) <= _LONGEST_CURRENCY):
+        raise InputError(f"the currency is {show(currency)}; use a sign or a short word, such as $ or EUR")
 
 
 def money(value: float | None, currency: str | None = None) -> str:
@@ -38,14 +49,25 @@ def percent(share: float | None, decimals: int = 2) -> str:
     return "-" if share is None or share != share else f"{share:.{decimals}%}"
 
 
+def rough_percent(share: float | None) -> str:
+    return percent(share, 1)
+
+
 def whole_percent(share: float | None) -> str:
     return percent(share, 0)
+
+
+def as_percent(share: float, _: object = None) -> str:
+    """A target or a tick label, with no more decimals than it has: 95% or 97.5%."""
+    return f"{round(share * 100, 9):.9g}%"
+
+
+def points(share: float) -> str:
+    """A margin between two shares, in percentage points."""
+    figure = f"{share * 100:g}"
+    return "1 point" if figure == "1" else f"{figure} points"
 
 
 def listed(words: Sequence[str]) -> str:
     """As in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

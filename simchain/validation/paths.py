@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_RECORDED_CELLS = 6_000_000
+"""Over all paths. Their four quantities take about 200 MB."""
+_FEWEST_PATHS, _MOST_PATHS = 50, 2_000
+_TRACE_DIGITS = 12
+"""Of a stock point's typical quantity. Any further ones are the noise of arithmetic."""
 
 
 def record(plan: Plan, replications: int, seed: int, path: Floats | None = None) -> Recording:
@@ -43,7 +47,7 @@ def trace(plan: Plan, seed: int, path: Floats | None = None) -> "pd.DataFrame":
         "served": np.where(is_retail, np.minimum(np.maximum(available, 0), given), available - net),
         "end_stock": net,
     }
-    unit = 10.0 ** np.maximum(12 - np.ceil(np.log10(scenario.typical)), 0)  # sheds arithmetic noise
+    unit = 10.0 ** np.maximum(_TRACE_DIGITS - np.ceil(np.log10(scenario.typical)), 0)
     table = cell_table(scenario, **{name: np.round(values * unit) / unit + 0.0 for name, values in columns.items()})
     table.insert(0, "period", table.pop("period"))
     return table.sort_values("period", kind="stable", ignore_index=True)
@@ -52,8 +56,8 @@ def trace(plan: Plan, seed: int, path: Floats | None = None) -> "pd.DataFrame":
 def stock_percentiles(plan: Plan, seed: int, percentiles: list[float], path: Floats | None = None) -> dict[str, Floats]:
     """Percentiles (percentile, period, point) of stock after arrivals ("available") and at the period's end ("net").
 
-    They come from 2,000 paths, or as few as 50 on a very large network, or from the one `path` given.
+    They come from as many paths as there is room for, or from the one `path` given.
     """
-    replications = 1 if path is not None else int(np.clip(_MOST_RECORDED_CELLS // plan.levels.size, 50, 2_000))
-    recording = record(plan, replications, seed, path)
+    affordable = int(np.clip(_MOST_RECORDED_CELLS // plan.levels.size, _FEWEST_PATHS, _MOST_PATHS))
+    recording = record(plan, affordable if path is None else 1, seed, path)
     return {name: np.percentile(recording.paths(name), percentiles, axis=2) for name in ("available", "net")}

@@ -10,6 +10,7 @@ from simchain.simulation.luck.chance import Purpose, Streams
 from simchain.simulation.observers.tally import Count
 from simchain.simulation.simulator import Progress, Simulator, check_seed, silent
 from simchain.simulation.workers import Workers
+from simchain.validation.columns import ReplayColumns
 from simchain.validation.paths import record
 from simchain.validation.result import Estimate, Replay
 from simchain.validation.verdict import INCONCLUSIVE, LOOKS, TOLERANCE, judge, withhold
@@ -52,13 +53,13 @@ def replay_plan(
         if judgement.overall != INCONCLUSIVE:
             break
     cost = _estimates(plan.scenario, count.costs.mean, count.costs.error, count.replications)
-    return Replay(plan, seed, tolerance, cost, count, judgement)
+    return Replay(plan, seed, tolerance, cost, ReplayColumns(plan, count, judgement, None))
 
 
 def _estimates(scenario: Scenario, means: Floats, errors: Floats, replications: int) -> dict[str, Estimate]:
     """From arrays of the kinds of cost, with the total last."""
-    means_, errors_ = ({"total": float(each[-1]), **scenario.named_costs(each)} for each in (means, errors))
-    return {kind: Estimate.of(mean, errors_[kind], replications) for kind, mean in means_.items()}
+    mean, error = ({"total": float(each[-1]), **scenario.named_costs(each)} for each in (means, errors))
+    return {kind: Estimate.of(mean[kind], error[kind], replications) for kind in mean}
 
 
 def replay_path(plan: Plan, path: Floats, notes: tuple[str, ...] = (), seed: int = 0) -> Replay:
@@ -79,4 +80,4 @@ def replay_path(plan: Plan, path: Floats, notes: tuple[str, ...] = (), seed: int
     delivery = (recording.trips[:, 1] * scenario.routes.delivery_cost)[site_is_known].sum()
     spent = np.array([*(cells[known].sum() for cells in per_cell), delivery, plan.fixed_cost])
     cost = _estimates(scenario, np.append(spent, spent.sum()), np.zeros(len(spent) + 1), 1)
-    return Replay(plan, seed, TOLERANCE, cost, recording, withhold(scenario), path, notes)
+    return Replay(plan, seed, TOLERANCE, cost, ReplayColumns(plan, recording, withhold(scenario), path), notes)

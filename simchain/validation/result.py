@@ -2,21 +2,35 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from simchain._errors import some
 from simchain._notebook import Charted
-from simchain.model.arrays import Bools, Floats, ratio
+from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
-from simchain.model.tables import cell_table, lane_table, point_table, records, route_table, supplier_table
-from simchain.simulation.observers.tally import Count
+from simchain.model.tables import cell_columns, frame, records
 from simchain.validation.cautions import priced_out_lanes
+from simchain.validation.columns import ReplayColumns
 from simchain.validation.paths import stock_percentiles, trace
-from simchain.validation.verdict import NONE, Judgement, share_interval
+from simchain.validation.verdict import NONE, UPPER_END
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_JSON_TABLES = (
+    "retailers",
+    "service",
+    "fill_rates",
+    "joint_service",
+    "shipments",
+    "utilisation",
+    "warehouses",
+    "deliveries",
+    "sites",
+)
 
 
 class Estimate(NamedTuple):
@@ -28,7 +42,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, mean: float, error: float, samples: int) -> "Estimate":
-        reach = float(special.stdtrit(samples - 1, 0.975) * error) if samples > 1 else 0.0
+        reach = float(special.stdtrit(samples - 1, UPPER_END) * error) if samples > 1 else 0.0
         return cls(float(mean), float(mean) - reach, float(mean) + reach)
 
 
@@ -41,9 +55,7 @@ class Replay(Charted):
     tolerance: float
     cost: dict[str, Estimate]
     """Under "total", "transport", "holding", "shortage" and "ordering"; and any "delivery" and "fixed"."""
-    _count: Count
-    _judgement: Judgement
-    _path: Floats | None = None  # period, point: the demand that was given, NaN in its gaps
+    _columns: ReplayColumns
     _path_notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -52,168 +64,105 @@ class Replay(Charted):
     @cached_property
     def verdict(self) -> str:
         """One of "met", "missed", "inconclusive" and "none"."""
-        return self._judgement.overall
+        return self._columns.judgement.overall
 
     @property
     def replications(self) -> int:
-        return self._count.replications
+        return self._columns.count.replications
 
     @property
     def is_backtest(self) -> bool:
         """Whether one given demand path was replayed."""
-        return self._path is not None
+        return self._columns.path is not None
 
     @property
     def cost_samples(self) -> Floats:
         """The total cost of each of the first 50,000 replications."""
-        return np.array([self.cost["total"].mean]) if self.is_backtest else self._count.totals
+        return np.array([self.cost["total"].mean]) if self.is_backtest else self._columns.count.totals
 
     @property
     def cost_95th_percentile(self) -> float:
         return float(np.quantile(self.cost_samples, 0.95))
 
-    @property
-    def _known(self) -> Bools:
-        return np.ones(self.plan.levels.shape, dtype=bool) if self._path is None else ~np.isnan(self._path)
-
-    @property
-    def _retail(self) -> slice:
-        return self.plan.scenario.points.tiers[0]
-
     @cached_property
-    def costs(self) -> pd.DataFrame:
+    def costs(self) -> "pd.DataFrame":
         """A row per kind of cost: kind, mean, low, high."""
-        return pd.DataFrame([{"kind": kind, **estimate._asdict()} for kind, estimate in self.cost.items()])
+        mean, low, high = np.array(list(self.cost.values())).T
+        return frame({"kind": np.array(list(self.cost), dtype=object), "mean": mean, "low": low, "high": high})
 
     @cached_property
-    def service(self) -> pd.DataFrame:
+    def service(self) -> "pd.DataFrame":
         """Per retailer's cell: retailer, period, target, achieved, low, high, fill_rate, mean_end_stock, verdict."""
-        successes, short, demand, on_hand = self._count.cells.transpose(1, 0, 2)
-        low, high = share_interval(successes, self.replications)
-        figures = {"achieved": successes / self.replications, "low": low, "high": high}
-        figures |= {"fill_rate": 1 - ratio(short, demand), "mean_end_stock": on_hand / self.replications}
-        return cell_table(
-            self.plan.scenario,
-            self._retail,
-            target=self.plan.scenario.points.service_level,
-            **{name: np.where(self._known, values, np.nan) for name, values in figures.items()},
-            verdict=self._judgement.cells,
-        )
+        return frame(self._columns.service)
 
-    def worst_cells(self, count: int = 10) -> pd.DataFrame:
+    def worst_cells(self, count: int = 10) -> "pd.DataFrame":
         """The rows of `service` that lie furthest under their targets, among cells that the plan can affect."""
-        cells = self.service[self.plan.scenario.controllable[:, self._retail].T.ravel()].dropna(subset="achieved")
-        margin = cells["achieved"] - cells["target"]
-        return cells.iloc[np.lexsort((cells["fill_rate"], margin))[:count]]
-
-    def _pool(self, axis: int | None) -> dict[str, Any]:
-        counted = self._known & self.plan.scenario.controllable
-        successes, short, demand, on_hand = (
-            (part * counted).sum(axis) for part in self._count.cells.transpose(1, 0, 2)
-        )
-        cells = counted.sum(axis)
-        return {
-            "cells": cells,
-            "in_stock": ratio(successes, cells * float(self.replications), np.nan),
-            "fill_rate": np.where(cells > 0, 1 - ratio(short, demand), np.nan),
-            "mean_end_stock": ratio(on_hand, cells * float(self.replications), np.nan),
-            "end_stock_to_demand": ratio(on_hand, demand, np.nan),
-        }
+        return self.service.loc[self._columns.worst_cells(count)]
 
     @cached_property
     def pooled(self) -> dict[str, Any]:
         """Over all controllable cells with data: cells, in_stock, fill_rate, mean_end_stock, end_stock_to_demand."""
-        return records(pd.DataFrame({name: [value.item()] for name, value in self._pool(None).items()}))[0]
+        return records(self._columns.pooled)[0]
 
     @cached_property
-    def retailers(self) -> pd.DataFrame:
+    def retailers(self) -> "pd.DataFrame":
         """The figures of `pooled`, a row per retailer's stock point."""
-        return point_table(self.plan.scenario, self._retail, **self._pool(0))
+        return frame(self._columns.retailers)
 
     @cached_property
-    def fill_rates(self) -> pd.DataFrame:
+    def fill_rates(self) -> "pd.DataFrame":
         """A row per fill-rate target: retailer, target, achieved, low, high, verdict."""
-        target = self.plan.scenario.points.fill_rate
-        achieved = self._pool(0)["fill_rate"]
-        reach = special.ndtri(0.975) * self._count.fill_rate()[1] * (not self.is_backtest)
-        low, high = np.maximum(achieved - reach, 0), np.minimum(achieved + reach, 1)
-        figures = {"achieved": achieved, "low": low, "high": high, "verdict": self._judgement.fill_rates}
-        return point_table(self.plan.scenario, target=target, **figures)[target > 0].reset_index(drop=True)
+        return frame(self._columns.fill_rates)
 
     @cached_property
-    def joint_service(self) -> pd.DataFrame:
+    def joint_service(self) -> "pd.DataFrame":
         """A row per period with a joint target: period, target, achieved, low, high, verdict."""
-        scenario = self.plan.scenario
-        low, high = share_interval(self._count.joint, self.replications)
-        figures = {"achieved": self._count.joint / self.replications, "low": low, "high": high}
-        table = pd.DataFrame(
-            {"period": np.arange(1, scenario.periods + 1), "target": scenario.joint_service_level}
-            | {name: np.where(self._known.all(axis=1), values, np.nan) for name, values in figures.items()}
-            | {"verdict": self._judgement.joint}
-        )
-        return table[(scenario.joint_service_level > 0) & scenario.controllable.any(axis=1)].reset_index(drop=True)
+        return frame(self._columns.joint_service)
 
     @cached_property
-    def shipments(self) -> pd.DataFrame:
+    def shipments(self) -> "pd.DataFrame":
         """A row per lane that carried anything, and period: supplier, retailer, period, quantity (the mean)."""
-        flow = self._count.flow / self.replications
-        return lane_table(self.plan.scenario, flow.sum(axis=0) > 0, quantity=flow)
+        return frame(self._columns.shipments)
 
     @cached_property
-    def utilisation(self) -> pd.DataFrame:
+    def utilisation(self) -> "pd.DataFrame":
         """A row per supplier or warehouse, and period: capacity, used, utilisation. NaN stands for no limit."""
-        scenario = self.plan.scenario
-        used = scenario.source_load(self._count.flow / self.replications)
-        capacity = np.where(np.isinf(scenario.sources.capacity), np.nan, scenario.sources.capacity)
-        return supplier_table(scenario, capacity=capacity, used=used, utilisation=ratio(used, capacity, np.nan))
+        return frame(self._columns.utilisation)
 
     @cached_property
-    def warehouses(self) -> pd.DataFrame:
+    def warehouses(self) -> "pd.DataFrame":
         """A row per warehouse's cell: warehouse, period, mean_end_stock, runs_short, fill_rate.
 
         It runs short when its customers' orders, by their shares, come to more than its stock.
         """
-        successes, short, demand, on_hand = self._count.cells.transpose(1, 0, 2)
-        figures = {"mean_end_stock": on_hand / self.replications, "runs_short": 1 - successes / self.replications}
-        table = cell_table(
-            self.plan.scenario, slice(self._retail.stop, None), **figures, fill_rate=1 - ratio(short, demand)
-        )
-        return table.rename(columns={"retailer": "warehouse"})
+        return frame(self._columns.warehouses)
 
     @cached_property
-    def deliveries(self) -> pd.DataFrame:
+    def deliveries(self) -> "pd.DataFrame":
         """A row per period and route in use that has a delivery cost or a vehicle capacity.
 
         The columns are supplier, retailer, period, and the means of deliveries, vehicles, load and cost. `fullness` is
         the load over the vehicles' capacity, and NaN without a vehicle.
         """
-        scenario = self.plan.scenario
-        deliveries, vehicles = self._count.trips.transpose(1, 0, 2) / self.replications
-        load = scenario.route_load(self._count.flow / self.replications)
-        room = vehicles * np.where(np.isinf(scenario.routes.vehicle_capacity), 0, scenario.routes.vehicle_capacity)
-        figures = {"deliveries": deliveries, "vehicles": vehicles, "load": load, "fullness": ratio(load, room, np.nan)}
-        return route_table(scenario, deliveries.any(axis=0), **figures, cost=vehicles * scenario.routes.delivery_cost)
+        return frame(self._columns.deliveries)
 
     @cached_property
-    def sites(self) -> pd.DataFrame:
+    def sites(self) -> "pd.DataFrame":
         """A row per source, if any has a fixed cost or is closed: supplier, open, fixed_cost (as paid), shipped."""
-        scenario, is_open = self.plan.scenario, ~self.plan.is_closed
-        shipped = np.bincount(scenario.lanes.source, self._count.flow.sum(axis=0), len(is_open)) / self.replications
-        figures = {"open": is_open, "fixed_cost": scenario.sources.fixed_cost * is_open, "shipped": shipped}
-        table = pd.DataFrame({"supplier": scenario.sources.names} | figures)
-        return table if scenario.sources.fixed_cost.any() or not is_open.all() else table[:0]
+        return frame(self._columns.sites)
 
     @cached_property
     def warnings(self) -> list[str]:
         """What a reader should know besides the figures."""
-        scenario, notes = self.plan.scenario, list(self._path_notes)
-        if not self._known.all():
+        scenario, known, notes = self.plan.scenario, self._columns.known, list(self._path_notes)
+        if not known.all():
+            gaps = f"{(~known).sum():,} of {known[:, scenario.points.is_retail].size:,}"
             notes.append(
-                f"Cells without data ({(~self._known).sum():,} of {self._known.size:,}) are left out of service, stock "
-                "and cost. To carry stock across them, their demand was taken at the scenario's mean."
+                f"Cells without data ({gaps}) are left out of service, stock and cost. To carry stock across them, "
+                "their demand was taken at the scenario's mean."
             )
-        achieved = self._count.cells[:, 0] / self.replications
-        short = ~scenario.controllable & self._known & (achieved < scenario.points.service_level - self.tolerance)
+        achieved = self._columns.count.cells[:, 0] / self.replications
+        short = ~scenario.controllable & known & (achieved < scenario.points.service_level - self.tolerance)
         if short.any():
             names = some(scenario.points.names[point] for point in np.flatnonzero(short.any(axis=0)))
             left_out = "" if self.verdict == NONE else " They are left out of the verdict."
@@ -221,22 +170,22 @@ class Replay(Charted):
                 f"Uncontrollable cells are short at {names} ({short.sum():,} in all): no order can arrive in time, so "
                 f"only initial_inventory or on_order can help.{left_out}"
             )
-        return notes + priced_out_lanes(scenario, self._count.flow / self.replications)
+        return notes + priced_out_lanes(scenario, self._columns.flow)
 
-    def trace(self) -> pd.DataFrame:
+    def trace(self) -> "pd.DataFrame":
         """One path, a row per cell: period, retailer, ordered, received, demand, served, end_stock."""
-        return trace(self.plan, self.seed, self._path)
+        return trace(self.plan, self.seed, self._columns.path)
 
-    def stock_percentiles(self, percentiles: list[float]) -> pd.DataFrame:
+    def stock_percentiles(self, percentiles: list[float]) -> "pd.DataFrame":
         """A row per cell and percentile: retailer, period, percentile, after_arrivals, end_stock."""
-        stock = stock_percentiles(self.plan, self.seed, percentiles, self._path)
+        stock = stock_percentiles(self.plan, self.seed, percentiles, self._columns.path)
         parts = [
-            cell_table(self.plan.scenario, percentile=np.array(percentile), after_arrivals=available, end_stock=net)
+            cell_columns(self.plan.scenario, percentile=np.array(percentile), after_arrivals=available, end_stock=net)
             for percentile, available, net in zip(percentiles, stock["available"], stock["net"], strict=True)
         ]
-        return pd.concat(parts, ignore_index=True)
+        return frame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, "pd.DataFrame"]:
         """Every table that has rows, by the name that an export gives it."""
         tables = {
             "expected_shipments": self.shipments,
@@ -264,14 +213,6 @@ class Replay(Charted):
             "expected_cost": self.plan.estimate("expected_cost"),
             "floor": self.plan.estimate("floor"),
             "pooled": self.pooled,
-            "retailers": records(self.retailers),
-            "service": records(self.service),
-            "fill_rates": records(self.fill_rates),
-            "joint_service": records(self.joint_service),
-            "shipments": records(self.shipments),
-            "utilisation": records(self.utilisation),
-            "warehouses": records(self.warehouses),
-            "deliveries": records(self.deliveries),
-            "sites": records(self.sites),
+            **{name: records(getattr(self._columns, name)) for name in _JSON_TABLES},
             "warnings": self.warnings,
         }

@@ -8,6 +8,7 @@ A plan more than the tolerance under a target is called `met` for at most 1% of 
 test to err, so here the 1% is divided among the looks only.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,10 @@ RISK = 0.01
 TOLERANCE = 0.005
 LOOKS = (4_000, 8_000, 16_000, 25_000, 40_000, 60_000, 90_000, 130_000, 200_000, 300_000, 500_000, 1_000_000)
 """The replications after which an open-ended replay tries to decide. The last is the cap."""
+LOWER_END, UPPER_END = 0.025, 0.975
+"""The quantiles that bound a 95% interval."""
+_SPENT_ON_FALSE_ALARMS = 0.1
+"""Of RISK; see above."""
 
 Verdicts = NDArray[Any]
 
@@ -32,8 +37,8 @@ Verdicts = NDArray[Any]
 def share_interval(successes: Floats, trials: int) -> tuple[Floats, Floats]:
     """The exact (Clopper-Pearson) 95% interval of a counted share."""
     distinct, where = np.unique(successes, return_inverse=True)
-    low = np.where(distinct > 0, special.betaincinv(distinct, trials - distinct + 1, 0.025), 0.0)
-    high = np.where(distinct < trials, special.betaincinv(distinct + 1, trials - distinct, 0.975), 1.0)
+    low = np.where(distinct > 0, special.betaincinv(distinct, trials - distinct + 1, LOWER_END), 0.0)
+    high = np.where(distinct < trials, special.betaincinv(distinct + 1, trials - distinct, UPPER_END), 1.0)
     return low[where], high[where]
 
 
@@ -56,7 +61,7 @@ class Test:
 
     @property
     def _missed_risk(self) -> float:
-        return RISK / 10 / self.looks / max(self.targets, 1)
+        return RISK * _SPENT_ON_FALSE_ALARMS / self.looks / max(self.targets, 1)
 
     def of_shares(self, successes: Floats, trials: int, target: Floats) -> Verdicts:
         """Judge counted shares by exact binomial tests."""
@@ -85,8 +90,13 @@ class Judgement:
     joint: Verdicts  # period
 
     @property
+    def counts(self) -> Counter[str]:
+        """How many targets have each verdict."""
+        return Counter([*self.cells.flat, *self.fill_rates, *self.joint])
+
+    @property
     def overall(self) -> str:
-        found = {*self.cells.flat, *self.fill_rates, *self.joint}
+        found = self.counts
         return next((verdict for verdict in (MISSED, INCONCLUSIVE, MET) if verdict in found), NONE)
 
 

@@ -37,7 +37,7 @@ def command(scenario: Path, plans: tuple[Path, ...], as_json: bool, reading: Rea
       simchain compare stores.toml old.json new.json --method none --report reports/compare.html
     """
     from simchain.api.studies import compare
-    from simchain.report.terminal.whatif import comparison_findings
+    from simchain.report.wording.whatif import comparison_findings
 
     with common.progress_bar() as progress:
         result = compare(scenario, plans, progress=progress, **options, **vars(reading))

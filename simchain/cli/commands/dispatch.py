@@ -36,7 +36,7 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
       simchain dispatch reports/stores.plan.json --date 2030-01-14 --stock stock.csv --open-orders open.csv -o out.xlsx
     """
     from simchain.api.dispatching import dispatch
-    from simchain.report.terminal.blocks import line
+    from simchain.report.terminal.blocks import files_written
     from simchain.report.terminal.dispatch import dispatch_page
 
     result = dispatch(plan, **options, **vars(reading))
@@ -45,5 +45,4 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
     if as_json:
         common.print_json(result.to_dict())
     else:
-        written = [line(), line(f"Shipments: {options['output']}")] if options["output"] else []
-        common.print_page([*dispatch_page(result), *written])
+        common.print_page(dispatch_page(result) + files_written({"Shipments": options["output"]}))

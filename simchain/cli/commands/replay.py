@@ -20,7 +20,7 @@ from simchain.tabular.options import ReadOptions
 @absent_option
 @click.option("--trace", type=common.PATH, help="Write one path, a row per cell, to this CSV file.")
 @click.option("--report", type=common.PATH, help="Write a self-contained HTML report.")
-@click.option("--currency", metavar="TEXT", help="What to show beside costs, such as $ or EUR.")
+@common.currency_option
 @click.option("--export", type=common.PATH, help="Write the plan and results as a CSV folder or an .xlsx workbook.")
 @common.worker_options
 @common.json_option
@@ -53,10 +53,10 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
     if as_json:
         common.print_json(result.to_dict())
     else:
-        from simchain.report.terminal.blocks import line
+        from simchain.report.terminal.blocks import files_written
         from simchain.report.terminal.replay import replay_page
 
-        written = [line(f"{kind.title()}: {options[kind]}") for kind in ("trace", "export", "report") if options[kind]]
-        common.print_page(replay_page(result, options["currency"]) + ([line(), *written] if written else []))
+        written = files_written({kind.title(): options[kind] for kind in ("trace", "export", "report")})
+        common.print_page(replay_page(result, options["currency"]) + written)
     if result.verdict not in ("met", "none"):
         raise click.exceptions.Exit(common.NOT_MET)

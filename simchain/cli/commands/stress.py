@@ -33,7 +33,7 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
       simchain stress reports/stores.plan.json --report reports/stress.html
     """
     from simchain.api.studies import stress
-    from simchain.report.terminal.whatif import stress_findings
+    from simchain.report.wording.whatif import stress_findings
 
     with common.progress_bar() as progress:
         result = stress(plan, progress=progress, **options, **vars(reading))

@@ -43,7 +43,7 @@ def command(scenario: Path, as_json: bool, reading: ReadOptions, **options: Any)
       simchain sweep stores.toml --sd 0.5,1,1.5 --json
     """
     from simchain.api.studies import sweep
-    from simchain.report.terminal.whatif import sweep_findings
+    from simchain.report.wording.whatif import sweep_findings
 
     with common.progress_bar() as progress:
         result = sweep(scenario, progress=progress, **options, **vars(reading))

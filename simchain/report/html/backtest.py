@@ -6,12 +6,14 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from simchain._atomic import StrPath
+from simchain._errors import counted
 from simchain.operations.backtest.result import Backtest
-from simchain.report.html.drawing import BLUE, GREEN, ORANGE, Chart, as_percent, brief_ticks, legend_above
-from simchain.report.html.pages import Listing, forecasting_command, write_page
-from simchain.report.terminal.backtest import OWN, by_period, comparison, findings, headline, rule_names, share
-from simchain.report.terminal.orders import names_in
-from simchain.report.text import amount, counted, percent
+from simchain.report.html.drawing import BLUE, GREEN, ORANGE, Chart, brief_ticks, legend_above
+from simchain.report.html.pages import command_line, write_page
+from simchain.report.listing import Formats, Listing, point_names
+from simchain.report.text import amount, as_percent, percent
+from simchain.report.wording.backtest import OWN, by_period, comparison, findings, headline, rule_names, share
+from simchain.report.wording.scenario import unmet_demand
 
 _MOST_POINTS = 2000
 _MOST_MARKED = 30
@@ -43,15 +45,9 @@ def period_chart(result: Backtest, column: str) -> Chart:
 
 def _points(result: Backtest) -> Listing:
     table = result.by_retailer.sort_values("unserved", ascending=False, kind="stable")[:_MOST_POINTS]
-    formats: dict[str, Any] = {
-        "demand": amount,
-        "unserved": amount,
-        "in_stock": percent,
-        "fill_rate": percent,
-        "stock": share,
-    }
+    formats: Formats = {"demand": amount, "unserved": amount, "in_stock": percent, "fill_rate": percent, "stock": share}
     columns = (map(write, table[key]) for key, write in formats.items())
-    rows = [list(row) for row in zip(names_in(table), *columns, strict=True)]
+    rows = [list(row) for row in zip(point_names(table), *columns, strict=True)]
     return Listing("", ["stock point", "demand", "unmet", "in stock", "demand met", "stock / demand"], rows)
 
 
@@ -62,8 +58,8 @@ def write_backtest_report(result: Backtest, path: StrPath, network: str, given: 
         "backtest.html",
         path,
         scenario,
-        network=f"{size}. Unmet demand is {'backordered' if scenario.backorders else 'lost'}.",
-        command=forecasting_command(["backtest", network], given),
+        network=f"{size}. {unmet_demand(scenario.backorders)}.",
+        command=command_line(["backtest", network], given),
         result=result,
         headline=headline(result),
         findings=findings(result),

@@ -29,6 +29,8 @@ _WIDTH, _HEIGHT = 5.3, 3.5
 """Inches. One size reads both in a column of the desktop page and across a phone."""
 _LINE = 20
 """Characters in a line of a row's name."""
+_TITLE = 50
+"""Characters in a chart's title."""
 _STYLE: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "simchain",
@@ -140,15 +142,14 @@ def brief_ticks(axis: Axis) -> None:
     axis.set_major_formatter(lambda value, _: brief(value, max(map(abs, axis.get_view_interval()))))
 
 
-def as_percent(share: float, _: object = None) -> str:
-    """A tick label or a target, with no more decimals than it has: 95% or 97.5%."""
-    return f"{round(share * 100, 9):.9g}%"
-
-
 def label(name: str, most: int) -> str:
     """A user's name for an axis. A long one loses its middle, since names tend to differ at their ends."""
     text = printable(name).replace("\ufffe", "?").replace("\uffff", "?")
     return text if len(text) <= most else f"{text[: most // 2]}\N{HORIZONTAL ELLIPSIS}{text[1 - most // 2 :]}"
+
+
+def name_above(axes: Axes, name: str) -> None:
+    axes.set_title(label(name, _TITLE), parse_math=False)
 
 
 def set_height(axes: Axes, inches: float) -> None:

@@ -4,28 +4,29 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from simchain._atomic import StrPath
-from simchain._errors import InputError, show, suggest
 from simchain.forecast.forecasting import DemandForecast
 from simchain.forecast.result import FitTables
 from simchain.model.arrays import Bools, Floats, Ints
+from simchain.report.html.choosing import first_named
 from simchain.report.html.drawing import (
     BLUE,
     INK,
     RED,
     Chart,
-    as_percent,
     brief,
     brief_ticks,
     chart,
-    label,
     legend_above,
+    name_above,
 )
-from simchain.report.html.pages import Listing, forecasting_command, write_page
-from simchain.report.terminal.fit import accuracy, spans, spells, units
-from simchain.report.text import percent
+from simchain.report.html.pages import command_line, write_page
+from simchain.report.listing import Formats, Listing, point_names
+from simchain.report.text import as_percent, rough_percent
+from simchain.report.wording.fit import SERIES_FORMATS, accuracy, spans, spells, units
 
 _MOST_CHARTS = 1000
 """The series after these are listed without a chart, which keeps a page of 10,000 to a few megabytes."""
@@ -33,7 +34,6 @@ _MOST_SPELLS = 5000
 _MOST_PERIODS = 160
 _WIDTH, _HEIGHT = 1000, 250
 """The frame of a series' chart. The page stretches it."""
-_TITLE_CHARACTERS = 50
 
 
 class _Panel(NamedTuple):
@@ -46,7 +46,7 @@ class _Panel(NamedTuple):
     paths: dict[str, str]
 
 
-def worst_first(fit: FitTables) -> Ints:
+def _worst_first(fit: FitTables) -> Ints:
     """New series, then the rest by the units that their trial forecasts miss in a period."""
     series = fit.series
     missed = (series["error"] * series["mean"]).fillna(0).to_numpy()
@@ -75,7 +75,7 @@ def _draw(axes: Axes, forecast: DemandForecast, sold: Floats, mean: Floats) -> A
 
 
 @chart("total", "The sales and the forecast of all series together")
-def total_chart(axes: Axes, forecast: DemandForecast) -> None:
+def _total_chart(axes: Axes, forecast: DemandForecast) -> None:
     sold = forecast.cleaned.sold.quantity
     total = np.where(np.isnan(sold).all(axis=1), np.nan, np.nansum(sold, axis=1))
     _draw(axes, forecast, total, forecast.estimate.mean.sum(axis=1))
@@ -84,7 +84,7 @@ def total_chart(axes: Axes, forecast: DemandForecast) -> None:
 
 
 @chart("series", "One series' sales, adjustments and forecast")
-def series_chart(axes: Axes, forecast: DemandForecast, series: int) -> None:
+def _series_chart(axes: Axes, forecast: DemandForecast, series: int) -> None:
     sold, changed = forecast.cleaned.sold.quantity[:, series], forecast.cleaned.changed[:, series]
     when = _draw(axes, forecast, sold, forecast.estimate.mean[:, series])
     low, high = (each[:, series] for each in _band(forecast))
@@ -92,21 +92,15 @@ def series_chart(axes: Axes, forecast: DemandForecast, series: int) -> None:
     if changed.any():
         axes.plot(when[: len(sold)][changed], np.nan_to_num(sold[changed]), "x", color=RED, label="adjusted")
     axes.set_ylim(bottom=min(0, np.nanmin(sold, initial=0)))
-    axes.set_title(label(str(forecast.names[series]), _TITLE_CHARACTERS), parse_math=False)
+    name_above(axes, str(forecast.names[series]))
     legend_above(axes, 4)
 
 
 def named_chart(fit: FitTables, retailer: str | None, product: str | None) -> Chart:
-    forecast, order = fit._arrays, worst_first(fit).tolist()
+    forecast, order = fit._arrays, _worst_first(fit).tolist()
     if retailer is None and product is None and len(order) > 1:
-        return total_chart(forecast)
-    for kind, wanted in (("retailer", retailer), ("product", product)):
-        if wanted is not None:
-            names = {series: getattr(forecast.names[series], kind) for series in order}
-            if not (order := [series for series, name in names.items() if name == str(wanted)]):
-                remedy = suggest(str(wanted), filter(None, names.values())) if kind in fit.series else "leave it out"
-                raise InputError(f"there is no {kind} {show(wanted)} to draw; {remedy}")
-    return series_chart(forecast, order[0])
+        return _total_chart(forecast)
+    return _series_chart(forecast, first_named(forecast.names, order, retailer, product))
 
 
 def _paths(sold: Floats, changed: Bools, mean: Floats, low: Floats, high: Floats) -> tuple[float, dict[str, str]]:
@@ -138,7 +132,7 @@ def _panels(fit: FitTables, order: Ints, first: int) -> list[_Panel]:
         sold, changed = cleaned.sold.quantity[first:, series], cleaned.changed[first:, series]
         top, paths = _paths(sold, changed, *(each[:, series] for each in future))
         facts = f"{units(row['mean'])} a {cleaned.sold.unit}, sd {units(row['sd'])} ({row['model']})."
-        if row["error"] == row["error"]:
+        if not np.isnan(row["error"]):
             facts += f" Trials: off by {row['error']:.0%}, {row['coverage']:.0%} covered."
         counts = {reason: cells[:, series].sum() for reason, cells in cleaned.reasons.items()}
         changes = ", ".join(f"{reason} ({count})" for reason, count in counts.items() if count)
@@ -146,37 +140,31 @@ def _panels(fit: FitTables, order: Ints, first: int) -> list[_Panel]:
     return panels
 
 
-def _listing(table: Any, formats: Mapping[str, Any], labels: int) -> Listing:
-    names = [key for key in ("retailer", "product") if key in table]
-    rows = [
-        [" / ".join(row[key] for key in names), *(write(row[key]) for key, write in formats.items())]
-        for row in table.to_dict("records")
-    ]
-    return Listing("", ["series", *formats], rows, labels)
+def _listing(table: pd.DataFrame, formats: Formats, labels: int) -> Listing:
+    columns = {"series": point_names(table)} | {name: list(table[name]) for name in formats}
+    return Listing.of("", columns, {"series": str, **formats})._replace(labels=labels)
 
 
 def write_fit_report(fit: FitTables, path: StrPath, history: str, options: Mapping[str, Any]) -> None:
-    forecast, order = fit._arrays, worst_first(fit)
+    forecast, order = fit._arrays, _worst_first(fit)
     sales, future = forecast.cleaned.sold, forecast.future
     first = max(len(sales.quantity) - _MOST_PERIODS, 0)
-    shares = dict.fromkeys(("error", "bias", "coverage"), lambda share: percent(share, 1))
+    shares: Formats = dict.fromkeys(("error", "bias", "coverage"), rough_percent)
     changes = spells(fit)
     write_page(
         "fit.html",
         path,
         fit.scenario,
         network=". ".join(spans(fit)) + ".",
-        command=forecasting_command(["fit", history], options),
+        command=command_line(["fit", history], options),
         fit=fit,
         headline=accuracy(fit),
-        total=total_chart(forecast),
+        total=_total_chart(forecast),
         band=_band_name(forecast),
         frame=f"0 0 {_WIDTH} {_HEIGHT}",
         ends=(sales.label(first), future.label(len(future.quantity) - 1)),
         panels=_panels(fit, order[:_MOST_CHARTS], first),
-        series=_listing(
-            fit.series.iloc[order], {"model": str, "distribution": str, "mean": units, "sd": units} | shares, 3
-        ),
+        series=_listing(fit.series.iloc[order], SERIES_FORMATS | shares, 3),
         changes=_listing(
             changes.head(_MOST_SPELLS), {"reason": str, "first": str, "last": str, "sold": units, "used": units}, 2
         ),

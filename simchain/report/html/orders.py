@@ -3,22 +3,22 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from simchain._atomic import StrPath
+from simchain._errors import counted
 from simchain.model.arrays import Floats
-from simchain.operations.weekly.attention import KINDS
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.orders import OrderTables, label
-from simchain.report.html.drawing import as_percent
-from simchain.report.html.pages import Listing, forecasting_command, write_page
-from simchain.report.terminal.dispatch import DELIVERY_FORMATS
-from simchain.report.terminal.orders import TITLES, by_supplier, headline, names_in, standing
-from simchain.report.text import counted, listed, quantity
+from simchain.report.html.pages import command_line, write_page
+from simchain.report.listing import Listing, point_names
+from simchain.report.text import as_percent, listed, quantity
+from simchain.report.wording.dispatch import DELIVERY_FORMATS
+from simchain.report.wording.orders import by_supplier, headline, matters, standing
 
 _PAST = {"day": 56, "week": 26, "month": 18, "quarter": 8, "period": 26}
 """The periods of sales in a line's chart."""
 _CHART_DIGITS = 3
+_LEAST_MENTIONED = 0.05
+"""Fewer units than this would be written as 0."""
 
 
 class _Line(NamedTuple):
@@ -41,28 +41,28 @@ def _reason(lines: Lines, point: int, row: Mapping[Any, Any], sent: list[str]) -
     until = label(lines.outlook.when(row["periods_covered"]))
     demand = "The forecast is" if is_shelf else "Its customers are expected to order"
     sentences = [f"{demand} {_units(row['forecast'])} before {until}, when the next order can arrive."]
-    if row["lost"] >= 0.05:
+    if row["lost"] >= _LEAST_MENTIONED:
         sentences.append(f"Of that, {_units(row['lost'])} will go unmet before an order of today could arrive.")
     spare, stock = row["safety_stock"], f"{_units(row['on_hand'])} on hand and {_units(row['on_order'])} due"
     if ordered := row["quantity"] + row["unfilled"]:
         below = "of it are not worth covering" if is_shelf else "are not held here"
         sentences.append(f"Safety stock adds {_units(spare)}." if spare >= 0 else f"{_units(-spare)} {below}.")
         sentences.append(f"Less {stock}, that leaves {_units(ordered - row['rounding'])}.")
-        if row["rounding"] >= 0.05:
+        if row["rounding"] >= _LEAST_MENTIONED:
             sentences.append(f"Whole units, packs or a minimum order raise it to {quantity(ordered)}.")
         if row["unfilled"]:
             sentences.append(f"{quantity(row['unfilled'])} of those cannot be shipped today.")
-        sentences += [f"Order {listed(sent)}."] * bool(sent)
+        if sent:
+            sentences.append(f"Order {listed(sent)}.")
     else:
         left = f"leave {_units(spare)} as safety stock" if spare >= 0 else f"fall {_units(-spare)} short of that"
-        why = (
-            "Nothing is ordered."
-            if spare >= 0
-            else "An order today would cost more than it saves, or cannot be filled."
-        )
         if not lines.plan.reviews[0, point]:
             review = lines.outlook.when(int(lines.next_review[point]))
             why = f"This is not its {unit} to order; the next is {label(review)}."
+        elif spare < 0:
+            why = "An order today would cost more than it saves, or cannot be filled."
+        else:
+            why = "Nothing is ordered."
         sentences.append(f"The {stock} {left}. {why}")
     return " ".join(sentences)
 
@@ -84,8 +84,8 @@ def _charts(lines: Lines, past: int) -> list[str]:
 
 
 def _lines(result: OrderTables, past: int) -> list[_Line]:
-    names, sent, sources = names_in(result.lines), dict[str, list[str]](), dict[str, list[str]]()
-    for name, row in zip(names_in(result.orders), result.orders.to_dict("records"), strict=True):
+    names, sent, sources = point_names(result.lines), dict[str, list[str]](), dict[str, list[str]]()
+    for name, row in zip(point_names(result.orders), result.orders.to_dict("records"), strict=True):
         packs = f" ({row['packs']:,.0f} x {quantity(row['pack_size'])})" if row.get("pack_size", 1) > 1 else ""
         arrival = " to ".join(dict.fromkeys(label(row[key]) for key in ("arrival", "arrival_by") if key in row))
         sent.setdefault(name, []).append(f"{quantity(row['quantity'])}{packs} from {row['supplier']}, due {arrival}")
@@ -107,38 +107,27 @@ def _lines(result: OrderTables, past: int) -> list[_Line]:
     ]
 
 
-def _listing(title: str, frame: pd.DataFrame, formats: Mapping[str, Any]) -> Listing:
-    names = [name for name in ("supplier", "retailer") if name in frame]
-    writers = dict.fromkeys(names, str) | dict(formats)
-    rows = [[write(row[key]) for key, write in writers.items()] for row in frame.to_dict("records")]
-    return Listing(title, [key.replace("_", " ") for key in writers], rows, len(names))
-
-
 def write_order_report(result: OrderTables, path: StrPath, network: str, given: Mapping[str, Any]) -> None:
-    outlook, scenario, attention = result._lines.outlook, result.plan.scenario, result.attention
+    outlook, scenario = result._lines.outlook, result.plan.scenario
     unit = outlook.forecast.future.unit
     past, aim = _PAST[unit], outlook.forecast.aim.quantile
-    place = {name: point for point, name in enumerate(names_in(result.lines))}
-    matters = {
-        TITLES[kind]: [
-            (place.get(name), name, reason) for name, reason in zip(names_in(own), own["reason"], strict=True)
-        ]
-        for kind in KINDS
-        if len(own := attention[attention["kind"] == kind])
+    place = {name: point for point, name in enumerate(point_names(result.lines))}
+    linked = {
+        title: [(place.get(name), name, reason) for name, reason in own] for title, own in matters(result).items()
     }
     write_page(
         "orders.html",
         path,
         scenario,
         network=f"{counted(len(result.lines), 'stock point')}, planned {counted(scenario.periods, unit)} ahead.",
-        command=forecasting_command(["order", network], given),
+        command=command_line(["order", network], given),
         result=result,
         headline=headline(result),
         standing=standing(result),
-        matters=matters,
-        flagged={point for items in matters.values() for point, _, _ in items},
-        suppliers=_listing("", *by_supplier(result)),
-        deliveries=_listing("Deliveries", result.deliveries, DELIVERY_FORMATS),
+        matters=linked,
+        flagged={point for items in linked.values() for point, _, _ in items},
+        suppliers=Listing.of("", *by_supplier(result)),
+        deliveries=Listing.of("Deliveries", result.deliveries, DELIVERY_FORMATS),
         lines=_lines(result, past),
         dates=[label(outlook.when(t)) for t in range(-past, scenario.periods)],
         band=f"{as_percent(1 - aim)} to {as_percent(aim)}",

@@ -14,15 +14,14 @@ from simchain.report.html.drawing import (
     INK,
     RED,
     Chart,
-    as_percent,
     brief_ticks,
     chart,
     legend_above,
     name_rows,
 )
 from simchain.report.html.pages import command_line, write_page
-from simchain.report.terminal.whatif import comparison_findings, stress_findings, sweep_findings
-from simchain.report.text import percent
+from simchain.report.text import as_percent, percent
+from simchain.report.wording.whatif import comparison_findings, stress_findings, sweep_findings
 from simchain.whatif.comparing import Comparison
 from simchain.whatif.outcomes import Row, holds
 from simchain.whatif.stressing import Stress
@@ -53,31 +52,29 @@ def comparison_charts(comparison: Comparison) -> dict[str, Chart | None]:
     return {"differences": _differences(rows), "margins": _margins(judged) if judged else None}
 
 
-def _titled(*charts: tuple[str, Chart | None]) -> list[tuple[str, Chart]]:
-    return [(title, drawn) for title, drawn in charts if drawn]
-
-
 def write_sweep_report(sweep: Sweep, path: StrPath, scenario: str, options: Mapping[str, Any]) -> None:
-    drawn = _titled((f"Cost against {_AXIS_TITLES[_along(sweep)]}", frontier_chart(sweep)))
-    values = {"findings": sweep_findings(sweep), "charts": drawn}
-    command = command_line(["sweep", scenario], options)
-    write_page("study.html", path, sweep.scenario, kind="Sweep", seed=sweep.seed, command=command, **values)
+    charts = [(f"Cost against {_AXIS_TITLES[_along(sweep)]}", frontier_chart(sweep))]
+    page = {"kind": "Sweep", "findings": sweep_findings(sweep), "charts": charts, "seed": sweep.seed}
+    write_page("study.html", path, sweep.scenario, command=_command(["sweep", scenario], options), **page)
 
 
 def write_stress_report(stress: Stress, path: StrPath, plan: str, options: Mapping[str, Any]) -> None:
-    values = {"findings": stress_findings(stress), "charts": _titled(("Demand not served", harm_chart(stress)))}
-    command = command_line(["stress", plan], options)
-    write_page(
-        "study.html", path, stress.plan.scenario, kind="Stress test", seed=stress.seed, command=command, **values
-    )
+    charts = [("Demand not served", harm_chart(stress))]
+    page = {"kind": "Stress test", "findings": stress_findings(stress), "charts": charts, "seed": stress.seed}
+    write_page("study.html", path, stress.plan.scenario, command=_command(["stress", plan], options), **page)
 
 
 def write_comparison_report(result: Comparison, path: StrPath, files: list[str], options: Mapping[str, Any]) -> None:
-    charts = comparison_charts(result)
-    drawn = _titled((f"Cost over {result.reference}", charts["differences"]), ("The worst target", charts["margins"]))
-    values = {"findings": comparison_findings(result, timed=False), "charts": drawn}
-    command = command_line(["compare", *files], options)
-    write_page("study.html", path, result.scenario, kind="Comparison", seed=result.seed, command=command, **values)
+    drawn, findings = comparison_charts(result), comparison_findings(result, timed=False)
+    charts = [(f"Cost over {result.reference}", drawn["differences"]), ("The worst target", drawn["margins"])]
+    page = {"kind": "Comparison", "findings": findings, "charts": charts, "seed": result.seed}
+    write_page("study.html", path, result.scenario, command=_command(["compare", *files], options), **page)
+
+
+def _command(words: list[str], options: Mapping[str, Any]) -> str:
+    """These commands take a list as one word."""
+    lists = {key: ",".join(map(str, value)) or "none" for key, value in options.items() if isinstance(value, list)}
+    return command_line(words, {**options, **lists})
 
 
 @chart("frontier", "The cost of the best plan at each point of the sweep")

@@ -1,12 +1,12 @@
 """What a notebook shows of each object: a title, a few sentences and the top of one table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import singledispatch
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from simchain._errors import some
+from simchain._errors import counted, some
 from simchain.forecast.result import FitTables
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
@@ -14,14 +14,16 @@ from simchain.model.tables import point_table
 from simchain.operations.backtest.result import Backtest
 from simchain.operations.dispatching import Dispatch
 from simchain.operations.weekly.orders import OrderTables
-from simchain.report.decisions import NO_ORDER, horizon_notice, ordering, standing
-from simchain.report.html.pages import Listing, describe
-from simchain.report.terminal import backtest as backtest_words
-from simchain.report.terminal import orders as order_words
-from simchain.report.terminal.dispatch import dispatch_title, shipment_columns
-from simchain.report.terminal.replay import verdict_sentence
-from simchain.report.terminal.whatif import Findings, comparison_findings, stress_findings, sweep_findings
-from simchain.report.text import NAME_COLUMNS, amount, counted, percent
+from simchain.report.listing import Formats, Listing, first_of
+from simchain.report.text import amount, percent
+from simchain.report.wording import backtest as backtest_words
+from simchain.report.wording import orders as order_words
+from simchain.report.wording.dispatch import dispatch_title, shipment_columns
+from simchain.report.wording.fit import SERIES_FORMATS, spans
+from simchain.report.wording.plan import NO_ORDER, horizon_notice, ordering, standing
+from simchain.report.wording.replay import POOLED_FORMATS, cost_sentence, verdict_sentence
+from simchain.report.wording.scenario import describe
+from simchain.report.wording.whatif import Findings, comparison_findings, stress_findings, sweep_findings
 from simchain.validation.result import Replay
 from simchain.whatif.comparing import Comparison
 from simchain.whatif.stressing import Stress
@@ -37,21 +39,13 @@ class Card(NamedTuple):
     table: Listing | None = None
 
 
-def _cut(title: str, rows: int) -> str:
-    return title if rows <= _MOST_ROWS else f"{title} (the first {_MOST_ROWS} of {rows:,})"
-
-
-def _top(title: str, frame: pd.DataFrame, formats: Mapping[str, Callable[[Any], str]]) -> Listing:
-    """The first rows of `frame`: its name columns, then those in `formats`."""
-    names = [name for name in NAME_COLUMNS if name in frame]
-    writers = {**dict.fromkeys(names, str), **formats}
-    rows = [[write(row[name]) for name, write in writers.items()] for row in frame[:_MOST_ROWS].to_dict("records")]
-    return Listing(_cut(title, len(frame)), [name.replace("_", " ") for name in writers], rows, len(names))
+def _top(title: str, frame: pd.DataFrame, formats: Formats) -> Listing:
+    return Listing.of_first(_MOST_ROWS, title, frame, formats)
 
 
 def _warnings(warnings: Sequence[str]) -> list[str]:
-    rest = len(warnings) - _MOST_WARNINGS
-    return [f"Warning: {text}" for text in warnings[:_MOST_WARNINGS]] + [f"And {rest} more in .warnings."] * (rest > 0)
+    shown, rest = [f"Warning: {text}" for text in warnings[:_MOST_WARNINGS]], len(warnings) - _MOST_WARNINGS
+    return [*shown, f"And {rest} more in .warnings."] if rest > 0 else shown
 
 
 def _named(kind: str, scenario: Scenario) -> str:
@@ -96,7 +90,7 @@ def _plan(plan: Plan) -> Card:
         words = "Replay it to learn its cost and service."
     if len(levels := plan.order_up_to):
         levels = levels.assign(order_up_to=levels["order_up_to"].where(ordering(plan).T.ravel()))
-        formats: dict[str, Any] = {"period": str, "order_up_to": lambda s: NO_ORDER if pd.isna(s) else amount(s)}
+        formats: Formats = {"period": str, "order_up_to": lambda s: NO_ORDER if pd.isna(s) else amount(s)}
         formats |= {key: amount for key in ("reorder_point", "order_cap") if key in levels}
         table = _top(plan.rule.title, levels, formats)
     else:
@@ -107,30 +101,21 @@ def _plan(plan: Plan) -> Card:
 
 @card.register
 def _replay(replay: Replay) -> Card:
-    total = replay.cost["total"]
-    spread = f"95% interval {amount(total.low)} to {amount(total.high)}" if replay.replications > 1 else "one path"
     if replay.is_backtest:
         least = replay.retailers.sort_values("in_stock", kind="stable")
-        table = _top("Least in stock", least, {"in_stock": percent, "fill_rate": percent, "mean_end_stock": amount})
+        table = _top("Least in stock", least, POOLED_FORMATS)
     else:
-        formats: dict[str, Any] = {"period": str, "target": percent, "achieved": percent, "verdict": str}
+        formats: Formats = {"period": str, "target": percent, "achieved": percent, "verdict": str}
         table = _top("The worst cells", replay.worst_cells(_MOST_ROWS), formats)
-    sentences = [verdict_sentence(replay), f"Cost: {amount(total.mean)} ({spread}).", *_network(replay)]
+    sentences = [verdict_sentence(replay), cost_sentence(replay), *_network(replay)]
     sentences += _warnings(replay.warnings)
     return Card(f"Verdict: {replay.verdict}", sentences, table)
 
 
 @card.register
 def _fit(fit: FitTables) -> Card:
-    used = fit.history
-    sentences = [
-        fit.summary,
-        f"History: {len(fit.series):,} series, {used['first']} to {used['last']}.",
-        f"Forecast: {counted(fit.scenario.periods, used['unit'])}.",
-        *_warnings(fit.warnings),
-    ]
-    formats: dict[str, Any] = {"model": str, "distribution": str, "mean": amount, "sd": amount}
-    return Card(_named("Fit", fit.scenario), sentences, _top(f"Average demand per {used['unit']}", fit.series, formats))
+    table = _top(f"Average demand per {fit.history['unit']}", fit.series, SERIES_FORMATS)
+    return Card(_named("Fit", fit.scenario), [fit.summary, *spans(fit), *_warnings(fit.warnings)], table)
 
 
 @card.register
@@ -155,7 +140,7 @@ def _backtest(result: Backtest) -> Card:
 
 def _study(title: str, findings: Findings) -> Card:
     table = findings.listings[0]
-    top = table._replace(title=_cut(table.title, len(table.rows)), rows=table.rows[:_MOST_ROWS])
+    top = table._replace(title=table.title + first_of(_MOST_ROWS, len(table.rows)), rows=table.rows[:_MOST_ROWS])
     return Card(title, [findings.headline, *findings.notes], top)
 
 

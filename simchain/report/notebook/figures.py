@@ -8,19 +8,18 @@ from matplotlib.figure import Figure
 
 from simchain._errors import InputError, show, suggest
 from simchain.operations.backtest.result import Backtest
-from simchain.report.html import replay as replay_page
 from simchain.report.html import whatif
 from simchain.report.html.backtest import CHARTS, period_chart
-from simchain.report.html.drawing import Chart, label
-from simchain.report.html.flows import flows
-from simchain.report.html.heat_maps import worst_points
-from simchain.report.html.stock_chart import stock_chart, stock_views
+from simchain.report.html.choosing import first_named
+from simchain.report.html.drawing import Chart, name_above
+from simchain.report.html.replay.cells import worst_points
+from simchain.report.html.replay.charts import cost_charts
+from simchain.report.html.replay.flows import flows
+from simchain.report.html.replay.stock_chart import stock_chart, stock_views
 from simchain.validation.result import Replay
 from simchain.whatif.comparing import Comparison
 from simchain.whatif.stressing import Stress
 from simchain.whatif.sweeping import Sweep
-
-_TITLE_CHARACTERS = 50
 
 
 def _chosen(charts: Mapping[str, Chart | None], name: str | None) -> Figure:
@@ -41,30 +40,15 @@ def figure(result: object, chart: str | None, **which: str) -> Figure:
 @figure.register
 def _replay(replay: Replay, chart: str | None, retailer: str | None = None, product: str | None = None) -> Figure:
     if chart in (None, "stock"):
-        (view,) = stock_views(replay, np.array([_point(replay, retailer, product)]))
+        names = replay.plan.scenario.points.names
+        order = [*worst_points(replay).tolist(), *range(len(names))]
+        (view,) = stock_views(replay, np.array([first_named(names, order, retailer, product)]))
         drawn = stock_chart(view, replay).figure()
-        drawn.axes[0].set_title(label(view["name"], _TITLE_CHARACTERS), parse_math=False)
+        name_above(drawn.axes[0], view["name"])
         return drawn
     if retailer is not None or product is not None:
         raise InputError("only the chart 'stock' is drawn for one retailer or product; leave those out")
-    parts = replay_page.costs(replay) | flows(replay)
-    charts = {"cost": parts["breakdown_chart"], "spread": parts["spread_chart"], "flows": parts["flow_chart"]}
-    return _chosen({"stock": None, **charts}, chart)
-
-
-def _point(replay: Replay, retailer: str | None, product: str | None) -> int:
-    """The worst stock point among those with the names given."""
-    names = replay.plan.scenario.points.names
-    points = list(range(len(names)))
-    for kind, wanted in (("retailer", retailer), ("product", product)):
-        if wanted is not None:
-            known = {getattr(names[point], kind) for point in points} - {None}
-            if str(wanted) not in known:
-                remedy = suggest(str(wanted), sorted(known)) if known else "leave it out"
-                raise InputError(f"there is no {kind} {show(wanted)} to draw; {remedy}")
-            points = [point for point in points if getattr(names[point], kind) == str(wanted)]
-    worst = worst_points(replay)
-    return int(next(iter(worst[np.isin(worst, points)]), points[0]))
+    return _chosen({"stock": None, **cost_charts(replay), "flows": flows(replay)["flow_chart"]}, chart)
 
 
 @figure.register

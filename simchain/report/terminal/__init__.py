@@ -1,1 +1,1 @@
-"""Results as sentences and tables for the terminal."""
+"""Results laid out for the terminal."""

@@ -1,20 +1,17 @@
 """The building blocks of terminal output. Users' text is never read as markup."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich.table import Table
 from rich.text import Text
 
-from simchain.report.text import NAME_COLUMNS, printable
-
-if TYPE_CHECKING:
-    import pandas as pd
+from simchain.report.text import printable
 
 Page = list[Text | Table]
 
 MOST_ROWS = 12
-VERDICT_STYLES = {"met": "bold green", "missed": "bold red", "inconclusive": "bold yellow", "none": "bold"}
+MOST_PERIODS = 8
+"""In a table with a column for each."""
 
 
 def line(text: str = "", style: str = "") -> Text:
@@ -22,7 +19,7 @@ def line(text: str = "", style: str = "") -> Text:
 
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], labels: int = 1) -> Page:
-    """A titled table whose first `labels` columns are text and the rest numbers."""
+    """A titled table whose first `labels` columns are text and the rest numbers. A `Listing` has these four parts."""
     grid = Table(box=None, pad_edge=False, header_style="underline")
     for index, header in enumerate(headers):
         grid.add_column(line(header), justify="left" if index < labels else "right", overflow="fold")
@@ -31,9 +28,7 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], 
     return [line(), line(title, "bold"), grid]
 
 
-def frame_table(title: str, frame: "pd.DataFrame", formats: dict[str, Callable[[Any], str]]) -> Page:
-    """The name columns of `frame`, then those in `formats`, each written by its function."""
-    names = [name for name in NAME_COLUMNS if name in frame]
-    writers = dict.fromkeys(names, str) | formats
-    rows = ([write(row[name]) for name, write in writers.items()] for row in frame.to_dict("records"))
-    return table(title, [name.replace("_", " ") for name in writers], rows, len(names))
+def files_written(paths: Mapping[str, object]) -> Page:
+    """After a blank line, each kind of file that was asked for, and its path."""
+    lines = [line(f"{kind}: {path}") for kind, path in paths.items() if path]
+    return [line(), *lines] if lines else []

@@ -1,35 +1,13 @@
 """Today's shipments, for the terminal. Every row is shown: each is something to do."""
 
-from collections.abc import Callable
-from typing import Any
-
-import pandas as pd
-
+from simchain._errors import counted
 from simchain.operations.dispatching import Dispatch
-from simchain.report.terminal.blocks import Page, frame_table, line
-from simchain.report.text import amount, counted, listed, quantity, whole_percent
+from simchain.report.listing import Listing
+from simchain.report.terminal.blocks import Page, line, table
+from simchain.report.text import amount, listed, quantity
+from simchain.report.wording.dispatch import DELIVERY_FORMATS, dispatch_title, shipment_columns
 
-DELIVERY_FORMATS: dict[str, Any] = {"load": quantity, "vehicles": str, "fullness": whole_percent, "cost": amount}
 _ORDER_COLUMNS = ("position", "claimed", "reorder_point", "order_up_to", "order_cap", "ordered", "shipped", "unfilled")
-
-
-def dispatch_title(dispatch: Dispatch) -> str:
-    return f"{dispatch.period} ({dispatch.date})" if dispatch.date else str(dispatch.period)
-
-
-def shipment_columns(shipments: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Callable[[Any], str]]]:
-    """The shipments with their packs and arrivals in words, and how to write each column."""
-    is_dated = "arrival" in shipments
-    first = shipments["arrival" if is_dated else "earliest_arrival"]
-    last = shipments.get("arrival_by", first) if is_dated else shipments["latest_arrival"]
-    when = "arrives" if is_dated else "arrives_in_period"
-    words = {when: [f"{one}" if one == other else f"{one} to {other}" for one, other in zip(first, last, strict=True)]}
-    formats: dict[str, Callable[[Any], str]] = {"quantity": amount}
-    if "packs" in shipments:
-        sizes = zip(shipments["packs"], shipments["pack_size"], strict=True)
-        words["packs"] = [f"{packs:,.0f} x {quantity(size)}" if size > 0 else "-" for packs, size in sizes]
-        formats = {"quantity": quantity, "packs": str}
-    return shipments.assign(**words), formats | {"cost": amount, when: str}
 
 
 def dispatch_page(dispatch: Dispatch) -> Page:
@@ -40,9 +18,9 @@ def dispatch_page(dispatch: Dispatch) -> Page:
         spent = listed([f"{amount(cost)} in {kind}" for kind, cost in dispatch.cost.items() if cost])
         headline = f"{title}: {counted(len(shipments), 'shipment')}"
         page = [line(f"{headline}, costing {spent}." if spent else f"{headline}.", "bold")]
-        page += frame_table("Ship", *shipment_columns(shipments))
+        page += table(*Listing.of("Ship", *shipment_columns(shipments)))
     if len(dispatch.deliveries):
-        page += frame_table("Deliveries", dispatch.deliveries, DELIVERY_FORMATS)
+        page += table(*Listing.of("Deliveries", dispatch.deliveries, DELIVERY_FORMATS))
     columns = [name for name in _ORDER_COLUMNS if name in orders and orders[name].count()]
-    page += frame_table("Orders", orders, dict.fromkeys(columns, quantity if "packs" in shipments else amount))
-    return page + frame_table("Suppliers", dispatch.suppliers, {"used": amount, "capacity": amount})
+    page += table(*Listing.of("Orders", orders, dict.fromkeys(columns, quantity if "packs" in shipments else amount)))
+    return page + table(*Listing.of("Suppliers", dispatch.suppliers, {"used": amount, "capacity": amount}))

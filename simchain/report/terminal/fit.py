@@ -1,81 +1,31 @@
-"""A fit in the terminal."""
+"""A fit, for the terminal."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from simchain.forecast.result import FitTables
 from simchain.forecast.scenario import DEFAULT_NOTE
-from simchain.report.terminal.blocks import MOST_ROWS, Page, frame_table, line
-from simchain.report.text import counted, percent
-
-_SELF_EVIDENT = ("out of stock", "not yet on sale", "off season")
-
-
-def units(value: float) -> str:
-    return "-" if value != value else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+from simchain.report.listing import Formats, Listing, first_of
+from simchain.report.terminal.blocks import MOST_ROWS, Page, line, table
+from simchain.report.wording.fit import SERIES_FORMATS, accuracy, spans, spells, units
 
 
-def spans(fit: FitTables) -> tuple[str, str]:
-    """One line on the history that was used, and one on the forecast."""
-    scenario, series, used = fit.scenario, fit.series, fit.history
-    who = counted(series["retailer"].nunique(), "retailer")
-    if "product" in series:
-        who += f" x {counted(series['product'].nunique(), 'product')}"
-    start = f" from {scenario.start}" if scenario.start else ""
-    return (
-        f"History: {who} x {counted(used['periods'], used['unit'])}, {used['first']} to {used['last']}",
-        f"Forecast: {counted(scenario.periods, used['unit'])}{start}",
-    )
-
-
-def accuracy(fit: FitTables) -> str:
-    error, bias, coverage, quantile = (fit.accuracy.get(key) for key in ("error", "bias", "coverage", "quantile"))
-    if error is None or bias is None or quantile is None:
-        return "The history is too short to try the forecast on."
-    return (
-        f"Tried on the history, forecasts were off by {error:.1%} of sales, and {abs(bias):.1%} too "
-        f"{'high' if bias > 0 else 'low'} in total. Demand kept under their {100 * quantile:.3g}% level in "
-        f"{percent(coverage, 1)} of {fit.history['unit']}s."
-    )
-
-
-def spells(fit: FitTables) -> pd.DataFrame:
-    """The adjustments, with each series' successive periods of one reason in one row. Guesses come first."""
-    table, calendar = fit.adjustments, fit._arrays.cleaned.sold.calendar
-    keys = [key for key in ("retailer", "product", "reason") if key in table]
-    when = table["date" if "date" in table else "period"]
-    number = pd.Series(calendar.periods_of(when.to_numpy().astype("datetime64[D]"))) if calendar else when
-    spell = ((table[keys] != table[keys].shift()).any(axis=1) | (number.diff() != 1)).cumsum()
-    groups = table.assign(when=when).groupby(spell)
-    rows = groups[keys].first().assign(first=groups["when"].first(), last=groups["when"].last())
-    rows = rows.assign(sold=groups["sold"].sum(min_count=1), used=groups["used"].sum(min_count=1))
-    rows = rows.sort_values("last", ascending=False, kind="stable")
-    return rows.sort_values("reason", key=lambda reason: reason.isin(_SELF_EVIDENT), kind="stable")
+def _top(title: str, rows: pd.DataFrame, formats: Formats) -> Page:
+    return table(*Listing.of(title + first_of(MOST_ROWS, len(rows), "; --json has all"), rows[:MOST_ROWS], formats))
 
 
 def fit_page(fit: FitTables, output: Path | None, as_table: bool) -> Page:
-    def first_of(rows: pd.DataFrame) -> str:
-        return f" (the first {MOST_ROWS} of {len(rows):,}; --json has all)" if len(rows) > MOST_ROWS else ""
-
-    columns: dict[str, Any] = {"history": str, "model": str, "distribution": str, "mean": units, "sd": units}
-    title = f"Average demand per {fit.history['unit']}{first_of(fit.series)}"
     page: Page = [line(text, "bold") for text in (fit.summary, *spans(fit))]
-    page += [line(accuracy(fit)), *frame_table(title, fit.series.head(MOST_ROWS), columns)]
+    page.append(line(accuracy(fit)))
+    page += _top(f"Average demand per {fit.history['unit']}", fit.series, {"history": str, **SERIES_FORMATS})
     if len(fit.adjustments):
-        changes = spells(fit)
-        columns = {"first": str, "last": str, "reason": str, "sold": units, "used": units}
-        page += frame_table(f"Sales that were adjusted{first_of(changes)}", changes.head(MOST_ROWS), columns)
+        formats: Formats = {"first": str, "last": str, "reason": str, "sold": units, "used": units}
+        page += _top("Sales that were adjusted", spells(fit), formats)
         page.append(line("A dash means left out. With --no-clean, only what is marked as out of stock is adjusted."))
     notes = [note for note in fit.notes if note != DEFAULT_NOTE or not as_table]
     if as_table and (fit.correlation or fit.autocorrelation):
         notes.append("A demand table does not hold the two correlations; enter them in the scenario's settings.")
-    written = f"{'Demand table' if as_table else 'Scenario'}: {output}"
-    return [
-        *page,
-        line(),
-        *map(line, notes),
-        line(),
-        line(written if output else "Nothing was written; name a file with -o."),
-    ]
+    kind = "Demand table" if as_table else "Scenario"
+    written = f"{kind}: {output}" if output else "Nothing was written; name a file with -o."
+    return [*page, line(), *map(line, notes), line(), line(written)]

@@ -1,9 +1,12 @@
 """A scenario's overview, for the terminal."""
 
+import math
 from typing import Any
 
+from simchain._errors import counted
 from simchain.report.terminal.blocks import Page, line, table
-from simchain.report.text import amount, counted, percent
+from simchain.report.text import amount, percent
+from simchain.report.wording.scenario import unmet_demand
 
 _MOST_PERIODS = 26
 
@@ -15,7 +18,7 @@ def _size(overview: dict[str, Any]) -> str:
         named = counts["retailer"]
         counts["retailer"] = f"{named} and any other in the sales" if named else "every retailer in the sales"
     size = ", ".join(filter(None, counts.values()))
-    return f"{size}. Unmet demand is {'backordered' if overview['shortage'] == 'backorder' else 'lost'}."
+    return f"{size}. {unmet_demand(overview['shortage'] == 'backorder')}."
 
 
 def _valid(kind: str, overview: dict[str, Any]) -> Page:
@@ -46,4 +49,7 @@ def overview_page(overview: dict[str, Any]) -> Page:
 
 
 def _tightness(row: dict[str, Any]) -> tuple[float, float]:
-    return (0 if row["capacity"] is None else row["demand"] / max(row["capacity"], 1e-300)), row["demand"]
+    demand, capacity = row["demand"], row["capacity"]
+    if capacity is None or not demand:
+        return 0, demand
+    return demand / capacity if capacity else math.inf, demand

@@ -2,14 +2,24 @@
 
 import numpy as np
 
-from simchain._errors import some
+from simchain._errors import counted, some
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
-from simchain.report.decisions import asking, floor_averages_capacity, level_texts, order_days, standing, triggers
-from simchain.report.terminal.blocks import MOST_ROWS, Page, line, table
-from simchain.report.text import amount, counted, percent
+from simchain.report.listing import first_of
+from simchain.report.terminal.blocks import MOST_PERIODS, MOST_ROWS, Page, line, table
+from simchain.report.text import amount, percent
+from simchain.report.wording.plan import (
+    LEAST_SHARE,
+    asking,
+    floor_averages_capacity,
+    is_closed,
+    level_texts,
+    order_days,
+    standing,
+    triggers,
+)
 
-_MOST_PERIODS = 8
+_MOST_SOURCES = 3
 _ROWS_FOR_WAREHOUSES = 4
 
 
@@ -41,12 +51,14 @@ def _headline(plan: Plan) -> Page:
     page: Page = [line(standing(plan, summary["expected_cost"]), "bold green" if summary["targets"] else "bold")]
     if summary["gap"] is None:
         page.append(line(summary["floor_note"]))
-    elif not summary["floor_is_bound"] and not floor_averages_capacity(summary["floor_note"]):
-        gap = f"That is {percent(summary['gap'])} above the floor of {amount(summary['floor'])}."
-        page.append(line(f"{gap} {summary['floor_note']}"))
     else:
-        kind = "the proven optimum" if summary["floor_is_bound"] else "the cost if capacity had to hold only on average"
-        page.append(line(f"That is {percent(summary['gap'])} above the floor of {amount(summary['floor'])}, {kind}."))
+        gap = f"That is {percent(summary['gap'])} above the floor of {amount(summary['floor'])}"
+        if summary["floor_is_bound"]:
+            page.append(line(f"{gap}, the proven optimum."))
+        elif floor_averages_capacity(summary["floor_note"]):
+            page.append(line(f"{gap}, the cost if capacity had to hold only on average."))
+        else:
+            page.append(line(f"{gap}. {summary['floor_note']}"))
     if worst:
         name = " / ".join(worst[key] for key in ("retailer", "product") if key in worst)
         figures = f"{percent(worst['service'])} against {percent(worst['target'])}"
@@ -64,26 +76,25 @@ def _failure(plan: Plan) -> Page:
 
 def _decisions(plan: Plan) -> Page:
     scenario, points = plan.scenario, plan.scenario.points
-    periods, shown = min(scenario.periods, _MOST_PERIODS), _shown(plan)
+    periods, shown = min(scenario.periods, MOST_PERIODS), _shown(plan)
     across = [f"period {t + 1}" for t in range(periods)]
     has_days = plan.rule.reacts and not plan.schedule.days.all()
-    show_review = bool((plan.review_period > 1).any() or has_days)
+    described = ["asks first", "review"] if has_days or (plan.review_period > 1).any() else ["asks first"]
     weight = np.where(points.is_retail, plan.levels, np.maximum(plan.levels, scenario.typical)) * asking(plan)
     by_lane = (plan.shares * weight[:, scenario.lanes.point]).sum(axis=0)
     rows = [
-        [points.names[j], _asks_first(plan, j, by_lane), *[_review(plan, j)] * show_review, *levels[:periods]]
+        [points.names[j], *(_asks_first(plan, j, by_lane), _review(plan, j))[: len(described)], *levels[:periods]]
         for j, levels in zip(shown, level_texts(plan, shown), strict=True)
     ]
     title, site = plan.rule.title, "site" if scenario.has_warehouses else "retailer"
     if len(rows) < len(points) or periods < scenario.periods:
         first = "" if scenario.has_warehouses else "the first "
         title += f" ({first}{len(rows)} of {len(points):,}, over {periods} of {counted(scenario.periods, 'period')})"
-    page = table(title, [site, "asks first", *["review"] * show_review, *across], rows, labels=2)
+    page = table(title, [site, *described, *across], rows, labels=2)
     for name, values in triggers(plan).items():
         having = np.flatnonzero(~np.isnan(values).all(axis=0))
-        cut = f" (the first {MOST_ROWS} of {len(having):,})" if len(having) > MOST_ROWS else ""
         cells = ([points.names[j], *map(amount, values[:periods, j])] for j in having[:MOST_ROWS])
-        page += table(f"{name.capitalize()}s{cut}", [site, *across], cells)
+        page += table(f"{name.capitalize()}s{first_of(MOST_ROWS, len(having))}", [site, *across], cells)
     return page
 
 
@@ -96,11 +107,11 @@ def _shown(plan: Plan) -> list[int]:
 
 def _asks_first(plan: Plan, point: int, weight: Floats) -> str:
     lanes, names = plan.scenario.lanes, plan.scenario.sources.names
-    if plan.scenario.points.names[point].retailer in plan.closed and not plan.scenario.points.is_retail[point]:
+    if is_closed(plan, point):
         return "closed"
     own = sorted(range(lanes.first[point], lanes.first[point + 1]), key=lambda lane: -weight[lane])
     total = weight[own].sum()
-    main = [lane for lane in own[:3] if weight[lane] > 0.005 * total]
+    main = [lane for lane in own[:_MOST_SOURCES] if weight[lane] > LEAST_SHARE * total]
     return ", ".join(f"{names[lanes.source[lane]]} {weight[lane] / total:.0%}" for lane in main) or "-"
 
 

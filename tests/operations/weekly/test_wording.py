@@ -10,8 +10,8 @@ from weeks import TODAY, network, order, sales_of, stock_of, week, with_products
 
 import simchain
 from simchain.files.stock import read_open_orders
-from simchain.report.terminal.backtest import findings
-from simchain.report.terminal.orders import by_supplier, headline
+from simchain.report.wording.backtest import findings
+from simchain.report.wording.orders import by_supplier, headline
 
 
 @pytest.fixture

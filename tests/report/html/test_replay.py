@@ -8,7 +8,7 @@ from builders import plan_for
 from stores import LEVEL, chain_plan, one_store, tangled_plan
 
 import simchain
-from simchain.report.html import heat_maps
+from simchain.report.html.replay import cells
 
 
 @pytest.fixture
@@ -112,7 +112,7 @@ def test_a_plan_that_does_nothing_in_a_world_without_demand(read):
 
 
 def test_a_network_too_large_for_the_page_keeps_its_worst(read, monkeypatch):
-    monkeypatch.setattr(heat_maps, "MOST_CELLS", 6)
+    monkeypatch.setattr(cells, "MOST_CELLS", 6)
     plan = tangled_plan()
     words = read(replace(plan, levels=plan.levels * [1, 1, 0.5, 1]), replications=200)
     assert "the 1 worst stock point of 4" in words

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 from simchain.model.plan import Plan
 
+_LARGEST = 1e100
+"""No real cost comes near it, and much larger numbers cannot be drawn."""
+
 
 class Stage(NamedTuple):
     name: str
@@ -25,6 +28,8 @@ class Record:
     seed: int | None
     version: str | None
     expected_cost: float | None
+    cost: dict[str, float | None]
+    """By kind."""
     infeasible: bool
     infeasibility: list[str]
     floor: float | None
@@ -38,12 +43,13 @@ class Record:
     @classmethod
     def of(cls, plan: Plan) -> "Record":
         summary = plan.summary
-        diagnosis = summary.get("infeasibility")
+        diagnosis, cost_by_kind = summary.get("infeasibility"), summary.get("cost")
         return cls(
             method=_text(summary.get("method")),
             seed=seed if type(seed := summary.get("seed")) is int else None,
             version=_text(summary.get("version")),
             expected_cost=_number(summary.get("expected_cost")),
+            cost={kind: _number(own) for kind, own in cost_by_kind.items()} if isinstance(cost_by_kind, dict) else {},
             infeasible=summary.get("feasible") is False,
             infeasibility=_items(diagnosis.get("message"), str) if isinstance(diagnosis, dict) else [],
             floor=_number(summary.get("floor")),
@@ -66,9 +72,9 @@ def _text(value: object) -> str | None:
 
 
 def _number(value: object) -> float | None:
-    return (
-        float(value) if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100 else None
-    )
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return None
+    return float(value) if abs(value) < _LARGEST else None
 
 
 def _items(value: object, kind: type) -> list[Any]:

@@ -10,21 +10,41 @@ from simchain.report.html.drawing import (
     INK,
     RED,
     SKY,
-    as_percent,
+    Chart,
     brief_ticks,
     chart,
     legend_above,
     name_rows,
     set_height,
 )
-from simchain.report.html.provenance import Stage
-from simchain.report.text import amount
+from simchain.report.text import NEGLIGIBLE, amount, as_percent
+from simchain.report.wording.summary import Stage
+from simchain.validation.result import Replay
 
 _BINS = 40
 
 
+def cost_kinds(replay: Replay) -> list[str]:
+    """Transport and holding, and the other kinds of cost that the plan incurs."""
+    return [
+        kind
+        for kind, cost in replay.cost.items()
+        if kind in ("transport", "holding") or (cost.mean and kind != "total")
+    ]
+
+
+def cost_charts(replay: Replay) -> dict[str, Chart | None]:
+    """Under "cost" and "spread". There is no spread if every replication costs the same."""
+    mean, samples = replay.cost["total"].mean, replay.cost_samples
+    varies = np.ptp(samples) > NEGLIGIBLE * abs(mean)
+    return {
+        "cost": _breakdown_chart({kind: replay.cost[kind].mean for kind in cost_kinds(replay)}),
+        "spread": _spread_chart(samples, mean, replay.cost_95th_percentile) if varies else None,
+    }
+
+
 @chart("breakdown", "Cost by kind")
-def breakdown_chart(axes: Axes, costs: dict[str, float]) -> None:
+def _breakdown_chart(axes: Axes, costs: dict[str, float]) -> None:
     bars = axes.barh(name_rows(axes, list(costs)), list(costs.values()), 0.6, color=BLUE)
     axes.bar_label(bars, [amount(cost) for cost in costs.values()], padding=4)
     axes.set_xlim(0, max(costs.values()) * 1.3 or 1)
@@ -33,7 +53,7 @@ def breakdown_chart(axes: Axes, costs: dict[str, float]) -> None:
 
 
 @chart("spread", "The distribution of total cost, with its mean and 95th percentile")
-def spread_chart(axes: Axes, samples: Floats, mean: float, high: float) -> None:
+def _spread_chart(axes: Axes, samples: Floats, mean: float, high: float) -> None:
     counts, edges = np.histogram(samples, _BINS)
     axes.stairs(counts / len(samples), edges, fill=True, color=SKY)
     axes.axvline(mean, color=INK, label=f"mean {amount(mean)}")

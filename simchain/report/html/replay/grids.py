@@ -5,22 +5,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simchain._errors import counted
 from simchain.model.arrays import Floats, Ints
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
-from simchain.report.decisions import asking, level_texts, period_dates, rule_words, triggers
-from simchain.report.text import amount, counted, percent
+from simchain.report.html.replay.cells import MOST_CELLS, by_cell, by_warehouse, cell_states, room_for_rows
+from simchain.report.text import amount, percent
+from simchain.report.wording.plan import LEAST_SHARE, asking, level_texts, rule_words, triggers
+from simchain.report.wording.scenario import period_dates
 from simchain.validation.result import Replay
 from simchain.validation.verdict import MISSED, UNCONTROLLABLE
 
-MOST_CELLS = 30_000
-"""In one grid. It keeps the page of any network to a few megabytes."""
-_MOST_ROWS = 1_500
-_ROOM_PER_WAREHOUSE = 5
-"""A warehouse's stock point is in several grids, and takes as much room as this many of a retailer's."""
 _FIGURES_UP_TO = 13
 """Periods. In a wider heat map the figures would not fit, so cells show colour alone."""
 _PERIODS_PER_BLOCK = 13
+_MOST_CELLS_WITH_LANES = MOST_CELLS // 3
+"""In the plan, whose cells hold more text than those of a heat map."""
 _CROSS = "\N{MULTIPLICATION SIGN}"
 
 
@@ -45,64 +45,19 @@ def _across(scenario: Scenario) -> list[str]:
     return period_dates(scenario) or [str(t + 1) for t in range(scenario.periods)]
 
 
-def by_cell(replay: Replay, column: str) -> NDArray[Any]:
-    """A column of the service table as an array (period, retailer's point)."""
-    return np.asarray(replay.service[column].to_numpy().reshape(-1, replay.plan.scenario.periods).T)
-
-
-def by_warehouse(replay: Replay, column: str) -> Floats:
-    """A column of the warehouses' table as an array (period, point), with NaN at retailers."""
-    values = np.full(replay.plan.levels.shape, np.nan)
-    values[:, ~replay.plan.scenario.points.is_retail] = replay.warehouses[column].to_numpy().reshape(-1, len(values)).T
-    return values
-
-
-def cell_states(replay: Replay) -> NDArray[Any]:
-    """Each cell's verdict, or on one demand path what happened in it."""
-    verdicts, achieved = by_cell(replay, "verdict"), by_cell(replay, "achieved")
-    if not replay.is_backtest:
-        return verdicts
-    outcome = np.where(verdicts == UNCONTROLLABLE, UNCONTROLLABLE, np.where(achieved > 0, "in stock", "ran out"))
-    return np.where(np.isnan(achieved), "no data", outcome).astype(object)
-
-
-def _room(periods: int) -> int:
-    return int(np.clip(MOST_CELLS // periods, 1, _MOST_ROWS))
-
-
-def worst_points(replay: Replay) -> Ints:
-    """As many of the retailers' stock points as the page has room for, worst first."""
-    scenario = replay.plan.scenario
-    if replay.is_backtest:
-        margin = replay.retailers["in_stock"].to_numpy()
-    else:
-        controllable = scenario.controllable[:, scenario.points.is_retail]
-        margin = np.where(controllable, by_cell(replay, "achieved") - by_cell(replay, "target"), 1).min(axis=0)
-    return np.argsort(margin, kind="stable")[: _room(scenario.periods)]
-
-
-def fullest_warehouses(replay: Replay) -> Ints:
-    """Likewise, the stock points of open warehouses that hold most, in their own order."""
-    plan, points = replay.plan, replay.plan.scenario.points
-    own = np.flatnonzero(~points.is_retail & ~plan.is_closed[points.source])
-    stock = by_warehouse(replay, "mean_end_stock")[:, own].sum(axis=0)
-    room = max(_room(plan.scenario.periods) // _ROOM_PER_WAREHOUSE, 1)
-    return np.sort(own[np.argsort(-stock, kind="stable")[:room]])
+def _shaded(name: str, styles: NDArray[np.str_], shares: Floats) -> GridRow:
+    texts = [""] * len(shares) if len(shares) > _FIGURES_UP_TO else [percent(share, 0) for share in shares]
+    return GridRow(name, list(zip(styles.tolist(), texts, strict=True)))
 
 
 def warehouse_grids(replay: Replay, points: Ints) -> dict[str, Grid]:
     """Each warehouse's stock, and how often it runs short, by title."""
-    scenario, stock, short = replay.plan.scenario, *(by_warehouse(replay, c) for c in ("mean_end_stock", "runs_short"))
+    scenario, names = replay.plan.scenario, replay.plan.scenario.points.names
+    stock, short = by_warehouse(replay, "mean_end_stock"), by_warehouse(replay, "runs_short")
     bands = {"even": "under 5%", "over1": "5 to 25%", "over2": "25 to 75%", "over3": "75% or more"}
     styles = np.array(list(bands))[np.digitize(np.nan_to_num(short), [0.05, 0.25, 0.75])]
-    dense, names = scenario.periods > _FIGURES_UP_TO, scenario.points.names
     held = [GridRow(str(names[j]), [("", _rounded(value)) for value in stock[:, j]]) for j in points]
-    rows = [
-        GridRow(
-            str(names[j]), [(s, "" if dense else percent(v, 0)) for s, v in zip(styles[:, j], short[:, j], strict=True)]
-        )
-        for j in points
-    ]
+    rows = [_shaded(str(names[j]), styles[:, j], short[:, j]) for j in points]
     return {
         "stock": Grid(_across(scenario), held, [], has_figures=True),
         "short": Grid(_across(scenario), rows, list(bands.items())),
@@ -144,19 +99,13 @@ def service_grid(replay: Replay, points: Ints) -> Grid:
 def utilisation_grid(replay: Replay) -> Grid:
     """The sources that have a limit; the fullest, if there is no room for all."""
     scenario = replay.plan.scenario
-    shares = replay.utilisation["utilisation"].to_numpy().reshape(-1, scenario.periods)
+    shares = replay._columns.utilisation["utilisation"].reshape(-1, scenario.periods)
     limited = np.flatnonzero(np.isfinite(scenario.sources.capacity).any(axis=0))
     fullest = limited[np.argsort(-np.nan_to_num(shares[limited]).sum(axis=1), kind="stable")]
     bands = {"even": "under 50% used", "over1": "50 to 80%", "over2": "80 to 95%", "over3": "95% or more"}
     styles = np.where(np.isnan(shares), "hatched", np.array(list(bands))[np.digitize(shares, [0.5, 0.8, 0.95])])
-    dense = scenario.periods > _FIGURES_UP_TO
-    rows = [
-        GridRow(
-            scenario.sources.names[supplier],
-            [(str(s), "" if dense else percent(v, 0)) for s, v in zip(styles[supplier], shares[supplier], strict=True)],
-        )
-        for supplier in np.sort(fullest[: _room(scenario.periods)])
-    ]
+    shown = np.sort(fullest[: room_for_rows(scenario.periods)])
+    rows = [_shaded(scenario.sources.names[source], styles[source], shares[source]) for source in shown]
     closed = [("hatched", "no capacity")] if np.isnan(shares[limited]).any() else []
     return Grid(_across(scenario), rows, [*bands.items(), *closed])
 
@@ -167,7 +116,7 @@ def plan_grids(plan: Plan, points: Ints) -> tuple[list[Grid], bool]:
     orders = asking(plan)[:, lanes.point]
     split = plan.shares * (plan.levels[:, lanes.point] if fixed else 1) * orders
     used = split.any(axis=0) & np.isin(lanes.point, points)
-    with_lanes = (len(points) + used.sum()) * scenario.periods <= MOST_CELLS // 3
+    with_lanes = (len(points) + used.sum()) * scenario.periods <= _MOST_CELLS_WITH_LANES
 
     def cells(values: Floats, shown: Any, as_share: bool = False) -> list[tuple[str, str]]:
         texts = (_share(value) if as_share else amount(value) for value in values.tolist())
@@ -193,4 +142,4 @@ def _rounded(stock: float) -> str:
 
 
 def _share(share: float) -> str:
-    return "<1%" if share < 0.005 else percent(share, 0)
+    return "<1%" if share < LEAST_SHARE else percent(share, 0)

@@ -1,4 +1,4 @@
-"""A plan's decisions and periods as the terminal, the page and the notebook word them."""
+"""A plan's decisions in words."""
 
 import calendar
 
@@ -6,11 +6,13 @@ import numpy as np
 
 from simchain.model.arrays import Bools, Floats
 from simchain.model.plan import Plan
-from simchain.model.scenario import Scenario
 from simchain.report.text import amount, quantity
+from simchain.report.wording.scenario import why_nothing_to_judge
 from simchain.validation.cautions import horizon_ends
 
 NO_ORDER = "no order"
+LEAST_SHARE = 0.005
+"""A source with less of an order than this would read as 0%."""
 _NEVER_REACHED = 4
 """No position falls to a level this many times further below 0 than all the demand of the horizon."""
 
@@ -54,24 +56,26 @@ def order_days(plan: Plan, point: int) -> str:
     return ", ".join(calendar.day_abbr[day] for day in np.sort((start.weekday() + np.flatnonzero(days)) % 7))
 
 
+def is_closed(plan: Plan, point: int) -> bool:
+    points = plan.scenario.points
+    return bool(not points.is_retail[point] and plan.is_closed[points.source[point]])
+
+
 def rule_words(plan: Plan, point: int) -> list[str]:
     """What governs a stock point's orders besides its level."""
     points, every, first = plan.scenario.points, plan.review_period[point], plan.schedule.start[point]
     pack, least, words = points.pack_size[point], points.minimum_order[point], []
-    if not points.is_retail[point] and plan.is_closed[points.source[point]]:
+    if is_closed(plan, point):
         return ["closed"]
     if plan.rule.reacts and (days := order_days(plan, point)):
         words.append(f"on {days}")
     if plan.rule.reacts and every > 1:
         words.append(f"every {every} periods" + (f" from period {first + 1}" if first else ""))
-    words += [] if not pack else ["whole units" if pack == 1 else f"packs of {quantity(pack)}"]
-    words += [f"at least {quantity(least)}"] if least else []
-    return words + ["one source"] * bool(points.single_source[point])
-
-
-def why_nothing_to_judge(scenario: Scenario) -> str:
-    cause = "No service target applies" if scenario.controllable.any() else "No order can arrive within the horizon"
-    return f"{cause}, so there is nothing to judge."
+    if pack:
+        words.append("whole units" if pack == 1 else f"packs of {quantity(pack)}")
+    if least:
+        words.append(f"at least {quantity(least)}")
+    return [*words, "one source"] if points.single_source[point] else words
 
 
 def standing(plan: Plan, cost: float) -> str:
@@ -90,19 +94,3 @@ def horizon_notice(plan: Plan) -> list[str]:
     """Levels that were written by hand and stay up to the end need none."""
     falls = "method" in plan.summary or (plan.levels[-1] < plan.levels.max(axis=0)).any()
     return horizon_ends(plan) if falls else []
-
-
-def period_dates(scenario: Scenario) -> list[str]:
-    """A short name for each period's first day, such as "7 Jan" or "Jan 2030"; none without dates."""
-    if scenario.calendar is None:
-        return []
-    days = [scenario.calendar.first_day(t) for t in range(scenario.periods)]
-    if scenario.period_unit in ("day", "week"):
-        return [f"{day.day} {calendar.month_abbr[day.month]}" for day in days]
-    return [f"{calendar.month_abbr[day.month]} {day.year}" for day in days]
-
-
-def period_names(scenario: Scenario) -> list[str]:
-    """Each period's number, with its date if it has one."""
-    dates = period_dates(scenario)
-    return [f"{t + 1} ({dates[t]})" if dates else str(t + 1) for t in range(scenario.periods)]

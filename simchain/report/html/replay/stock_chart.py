@@ -8,14 +8,17 @@ from matplotlib.ticker import MaxNLocator
 
 from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.plan import Plan
-from simchain.report.decisions import asking, level_texts, ordering, period_dates, period_names
-from simchain.report.html.drawing import BLUE, GREEN, INK, as_percent, brief, chart, legend_above
-from simchain.report.html.heat_maps import by_cell, by_warehouse, cell_states
-from simchain.report.text import amount, percent, printable
+from simchain.report.html.drawing import BLUE, GREEN, INK, brief, chart, legend_above
+from simchain.report.html.replay.cells import by_cell, by_warehouse, cell_states
+from simchain.report.text import amount, as_percent, percent, printable
+from simchain.report.wording.plan import LEAST_SHARE, asking, level_texts, ordering
+from simchain.report.wording.scenario import period_dates, period_names
 from simchain.validation.paths import stock_percentiles
 from simchain.validation.result import Replay
 
 _PERCENTILES = {"p5": 5.0, "p25": 25.0, "median": 50.0, "p75": 75.0, "p95": 95.0}
+_BANDS = (("p25", "p75", "25th to 75th", 0.3), ("p5", "p95", "5th to 95th", 0.15))
+"""The two series that bound each, its name, and its opacity."""
 _GAPS = 5
 """Between the ticks of the stock axis. It is the same for all stock points, so that only their labels change."""
 _MOST_DATES = 5
@@ -31,7 +34,7 @@ def stock_headers(replay: Replay) -> list[str]:
 def stock_views(replay: Replay, points: Ints) -> list[dict[str, Any]]:
     """Per stock point: its name, the chart's series and ticks, and a row per period under `stock_headers`."""
     plan = replay.plan
-    stock = stock_percentiles(plan, replay.seed, list(_PERCENTILES.values()), replay._path)
+    stock = stock_percentiles(plan, replay.seed, list(_PERCENTILES.values()), replay._columns.path)
     levels = np.where(ordering(plan), plan.levels, np.nan)
     series = dict(zip(_PERCENTILES, stock["net"], strict=True)) | {"arrived": stock["available"][2], "level": levels}
     figures = {name: by_cell(replay, name) for name in ("mean_end_stock", "target", "achieved", "low", "high")}
@@ -76,7 +79,7 @@ def _sources(plan: Plan, point: int, orders: Bools) -> list[str]:
     own = slice(*lanes.first[point : point + 2])
     texts = []
     for shares, is_asked in zip(plan.shares[:, own], orders, strict=True):
-        used = sorted(np.flatnonzero(shares >= 0.005), key=lambda lane: -shares[lane]) if is_asked else []
+        used = sorted(np.flatnonzero(shares >= LEAST_SHARE), key=lambda lane: -shares[lane]) if is_asked else []
         parts = [names[lanes.source[own][lane]] + (f" {shares[lane]:.0%}" if len(used) > 1 else "") for lane in used]
         texts.append(printable(", ".join(parts)) or "-")
     return texts
@@ -109,9 +112,7 @@ def stock_chart(axes: Axes, view: dict[str, Any], replay: Replay) -> None:
             "zorder": 4 if name == "level" else 3,
         }
         axes.stairs(series[name], edges, baseline=None, gid=f"stock-{name}", label=text, **style)
-    for low, high, text, alpha in (
-        [] if one_path else [("p25", "p75", "25th to 75th", 0.3), ("p5", "p95", "5th to 95th", 0.15)]
-    ):
+    for low, high, text, alpha in () if one_path else _BANDS:
         style = {"color": BLUE, "alpha": alpha, "linewidth": 0, "label": f"{text} percentile"}
         axes.stairs(series[high], edges, baseline=series[low], fill=True, gid=f"stock-{low}-{high}", **style)
     axes.set_yticks(np.linspace(view["range"][0], view["range"][1], _GAPS + 1), view["ticks"])
@@ -123,7 +124,8 @@ def stock_chart(axes: Axes, view: dict[str, Any], replay: Replay) -> None:
     if dates:
         shown = range(0, len(dates), -(-len(dates) // _MOST_DATES))
         axes.set_xticks([t + 1 for t in shown], [dates[t] for t in shown])
-        axes.set_xlabel(f"{replay.plan.scenario.period_unit} beginning".replace("day beginning", "day"))
+        unit = replay.plan.scenario.period_unit
+        axes.set_xlabel("day" if unit == "day" else f"{unit} beginning")
     axes.grid(axis="y")
     axes.yaxis.set_label_coords(-0.15, 0.5)  # leaves room for any stock point's tick labels
     legend_above(axes, 2)

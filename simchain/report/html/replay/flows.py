@@ -12,8 +12,9 @@ from matplotlib.path import Path
 from simchain.model.network import natural
 from simchain.model.scenario import Scenario
 from simchain.report.html.drawing import COLOURS, INK, chart, label, set_height
-from simchain.report.html.pages import MOST_ROWS, frame_listing
-from simchain.report.text import amount, percent
+from simchain.report.html.pages import MOST_ROWS
+from simchain.report.listing import Listing, some_of
+from simchain.report.text import amount, rough_percent
 from simchain.validation.result import Replay
 
 _MOST_NODES = 16
@@ -42,9 +43,12 @@ def flows(replay: Replay) -> dict[str, Any]:
     lanes = shipments.groupby(names, sort=False)["quantity"].sum().reset_index()
     lanes["share"] = lanes["quantity"] / lanes.groupby(names[1:])["quantity"].transform("sum")
     share = "of its supply" if scenario.has_warehouses else "of retailer's supply"
-    figures = {"units": lambda row: amount(row["quantity"]), share: lambda row: percent(row["share"], 1)}
     busiest = lanes.sort_values("quantity", ascending=False, kind="stable")[:MOST_ROWS]
-    table = frame_listing("The busiest lanes", busiest, figures, len(lanes))
+    table = Listing.of(
+        "The busiest lanes" + some_of(MOST_ROWS, len(lanes)),
+        busiest.rename(columns={"quantity": "units", "share": share}),
+        {"units": amount, share: rough_percent},
+    )
 
     routes = _routes(scenario, lanes)
     last = routes["to"].max()

@@ -1,0 +1,67 @@
+"""Today's orders in words and tables."""
+
+import pandas as pd
+
+from simchain._errors import counted
+from simchain.operations.weekly.attention import EXCESS, KINDS, LATE, STOCK_OUT, UNCOUNTED, UNPLANNED, UNUSUAL
+from simchain.operations.weekly.orders import OrderTables, label
+from simchain.operations.weekly.spending import PARTS
+from simchain.report.listing import Formats, point_names
+from simchain.report.text import amount, quantity, whole_percent
+
+_TITLES = {
+    STOCK_OUT: "Likely stock-outs",
+    UNUSUAL: "Unusual orders",
+    EXCESS: "Excess stock",
+    LATE: "Late orders",
+    UNCOUNTED: "Not counted",
+    UNPLANNED: "Selling, but not in the network",
+}
+
+
+def headline(result: OrderTables) -> str:
+    orders, title = result.orders, f"Orders for {label(result.date)}"
+    if orders.empty:
+        return f"{title}: nothing to order."
+    sources = result.plan.scenario.sources
+    depots = sources.is_warehouse[pd.Index(sources.names).isin(orders["supplier"])]
+    senders = {"supplier": int((~depots).sum()), "warehouse": int(depots.sum())}
+    size = f"{counted(len(orders), 'line')} from {' and '.join(counted(n, kind) for kind, n in senders.items() if n)}"
+    spent = amount(sum(result.cost.values())) if any(result.cost.values()) else ""
+    return f"{title}: {size}, {quantity(orders['quantity'].sum())} units{f', costing {spent}' if spent else ''}."
+
+
+def standing(result: OrderTables) -> str:
+    count = len(result.attention)
+    decisions = f"{counted(count, 'matter')} to decide." if count else "Nothing needs a decision."
+    return (
+        decisions if result.feasible else f"Some targets are out of reach; these are the best orders found. {decisions}"
+    )
+
+
+def matters(result: OrderTables) -> dict[str, list[tuple[str, str]]]:
+    """Under the title of each kind that there is, the stock points that need a decision, and why."""
+    attention = result.attention
+    return {
+        _TITLES[kind]: list(zip(point_names(own), own["reason"], strict=True))
+        for kind in KINDS
+        if len(own := attention[attention["kind"] == kind])
+    }
+
+
+def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, Formats]:
+    """A row per source that ships and one of totals, and how to write the columns. Costs add up to the headline's."""
+    totals = result._spending.copy()
+    if len(totals) > 1:
+        totals.loc[len(totals)] = ["Total", *(totals[name].sum() for name in totals.columns[1:])]
+    use = result.suppliers.set_index("supplier").reindex(result.orders["supplier"].unique()).reset_index()
+    totals["capacity_used"] = use["used"] / use["capacity"]
+    parts = [part for part in PARTS if totals[part].any()]
+    costs = ["cost"] if parts == ["transport"] else [*parts, "cost"]
+    formats: Formats = {"lines": str, "units": quantity, **dict.fromkeys(costs, amount)}
+    return totals, formats | ({"capacity_used": whole_percent} if use["capacity"].count() else {})
+
+
+def order_formats(orders: pd.DataFrame) -> Formats:
+    formats: Formats = {"quantity": quantity, "packs": quantity, "arrival": str, "arrival_by": str, "cost": amount}
+    return {name: write for name, write in formats.items() if name in orders}
