@@ -1,5 +1,6 @@
 """Arrays as tidy tables, labelled with the scenario's names: as plain columns, or as data frames."""
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ParamSpec
 
@@ -78,10 +79,15 @@ def length(table: Columns) -> int:
 def records(table: "pd.DataFrame | Columns") -> list[dict[str, Any]]:
     """A table's rows in plain JSON types, with None for a value that is missing or infinite."""
     names = [str(name) for name in table]
-    columns = [
-        [None if isinstance(v, float) and not abs(v) < np.inf else v for v in table[name].tolist()] for name in names
-    ]
-    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    rows = zip(*(_plain(table[name]) for name in names), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def _plain(column: "pd.Series[Any] | NDArray[Any]") -> list[Any]:
+    values: list[Any] = column.tolist()
+    if isinstance(column, np.ndarray) and column.dtype.kind in "bif" and np.isfinite(column).all():
+        return values
+    return [None if isinstance(value, float) and not math.isfinite(value) else value for value in values]
 
 
 def frame(columns: Columns) -> "pd.DataFrame":

@@ -1,8 +1,12 @@
 import json
+import os
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
-from builders import plan_for, single
+from builders import ROOT, plan_for, single
 from stores import chain_plan
 
 
@@ -56,3 +60,22 @@ def test_warehouses_deliveries_and_sites_are_listed(run):
     words = " ".join(run("replay", "plan.json", "--replications", 2).stdout.split())
     for row in ("depot 20.00 60.00 50.0% 100.0%", "plant far 4.00 8.00 40.00 62% 40.00", "annex closed 0 0"):
         assert row in words
+
+
+def test_a_replay_loads_no_library_for_tables_pages_or_charts(run):
+    chain_plan().save("plan.json")
+    script = (
+        "import sys; from simchain.cli import main\n"
+        "for flags in [], ['--json']:\n"
+        "    main(['replay', 'plan.json', '--replications=2', *flags], standalone_mode=False)\n"
+        "print(*sys.modules)"
+    )
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, env=environment)
+    assert {"pandas", "scipy.stats", "jinja2", "matplotlib"}.isdisjoint(done.stdout.splitlines()[-1].split())
+
+
+def test_the_pages_command_repeats_an_option_that_was_given_twice(run, hand_plan):
+    Path("demand.csv").write_text("retailer,period,demand,a,b\nshop,1,150,1,1\nshop,2,100,1,1\n")
+    run("replay", hand_plan, "--demand=demand.csv", "--ignore-column=a", "--ignore-column=b", "--report=page.html")
+    assert "--ignore-column a --ignore-column b" in re.sub("</?span>", "", Path("page.html").read_text("utf-8"))
