@@ -42,9 +42,14 @@ def _from_tables(book: "Book") -> Scenario:
     return read_scenario_tables(book)
 
 
+def ending_of(path: StrPath) -> str:
+    """What names the form to write in. A folder that exists has no ending, whatever it is called."""
+    return "" if is_folder(path) else Path(path).suffix.lower()
+
+
 def save_scenario(scenario: Scenario, path: StrPath) -> None:
     """Write a scenario in the form that the ending of `path` names: .toml, .json, .xlsx, or none for CSV files."""
-    ending = "" if is_folder(path) else Path(path).suffix.lower()
+    ending = ending_of(path)
     if ending == ".toml":
         write_text(path, _toml(scenario.to_dict()))
     elif ending == ".json":

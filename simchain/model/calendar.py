@@ -15,6 +15,15 @@ Dates = NDArray[np.datetime64]
 
 ADJECTIVE = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
 MONTHS_IN = {"month": 1, "quarter": 3}
+SHORTEST_MONTH = 28
+"""A report that is dated this day of a month, or a later one, is of the month's end."""
+
+_MONTH_STEP, _QUARTER_STEP = 21, 85
+"""The fewest days between two monthly reports, and two quarterly ones, which may come a little early or late."""
+_ON_THE_WEEKDAY, _WITHIN_A_WEEK = 0.75, 0.02
+"""Of weekly reports, the least share that come whole weeks apart, and the most that come under half a week apart."""
+_ODD_STEP, _EVENLY_ODD = 10, 0.8
+"""Where dates lie this many days apart or more, and this share of the steps are alike, they keep a unit of their own."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,7 @@ class Calendar:
 
 def start_of(day: datetime.date, unit: str) -> datetime.date:
     """The first day of the month or quarter that is reported under `day`: its end, or a day in its first month."""
-    months_before = MONTHS_IN[unit] - 1 if day.day >= 28 else 0
+    months_before = MONTHS_IN[unit] - 1 if day.day >= SHORTEST_MONTH else 0
     year, month = divmod(day.year * 12 + day.month - 1 - months_before, 12)
     return datetime.date(year, month + 1, 1)
 
@@ -89,14 +98,15 @@ def detect_calendar(days: Dates, owners: Ints, otherwise: str = "day") -> Calend
 
 def _unit_of(steps: Ints, month_steps: Ints) -> str:
     shortest, usual = int(steps.min()), int(np.bincount(steps).argmax())
-    if month_steps.all() and shortest >= 21 and month_steps.min() == 1 and not (len(steps) > 2 and (steps == 28).all()):
+    four_weekly = len(steps) > 2 and (steps == 4 * 7).all()
+    if shortest >= _MONTH_STEP and month_steps.min() == 1 and not four_weekly:
         return "month"
-    if len(steps) > 1 and shortest >= 85 and month_steps.min() == 3 and not (month_steps % 3).any():
+    if len(steps) > 1 and shortest >= _QUARTER_STEP and month_steps.min() == 3 and not (month_steps % 3).any():
         return "quarter"
     # A holiday may move a weekly report by a day or two.
-    if (steps % 7 == 0).mean() >= 0.75 and shortest <= 7 and (steps < 4).mean() < 0.02:
+    if (steps % 7 == 0).mean() >= _ON_THE_WEEKDAY and shortest <= 7 and (steps < 4).mean() < _WITHIN_A_WEEK:
         return "week"
-    if shortest >= 10 and len(steps) > 2 and (abs(steps - usual) <= 3).mean() >= 0.8:
+    if shortest >= _ODD_STEP and len(steps) > 2 and (abs(steps - usual) <= 3).mean() >= _EVENLY_ODD:
         raise InputError(
             f"the dates are about {usual} days apart, which is no day, week, month or quarter; "
             "give a history in one of those, or number the periods 1, 2, 3 in place of the dates"

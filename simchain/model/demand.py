@@ -18,8 +18,11 @@ from simchain.model.arrays import Bools, Floats, ratio
 DISTRIBUTIONS = ("normal", "gamma", "lognormal", "negative-binomial", "poisson", "empirical")
 
 _TAIL = 7.0
+"""Curves reach this many standard deviations each way, beyond which lies about one draw in 10**12."""
 _GRID = np.linspace(-_TAIL, _TAIL, 281)
+"""The knots of a continuous law, a twentieth of a standard deviation apart."""
 _MOST_COUNTS = 400
+"""The knots of a law on whole numbers."""
 
 
 class Between(IntEnum):

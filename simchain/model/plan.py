@@ -1,6 +1,7 @@
 """The plan: what each stock point orders, and from whom."""
 
 import json
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -73,7 +74,7 @@ class Plan(Shown):
     def estimate(self, key: str) -> float | None:
         """A figure of the summary, such as "expected_cost"; None if a hand-written plan lacks it."""
         value = self.summary.get(key)
-        return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else None
+        return float(value) if isinstance(value, int | float) and abs(value) <= sys.float_info.max else None
 
     def __repr__(self) -> str:
         return f"<Plan, {self.policy}, for {self.scenario!r}>"

@@ -14,25 +14,9 @@ ERROR = re.compile(
     r"|BEZUG|WERT|ZAHL|VALEUR|NOMBRE|NUL|VALOR|NÚM|NULO)!|#¿?(NAME|NOM|NOMBRE|NOME)\?|#N/[AD]|#NV|#GETTING_DATA|Err:5\d\d"
 )
 """What a spreadsheet shows for a formula that fails, in five languages."""
-_YES = {
-    "1",
-    "yes",
-    "y",
-    "true",
-    "t",
-    "x",
-    "ja",
-    "j",
-    "wahr",
-    "oui",
-    "vrai",
-    "si",
-    "sí",
-    "verdadero",
-    "sim",
-    "verdadeiro",
-}
-_NO = {"0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "nao", "não"}
+_YES = {"1", "x", "yes", "y", "true", "t"}
+_YES |= {"ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero", "sim", "verdadeiro"}
+_NO = {"0", "no", "n", "false", "f"} | {"nein", "falsch", "non", "faux", "falso", "nao", "não"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _EDGES = " \t\r\n\x00\u200b\ufeff\u3000\xa0\u202f"
 

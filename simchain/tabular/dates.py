@@ -59,6 +59,11 @@ _QUARTER = (
     re.compile(rf"{_Q}[ .]*(?P<part>[1-4])[-/ ,._']+(?P<year>(\d\d){{1,2}})"),
     re.compile(rf"(?P<part>[1-4])(?:st|nd|rd|th|er|[eo.])? ?{_Q}[-/ ,']*(?P<year>(\d\d){{1,2}})"),
 )
+_YEARS = range(1800, 2201)
+_FIRST_OF_1900S = 69
+"""A year of two digits is in the 1900s from here on, as in POSIX."""
+_STRAY_WEEKS = 2
+"""So many cells such as 2030-40 among months are slips of the pen. With more, the column holds weeks."""
 _REGULAR, _IRREGULAR = 0.75, 0.25
 """The share of the periods in their span that dates must fill to look like a series, and to look like none."""
 
@@ -78,7 +83,7 @@ def month_number(cell: Cell) -> int | None:
 
 def make_date(year: int, month: int, day: int) -> datetime.date | None:
     try:
-        return datetime.date(year, month, day) if 1800 <= year <= 2200 else None
+        return datetime.date(year, month, day) if year in _YEARS else None
     except ValueError:
         return None
 
@@ -86,7 +91,7 @@ def make_date(year: int, month: int, day: int) -> datetime.date | None:
 def week_start(year: int, week: int) -> datetime.date | None:
     """The Monday of an ISO week."""
     try:
-        return datetime.date.fromisocalendar(year, week, 1) if 1800 <= year <= 2200 else None
+        return datetime.date.fromisocalendar(year, week, 1) if year in _YEARS else None
     except ValueError:
         return None
 
@@ -96,7 +101,7 @@ def _certain(date: datetime.date | None) -> _Readings:
 
 
 def _year(digits: str) -> int:
-    return int(digits) if len(digits) != 2 else int(digits) + (2000 if int(digits) < 69 else 1900)
+    return int(digits) if len(digits) != 2 else int(digits) + (2000 if int(digits) < _FIRST_OF_1900S else 1900)
 
 
 def _read(cell: Cell, weeks: bool) -> int | _Readings:
@@ -163,11 +168,10 @@ def _all_digits(numbers: list[str], weeks: bool) -> _Readings:
 
 def is_date(cell: Cell) -> bool:
     """A date by its spelling alone, so not a bare number."""
-    return (
-        not re.fullmatch(r"[-\d]\d*[.,]?\d*", as_text(cell))
-        and bool(found := _read(cell, False))
-        and not (isinstance(found, int))
-    )
+    if re.fullmatch(r"[-\d]\d*[.,]?\d*", as_text(cell)):
+        return False
+    found = _read(cell, False)
+    return isinstance(found, dict) and bool(found)
 
 
 def is_period(cell: Cell) -> bool:
@@ -182,7 +186,8 @@ def read_periods(
     `weeks` says that 2030-05 is a week, not a month. So does a cell such as 2030-40.
     """
     found = [_read(cell, weeks) for cell in cells]
-    if not weeks and sum(not r and r != 0 and _read(c, True) != {} for c, r in zip(cells, found, strict=True)) > 2:
+    unread = [cell for cell, each in zip(cells, found, strict=True) if each == {}]
+    if not weeks and sum(_read(cell, True) != {} for cell in unread) > _STRAY_WEEKS:
         return read_periods(cells, order, weeks=True)
     dated = {position: each for position, each in enumerate(found) if isinstance(each, dict) and each}
     orders = [order] if order else _likely_orders(list(dated.values()))
@@ -214,6 +219,16 @@ def _without_years(cells: Sequence[Cell], periods: list[Period | None]) -> dict[
     if not months or max(months.values()) - min(months.values()) < 4 * len(months):
         return {}
     return {min(months): f"{show(cells[min(months)])} seems to be a day without a year; write dates in full"}
+
+
+def half_converted(cells: Sequence[Cell], periods: Sequence[Period | None]) -> bool:
+    """Whether a spreadsheet made dates of the cells that fit its own order of day and month, and left the rest text."""
+    days = [
+        (cell, period.day) for cell, period in zip(cells, periods, strict=True) if isinstance(period, datetime.date)
+    ]
+    converted = [day for cell, day in days if isinstance(cell, datetime.date)]
+    typed = [day for cell, day in days if isinstance(cell, str)]
+    return len(converted) > 1 and len(typed) > 1 and max(converted) <= 12 < min(typed)
 
 
 def _likely_orders(cells: list[_Readings]) -> list[str]:

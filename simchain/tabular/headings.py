@@ -34,6 +34,10 @@ def spelling(title: str) -> str:
     return word.removesuffix("s") if len(word) > 2 else word
 
 
+def says_percent(title: str) -> bool:
+    return re.search("%|percent|pct", title, re.IGNORECASE) is not None
+
+
 def vocabulary(**synonyms: str) -> dict[str, tuple[str, ...]]:
     """From each role's other names, parted by spaces."""
     return {role: tuple(spelling(word) for word in (role, *others.split())) for role, others in synonyms.items()}

@@ -18,6 +18,8 @@ from simchain.tabular.headings import spelling
 from simchain.tabular.numbers import is_number, readings
 
 _HEADER_WITHIN = 50
+_ROUNDED, _EXACT = 0.01, 1e-6
+"""How closely a last row must add up the others to be their total: if it says that it is, and if it does not."""
 _YEAR = re.compile(r"(19|20|21)\d\d")
 _UNIT = re.compile(r"\(\D*\)|\[\D*\]")
 
@@ -131,11 +133,17 @@ def _stacked(upper: list[Cell], lower: list[Cell], words: Collection[str]) -> li
             headings.append(cell if text else top)
         elif _YEAR.fullmatch(span) and (month_number(cell) or is_period(cell)) and is_date(f"{text} {span}"):
             headings.append(f"{text} {span}")
-        elif len(above[text]) > 1 or (top != "" and spelling(text) != spelling(f"{span} {text}") in words):
+        elif len(above[text]) > 1 or (top != "" and _completes(span, text, words)):
             headings.append(f"{span} {text}".strip())
         else:
             headings.append(cell)
     return headings
+
+
+def _completes(upper: str, lower: str, words: Collection[str]) -> bool:
+    """Whether two headings together spell a known one, as "Holding" over "cost" does."""
+    together = spelling(f"{upper} {lower}")
+    return together != spelling(lower) and together in words
 
 
 def _is_units(texts: list[str], first: int) -> bool:
@@ -152,18 +160,17 @@ def _total_label(columns: list[Column], rows: NDArray[Any], filled: NDArray[np.b
     first = int(filled[above[0]].argmax())
     if len(above) > 1 and not filled[last, first] and filled[above, first].all():
         others = [column for column, has in zip(columns, filled[last], strict=True) if has]
-        if all(readings(c[last])[0] == 0 or _adds_up(c, above, last, 1e-6) for c in others):
+        if all(readings(c[last])[0] == 0 or _adds_up(c, above, last, _EXACT) for c in others):
             return "which has no name" if any(readings(column[last])[0] for column in others) else None
     labels = [column for column in columns if TOTAL.fullmatch(tidy(str(column[last])))]
     if not labels or (labels[0].codes[above] == labels[0].codes[last]).any():
         return None
     has_gap = (filled[above].all(axis=0) & ~filled[last]).any()
-    return (
-        show(as_text(labels[0][last])) if has_gap or any(_adds_up(column, above, last) for column in columns) else None
-    )
+    is_total = has_gap or any(_adds_up(column, above, last, _ROUNDED) for column in columns)
+    return show(as_text(labels[0][last])) if is_total else None
 
 
-def _adds_up(column: Column, above: NDArray[Any], last: int, tolerance: float = 0.01) -> bool:
+def _adds_up(column: Column, above: NDArray[Any], last: int, tolerance: float) -> bool:
     for mark, total in enumerate(readings(column[last])):
         if total:
             numbers = np.array([readings(value)[mark] or 0.0 for value in column.values])

@@ -155,12 +155,12 @@ class Book:
     @classmethod
     def of_table(cls, given: StrPath | pd.DataFrame, options: ReadOptions, role: str) -> "Book":
         """A file or a frame that is one table, whatever its name."""
-        if isinstance(given, pd.DataFrame):
-            source = Source("data frame", options)
-            part = _Part(role, "", partial(_frame_table, source, "", given))
-        else:
+        if isinstance(given, str | os.PathLike):
             source = Source(Path(given), options)
             part = _Part(role, "", partial(_best_sheet, source, Path(given), "", wanted=None))
+        else:
+            source = Source("data frame", options)
+            part = _Part(role, "", partial(_frame_table, source, "", given))
         return cls(source, [part], TableNames({role: [spelling(role)]}), "")
 
     def __contains__(self, role: str) -> bool:

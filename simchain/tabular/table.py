@@ -1,6 +1,5 @@
 """The one table reader: finds the header in a grid, reads columns as names, numbers or periods, and notes faults."""
 
-import datetime
 import difflib
 import itertools
 import re
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from simchain._errors import MOST_PROBLEMS, InputError, Problem, show, some
 from simchain.tabular.cells import Cell, Merged, Unsaved, as_text, is_error, tidy
-from simchain.tabular.dates import Period, month_number, read_labels, read_periods, regular_order
+from simchain.tabular.dates import Period, half_converted, month_number, read_labels, read_periods, regular_order
 from simchain.tabular.grids import Column, Grid, letters
 from simchain.tabular.headings import Vocabulary, match, spelling
 from simchain.tabular.layout import find_body
@@ -22,6 +21,12 @@ from simchain.tabular.numbers import MISSING, Readings, grouped_numbers, marks_s
 from simchain.tabular.sources import Source, warn
 
 _CLUE_CELLS = 2000
+"""The first values of a column, which are searched for a clue to its decimal mark."""
+_TELLING_CELLS = 50
+"""The first values of a column, which tell what kind of thing it holds."""
+_NEARLY = 0.8
+"""A heading that is this like a known one, by difflib's measure, is a slip in typing it."""
+_MONTH_HEADINGS = {spelling(word) for word in ("month", "monat", "mois", "mes")}
 
 
 class Table:
@@ -108,7 +113,7 @@ class Table:
 
     def mostly(self, column: int, test: Callable[[Cell], object]) -> bool:
         """Whether most of a sample of the column's filled cells pass a test."""
-        sample = [value for value in self.columns[column].sample(50) if as_text(value)]
+        sample = [value for value in self.columns[column].sample(_TELLING_CELLS) if as_text(value)]
         return sum(bool(test(value)) for value in sample) > len(sample) / 2
 
     def unused(self) -> list[int]:
@@ -127,7 +132,7 @@ class Table:
         roles = {spelling(role): role for role in absent}
         ignored = []
         for column in self.unused():
-            if close := difflib.get_close_matches(spelling(self.titles[column]), roles, n=1, cutoff=0.8):
+            if close := difflib.get_close_matches(spelling(self.titles[column]), roles, n=1, cutoff=_NEARLY):
                 self.note(f"unknown column; did you mean {show(roles[close[0]])}?", -1, column)
             elif any(map(as_text, self.columns[column].values)):
                 ignored.append(show(self.titles[column] or letters(self.body.columns[column])))
@@ -200,18 +205,14 @@ class Table:
         self._not_numbers.add(column)
         values = self.columns[column].values
         weeks = re.search(r"week|wk|woche|\bkw|semaine|semana", self.titles[column], re.IGNORECASE) is not None
-        order = self._date_order(values, spelling(self.titles[column]) in ("month", "monat", "moi", "me"))
+        order = self._date_order(values, spelling(self.titles[column]) in _MONTH_HEADINGS)
         periods, faults = (read_periods if required else read_labels)(values, order, weeks)
         if not required:
             self._check_months(values)
         else:
             faults |= {code: "is blank; give every row its period" for code, v in enumerate(values) if not as_text(v)}
         self.note_values(column, faults)
-        converted = [value.day for value in values if isinstance(value, datetime.date)]
-        typed = [
-            p.day for v, p in zip(values, periods, strict=True) if isinstance(v, str) and isinstance(p, datetime.date)
-        ]
-        if len(converted) > 1 and len(typed) > 1 and max(converted) <= 12 < min(typed):
+        if half_converted(values, periods):
             message = "only days up to the 12th are real dates, so the spreadsheet has likely swapped day and month"
             self.note(f"{message}; import the column again with the right order", None, column)
         return periods

@@ -25,6 +25,8 @@ from simchain.tabular.sources import warn
 
 _MOST_SHEET_ROWS = 1_048_575
 _MOST_CELL_CHARACTERS = 32_767
+_EXACT_WHOLE = 1e15
+"""A spreadsheet keeps every digit of a whole number below this."""
 _NOT_FOR_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
@@ -87,9 +89,9 @@ def _rows(frame: pd.DataFrame, typed_cells: bool) -> Iterator[tuple[Any, ...]]:
         if isinstance(value, str):
             return texts.get(value) or texts.setdefault(value, guarded(value, typed_cells))
         if isinstance(value, float):
-            return (
-                None if math.isnan(value) else int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
-            )
+            if math.isnan(value):
+                return None
+            return int(value) if value.is_integer() and abs(value) < _EXACT_WHOLE else float(value)
         if value is None or value is pd.NA or value is pd.NaT:
             return None
         if isinstance(value, datetime.datetime) and value.time() == datetime.time():

@@ -1,12 +1,10 @@
 """The example scenarios: one of stores alone, and one with a warehouse."""
 
 from importlib import resources
-from pathlib import Path
 
 from simchain._atomic import StrPath, write_text
-from simchain.files.scenarios import load_scenario, save_scenario
+from simchain.files.scenarios import ending_of, load_scenario, save_scenario
 from simchain.model.scenario import Scenario
-from simchain.tabular.formats import is_folder
 
 _INSTRUCTIONS = {
     "Start": "Put your own network in place of the example, save, and run: simchain check THIS_FILE",
@@ -31,7 +29,7 @@ _PRODUCT_COLUMNS = ["product", "pack_size", "minimum_order", "capacity_use"]
 
 def save_example(path: StrPath, warehouse: bool = False) -> None:
     """Write an example: with its comments as TOML, with instructions as a workbook, and plain in the other forms."""
-    ending = "" if is_folder(path) else Path(path).suffix.lower()
+    ending = ending_of(path)
     with resources.as_file(resources.files(__package__) / ("chain.toml" if warehouse else "stores.toml")) as example:
         if ending == ".toml":
             write_text(path, example.read_text(encoding="utf-8"))

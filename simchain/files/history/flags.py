@@ -1,6 +1,5 @@
 """Columns of yes or no: whether goods were in stock, or a driver such as a promotion."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,12 +8,13 @@ from simchain._errors import show
 from simchain.files.history.meanings import columns_of, meaning
 from simchain.model.arrays import Floats
 from simchain.tabular.cells import Cell, as_flag, as_text
-from simchain.tabular.headings import words_of
+from simchain.tabular.headings import says_percent, words_of
 from simchain.tabular.numbers import MISSING, is_number, readings
 from simchain.tabular.table import Table
 
 _STATES = {"instock": 1, "outofstock": 0, "oos": 0}
 _MOST_FLAG_SPELLINGS = 30
+_SAMPLE = 2000
 
 
 def _flag(cell: Cell) -> Cell:
@@ -36,16 +36,12 @@ def read_driver(table: Table, column: int) -> Floats:
     return cells.spread(numbers, float)
 
 
-def _is_percent(title: str) -> bool:
-    return re.search("%|percent|pct", title, re.IGNORECASE) is not None
-
-
 def read_shares(table: Table, columns: Sequence[int]) -> Floats:
     """The share of the period in stock, for the cells of `columns` row by row."""
     shares = []
     for column in columns:
         share = read_driver(table, column)
-        if _is_percent(table.titles[column]) and (share > 1).any():
+        if says_percent(table.titles[column]) and (share > 1).any():
             share = share / 100
         for row in np.flatnonzero((share < 0) | (share > 1))[:3].tolist():
             table.note(
@@ -57,10 +53,9 @@ def read_shares(table: Table, columns: Sequence[int]) -> Floats:
 
 def holds_shares(table: Table, column: int) -> bool:
     """Under "In stock" there may as well be units, which say nothing of the whole period."""
-    most = 100 if _is_percent(table.titles[column]) else 1
-    cells = [
-        _flag(cell) for cell in table.columns[column].sample(2000) if as_text(cell).casefold() not in ("", *MISSING)
-    ]
+    most = 100 if says_percent(table.titles[column]) else 1
+    sample = table.columns[column].sample(_SAMPLE)
+    cells = [_flag(cell) for cell in sample if as_text(cell).casefold() not in ("", *MISSING)]
     numbers = [[number for number in readings(cell) if number is not None] for cell in cells]
     return any(numbers) and all(0 <= min(each) <= most for each in numbers if each)
 

@@ -27,6 +27,7 @@ _REGULAR_VISITS, _REGULAR_SHARE = 12, 0.1
 """A customer is a place to stock for if it typically buys in this many periods, or in this share of all."""
 _MOST_BLANK_CUSTOMERS = 0.1
 _MOST_TRIED = 6
+"""Columns, for each role: every pair of them is tried on all the rows."""
 _MOST_KEY = 2**38
 """A key up to this, times the rows that a table may have, fits in 64 bits."""
 
@@ -149,7 +150,8 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
         return {}
 
     def usable(*kinds: str) -> list[int]:
-        columns = [c for c in columns_of(table, *kinds) if 1 < table.columns[c].variety <= len(table) / (2 - wide)]
+        most = len(table) if wide else len(table) / 2  # In a long table, a name comes at least twice.
+        columns = [c for c in columns_of(table, *kinds) if 1 < table.columns[c].variety <= most]
         return [column for column in columns if _may_be_names(table, column, has_quantity)][:_MOST_TRIED]
 
     def is_unknown(column: int) -> bool:
@@ -177,9 +179,8 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
     if chosen:
         return chosen
 
-    if "retailer" in found and (
-        parting := [c for c in usable("site", "depot", "area", "group", *unnamed) if completes(c)]
-    ):
+    others = usable("site", "depot", "area", "group", *unnamed) if "retailer" in found else []
+    if parting := [column for column in others if completes(column)]:
         title = show(table.titles[parting[0]])
         table.warn(f"summed the rows that differ only in {title}; to keep them apart, give it as --product-column")
     lines = [
@@ -226,9 +227,8 @@ def _in_one_spelling(table: Table, role: str, label: Names, others: list[Codes])
         return label
     apart, together = combined(label.codes, *others), combined(groups[label.codes], *others)
     names = [""] * len(folded)
-    for code in np.lexsort(
-        (-np.array([len(name.encode()) for name in label.names]), np.bincount(label.codes))
-    ).tolist():
+    length = np.array([len(name.encode()) for name in label.names])
+    for code in np.lexsort((-length, np.bincount(label.codes))).tolist():  # The last stays: the commonest, or shortest.
         names[groups[code]] = label.names[code]
     pairs = [(name, names[group]) for name, group in zip(label.names, groups, strict=True) if name != names[group]]
     if count_of(together) < count_of(apart) and not repeats(apart):

@@ -24,6 +24,8 @@ LOOSE = 1000
 """Added to the rank of a heading with a word that is not known, such as "Parent SKU" or "North sales"."""
 STEP = 100
 """Parts the grades of a rank: it is more than any list of words is long."""
+NAME_KINDS = ("site", "depot", "customer", "product")
+"""The kinds of column that surely hold names."""
 
 _LABELS = {
     "site": known.SITE,

@@ -21,6 +21,10 @@ from simchain.tabular.table import Table
 _SAMPLE = 2000
 _ENOUGH_TO_JUDGE = 8
 """With fewer rows than this, a pattern in a column's numbers is as likely chance."""
+_ODD_CENTS = 0.3
+"""Of amounts with two decimals, the share that must need the second one to look like money."""
+_MOST_STATES = 50
+"""A column with more distinct values than this holds no status and no unit."""
 _VOID = re.compile(r"(?i)cancell?ed|void(ed)?|storn(o|iert)|annul[eé]e?|(anul|cancel)ad[oa]")
 
 
@@ -66,11 +70,8 @@ def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> lis
 
 def _names_goods(table: Table, column: int) -> bool:
     """Beside "Tea" and "Jam", a column "Gift box" is one more thing that is sold."""
-    return (
-        meaning_in(table, column).rank >= LOOSE
-        and set(terms(table.titles[column])) & set(COUNT) <= set(PACKAGING)
-        and meaning_in(table, column).kind == "count"
-    )
+    found, counting_words = meaning_in(table, column), set(terms(table.titles[column])) & set(COUNT)
+    return found.kind == "count" and found.rank >= LOOSE and counting_words <= set(PACKAGING)
 
 
 def _has_digits(table: Table, column: int) -> bool:
@@ -105,7 +106,7 @@ def looks_like_money(table: Table, column: int) -> bool:
         return True
     values = _sample(table, column)
     cents = np.round(values[~np.isnan(values)] * 100, 4)
-    return len(cents) >= _ENOUGH_TO_JUDGE and bool((cents % 1 == 0).all() and (cents % 10 != 0).mean() > 0.3)
+    return len(cents) >= _ENOUGH_TO_JUDGE and bool((cents % 1 == 0).all() and (cents % 10 != 0).mean() > _ODD_CENTS)
 
 
 def _is_priced(table: Table, units: int, sales: int) -> bool:
@@ -149,7 +150,7 @@ def warn_of_mixtures(table: Table, series: list[Codes]) -> None:
     """Of rows that are added up though they may not belong together: cancelled ones, or those in another unit."""
     for column in table.unused():
         cells, title = table.columns[column], table.titles[column]
-        if table.mostly(column, is_number) or cells.variety > 50:
+        if table.mostly(column, is_number) or cells.variety > _MOST_STATES:
             continue
         if void := [value for value in cells.values if _VOID.fullmatch(as_text(value))]:
             count = cells.where(void.__contains__).sum()

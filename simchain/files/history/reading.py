@@ -1,6 +1,6 @@
 """From a table to a History, with one line that says what was read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from simchain._atomic import StrPath
 from simchain._errors import show, some, suggest
 from simchain.files.history.flags import choose_flags, in_stock_column, read_driver, read_shares
 from simchain.files.history.labels import Names, choose_labels, combined, count_of, read_names
-from simchain.files.history.meanings import HEADINGS, meaning
+from simchain.files.history.meanings import HEADINGS, NAME_KINDS, meaning
 from simchain.files.history.quantities import choose_quantities, looks_like_money, read_quantities, warn_of_mixtures
 from simchain.files.history.times import Times, period_headings, times_across, times_down
 from simchain.model.sales.history import History
@@ -127,7 +127,7 @@ def _column(table: Table, column: int) -> str:
     return f"the column {show(table.titles[column])}" if table.titles[column] else "the unnamed column"
 
 
-def _lay_out(table: Table, given: dict[str, str | None] | dict[str, str], of_flags: bool) -> _Layout:
+def _lay_out(table: Table, given: Mapping[str, str | None], of_flags: bool) -> _Layout:
     titles = {role: title for role, title in given.items() if title is not None}
     measure = None if _matches(table, titles.get("quantity")) else titles.pop("quantity", None)
     named = {role: _named(table, title, f"--{role}-column")[0] for role, title in titles.items()}
@@ -143,10 +143,8 @@ def _lay_out(table: Table, given: dict[str, str | None] | dict[str, str], of_fla
         layout, labels, rows = _periods_across(table, labels, headings)
     else:
         times = times_down(table, named.get("date"))
-        labels, rows = (
-            choose_labels(table, labels, times.codes, wide=False, has_quantity="quantity" in named),
-            times.codes,
-        )
+        rows = times.codes
+        labels = choose_labels(table, labels, rows, wide=False, has_quantity="quantity" in named)
         if of_flags:
             values = choose_flags(table, "retailer" in labels)
         else:
@@ -186,12 +184,14 @@ def _periods_across(
         table.warn(
             f"ignored {some(show(table.titles[c]) for c in stray)} among the periods: not a date or a period number"
         )
-    table.use(*(c for c in beside if meaning(table.titles[c]).kind not in ("site", "depot", "customer", "product")))
+    table.use(*(c for c in beside if meaning(table.titles[c]).kind not in NAME_KINDS))
     rows = pd.factorize(times.codes[:: len(across)])[0]
     labels = choose_labels(table, named, rows, wide=True, has_quantity=True)
     if not labels:
-        if first := table.unused()[:1] or [0] * (across[0] > 0 and len(table) > 1 and not table.uses(0)):
-            labels["retailer"] = first[0]
+        if unused := table.unused():
+            labels["retailer"] = unused[0]
+        elif across[0] > 0 and len(table) > 1 and not table.uses(0):  # What looked like row numbers are the names.
+            labels["retailer"] = 0
         elif rows.max() + 1 < len(table):
             table.fail("has periods across, but no column that names its rows; add one headed retailer", -1)
     return _Layout(times, across, origins={"quantities": f"{len(across):,} columns"}), labels, rows

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from simchain._errors import show, some
 from simchain.files.history import words as known
-from simchain.files.history.meanings import columns_of, meaning, terms
+from simchain.files.history.meanings import NAME_KINDS, columns_of, meaning, terms
 from simchain.files.history.undated import settle_undated
 from simchain.files.vocabulary import COLUMNS
 from simchain.tabular.cells import Cell, as_text
@@ -22,7 +22,8 @@ from simchain.tabular.table import Table
 
 _PARTS = ("year", "quarter", "month", "week", "day")
 _PERIOD_RANK = {word: rank for rank, word in enumerate(COLUMNS["period"])}
-_MEASURES = ("count", "sales", "vague", "money", "price", "other", "in_stock")
+_MEASURES = ("count", "sales", "vague")
+"""The kinds of heading that may be the quantity, the likeliest first."""
 _MANY_TIMESTAMPS = 2000
 
 
@@ -66,7 +67,7 @@ def period_headings(table: Table, wanted: str | None = None) -> dict[int, Cell]:
     scattered = len(numbers) > 1 and not {1, -1, 7, -7, 28, 30, 31} & set(np.diff(numbers).tolist())
     if scattered or any(table.mostly(column, is_date) for column in list(across)[:5]):
         table.fail("has no header; add a first row that names the columns, such as retailer, date, quantity", -1)
-    is_whole = all(meaning(table.titles[c]).kind in ("site", "depot", "customer", "product") for c in others)
+    is_whole = all(meaning(table.titles[c]).kind in NAME_KINDS for c in others)
     return across if len(across) > 1 or is_whole else {}
 
 
@@ -92,7 +93,7 @@ def _measured_headings(table: Table, columns: list[int], wanted: str | None) -> 
         ranks = {name: (0, 0) for name in measures if spelling(name) == spelling(wanted)}
     else:
         meanings = {name: meaning(name) for name in measures}
-        ranks = {name: (_MEASURES.index(m.kind), m.rank) for name, m in meanings.items() if m.kind in _MEASURES[:3]}
+        ranks = {name: (_MEASURES.index(m.kind), m.rank) for name, m in meanings.items() if m.kind in _MEASURES}
     best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
     if measures and wanted is None and len(best) != 1:
         table.fail(f"has {some(map(show, measures))} for each period; name the units with --quantity-column", -1)
@@ -113,20 +114,19 @@ def times_across(table: Table, headings: dict[int, Cell]) -> Times:
     table.source.finish()
     table.use(years[0])
     first = as_text(next(iter(headings.values()))).casefold()
-    part = "quarter" if first.startswith("q") else "week" if len(headings) > 12 or first.startswith(("w", "kw")) else ""
-    numbers = np.array(
-        [month_number(label) or period for label, period in zip(headings.values(), periods, strict=True)]
-    )
-    parts = {"year": np.repeat(_counts(table, years[0]), len(headings)), part or "month": numbers[codes]}
+    is_weekly = len(headings) > 12 or first.startswith(("w", "kw"))
+    part = "quarter" if first.startswith("q") else "week" if is_weekly else "month"
+    labelled = zip(headings.values(), periods, strict=True)
+    numbers = np.array([month_number(label) or period for label, period in labelled])
+    parts = {"year": np.repeat(_counts(table, years[0]), len(headings)), part: numbers[codes]}
     return _compose(table, parts, len(headings), f"{origin} and {show(table.titles[years[0]])}")
 
 
 def times_down(table: Table, column: int | None) -> Times:
     """From the `column` that is named, else one of dates, else a year and its part, else one of period numbers."""
     if column is None:
-        column = min(
-            filter(lambda c: _holds_dates(table, c), table.unused()), key=lambda c: _rank(table, c), default=None
-        )
+        dated = [c for c in table.unused() if _holds_dates(table, c)]
+        column = min(dated, key=lambda c: _rank(table, c), default=None)
     if column is None:
         parts = {part: found[0] for part in _PARTS if (found := columns_of(table, part))}
         if "year" in parts and parts.keys() & {"quarter", "month", "week"}:

@@ -13,8 +13,8 @@ from simchain.tabular.table import Table
 
 _TOTAL = re.compile(r"(?i)^(grand |sub-?)?total\b|totals?:?$|^(zwischen|gesamt)?summe\b|^gesamt|ergebnis$|^result$")
 _PLACES = ("site", "depot", "customer", "area")
-_STRAY_SHARE = 0.02
-"""Up to this share of a long export may lack a date, and be left out with a warning."""
+_STRAY_SHARE, _LONG_EXPORT = 0.02, 1000
+"""Up to this share of an export of so many rows may lack a date, and be left out with a warning."""
 
 
 def settle_undated(table: Table, dates: int) -> None:
@@ -30,7 +30,7 @@ def settle_undated(table: Table, dates: int) -> None:
     skipped = np.zeros_like(undated)
     skipped[undated] = np.logical_or(labelled, (filled == 1) & (numeric == 0))
     skipped |= _sums(table, undated)
-    if undated.sum() > skipped.sum() and 0 < (undated & ~skipped).mean() <= _STRAY_SHARE and len(table) >= 1000:
+    if 0 < (undated & ~skipped).mean() <= _STRAY_SHARE and len(table) >= _LONG_EXPORT:
         table.skip(undated, f"{undated.sum():,} of {len(table):,} rows have no date; their quantities are not counted")
     else:
         table.skip(skipped, "a total or a remark with no date")

@@ -19,17 +19,13 @@ from simchain.model.scenario import Scenario
 
 _DEMAND_KEYS = ("mean", "sd", "distribution", "correlation", "autocorrelation")
 _FIRST_KEYS = (
-    "holding_cost",
-    "shortage_cost",
-    "order_cost",
-    "fill_rate",
-    "initial_inventory",
-    "on_order",
-    "review_period",
+    *("holding_cost", "shortage_cost", "order_cost", "fill_rate"),
+    *("initial_inventory", "on_order", "review_period"),
 )
 _RETAILER_KEYS = tuple(
     key for key in dict.fromkeys(_FIRST_KEYS + RETAILER_KEYS) if key not in (*_DEMAND_KEYS, "samples")
 )
+"""The columns of the retailers table, in their order."""
 _LABELS = ("supplier", "warehouse", "retailer", "product", "period")
 
 _Entry = dict[str, Any]

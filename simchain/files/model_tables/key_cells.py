@@ -9,7 +9,7 @@ from simchain._errors import show
 from simchain.model.documents.keys import AFTER_HORIZON, PERIOD_UNITS, RATIONING
 from simchain.tabular.cells import Cell, Percent, as_flag, as_text
 from simchain.tabular.dates import read_periods
-from simchain.tabular.headings import words_of
+from simchain.tabular.headings import says_percent, words_of
 from simchain.tabular.table import Table
 
 UNLIMITED = "unlimited"
@@ -80,7 +80,7 @@ def read_values(
     all_pieces = [piece for pieces, _ in plans for piece in pieces]
     numbers, bad_pieces = table.read_numbers(all_pieces, rates=all(key in _RATE_KEYS for key, _ in cells))
     faults |= {owners[piece]: message for piece, message in bad_pieces.items()}
-    if re.search("%|percent|pct", title, re.IGNORECASE) and cells:
+    if says_percent(title) and cells:
         numbers = _from_percent(table, cells[0][0], numbers, all_pieces)
     stream = (FAULTY if number is None else int(number) if _is_whole(number) else number for number in numbers)
     return [build(stream) for _, build in plans], faults

@@ -25,6 +25,7 @@ Known = Mapping[str, Collection[str]]
 """The names of the suppliers and of the retailers, as far as they are defined."""
 
 _ADDED = ("capacity", "mean", "quantity", "share", "initial_inventory", "order_up_to")
+"""The keys that --duplicates sum adds up."""
 
 
 class Fact(NamedTuple):

@@ -17,6 +17,8 @@ LARGEST_NUMBER = 1e15
 MOST_PERIODS = 10_000
 SUM_TOLERANCE = 1e-4
 """How far shares or probabilities may miss a sum of 1, so that thirds can be typed as 0.33333."""
+_STAND_IN = 0.5
+"""Takes the place of a bad number. It lies in every range, so that one fault brings on no others."""
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,7 @@ class Checker:
         if _is_number(value) and allowed.low <= value <= allowed.high:
             return float(value)
         self._reject(value, path, allowed.wording)
-        return 0.5
+        return _STAND_IN
 
     def numbers(self, value: object, path: KeyPath, allowed: Range = AMOUNT) -> Floats:
         """A list of any length."""
@@ -155,7 +157,7 @@ class Checker:
             f"{show(value)} has {len(value)} values but there are {self.periods} periods; "
             "give one value per period, or a single number for all",
         )
-        return np.full(self.periods, 0.5)
+        return np.full(self.periods, _STAND_IN)
 
     def optional_series(self, value: object, path: KeyPath, allowed: Range) -> Floats:
         """A series in which None stands for no limit, and becomes infinite."""

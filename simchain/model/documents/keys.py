@@ -11,6 +11,9 @@ PERIOD_UNITS = ("day", "week", "month", "quarter")
 RATIONING = ("proportional", "balanced")
 AFTER_HORIZON = ("stop", "continue")
 
+USUAL_SERVICE = 0.95
+"""The service level of a scenario that states none."""
+
 SHARED_KEYS = ("service_level", "correlation", "autocorrelation")
 """Retailer keys that the scenario may set for all."""
 SETTING_KEYS = (

@@ -23,6 +23,8 @@ OPTIONAL_SERIES = {
     "rationing_weight": (1.0, POSITIVE),
 }
 """Each with its default and its range. An infinite default is written as null."""
+_PACK_NOISE, _ORDER_NOISE = 1e-6, 1e-9
+"""The share of a pack, and of a minimum order, by which arithmetic may leave a shipment off."""
 _COMMON_KEYS = ("format", "version", "scenario", "policy", "rationing_weight", "closed", "summary")
 
 
@@ -87,13 +89,7 @@ class _Reader:
             check.note(("order_up_to",), f"has no level for {some(missing)}; give every {whom} one")
         schedule = self._read_schedule()
         shares, paths = self._lane_values("sourcing", {}, FRACTION)
-        totals = self._scenario.lanes.sum_by_point(shares)
-        for point, path in paths.items():
-            total = totals[:, point]
-            for period in np.flatnonzero((abs(total - 1) > SUM_TOLERANCE) & ((total > 0) | schedule.mask[:, point]))[
-                :1
-            ]:
-                check.note(path, f"the shares sum to {total[period]:g} in period {period + 1}; make them sum to 1")
+        self._check_shares(shares, paths, schedule)
         decisions = self._decisions("sourcing", levels, shares, schedule)
         self._check_reorder_points(decisions["reorder_point"], levels, schedule)
         return decisions
@@ -102,22 +98,9 @@ class _Reader:
         """The decisions of a fixed plan."""
         scenario = self._scenario
         flows, paths = self._lane_values("shipments", None, AMOUNT)
-        pack = scenario.points.pack_size[scenario.lanes.point]
-        packs = flows / np.where(pack > 0, pack, np.inf)
-        for period, lane in np.argwhere(abs(packs - np.round(packs)) > 1e-6)[:1]:
-            path = (
-                *paths.get(scenario.lanes.point[lane], ("shipments",)),
-                scenario.sources.names[scenario.lanes.source[lane]],
-            )
-            split = f"{flows[period, lane]:g} in period {period + 1} splits a pack of {pack[lane]:g}"
-            self._check.note(path, f"{split}; ship whole packs")
         levels = scenario.lanes.sum_by_point(flows)
-        for period, point in np.argwhere((levels > 0) & (levels < scenario.points.minimum_order * (1 - 1e-9)))[:1]:
-            under = f"{levels[period, point]:g} in period {period + 1} is under the minimum order"
-            self._check.note(
-                paths.get(point, ("shipments",)),
-                f"{under}; ship {scenario.points.minimum_order[point]:g} or more, or 0",
-            )
+        self._check_packs(flows, paths)
+        self._check_minimums(levels, paths)
         every_period = scenario.points.schedule.settled(np.ones(len(self._names), dtype=int))
         return self._decisions("shipments", levels, flows, every_period)
 
@@ -168,6 +151,33 @@ class _Reader:
                 ("review_period",), f'is "auto" in the scenario for {some(undecided)}; give the plan\'s choice here'
             )
         return given.settled(periods, starts)
+
+    def _check_shares(self, shares: Floats, paths: dict[int, KeyPath], schedule: Schedule) -> None:
+        """They sum to 1, or to 0 in a period without a review."""
+        totals = self._scenario.lanes.sum_by_point(shares)
+        wrong = (abs(totals - 1) > SUM_TOLERANCE) & ((totals > 0) | schedule.mask)
+        for point, path in paths.items():
+            if wrong[:, point].any():
+                period = int(wrong[:, point].argmax())
+                found = f"the shares sum to {totals[period, point]:g} in period {period + 1}"
+                self._check.note(path, f"{found}; make them sum to 1")
+
+    def _check_packs(self, flows: Floats, paths: dict[int, KeyPath]) -> None:
+        scenario, lanes = self._scenario, self._scenario.lanes
+        pack = scenario.points.pack_size[lanes.point]
+        packs = flows / np.where(pack > 0, pack, np.inf)
+        if len(split := np.argwhere(abs(packs - np.round(packs)) > _PACK_NOISE)):
+            period, lane = split[0]
+            path = (*paths.get(lanes.point[lane], ("shipments",)), scenario.sources.names[lanes.source[lane]])
+            found = f"{flows[period, lane]:g} in period {period + 1} splits a pack of {pack[lane]:g}"
+            self._check.note(path, f"{found}; ship whole packs")
+
+    def _check_minimums(self, orders: Floats, paths: dict[int, KeyPath]) -> None:
+        minimum = self._scenario.points.minimum_order
+        if len(small := np.argwhere((orders > 0) & (orders < minimum * (1 - _ORDER_NOISE)))):
+            period, point = small[0]
+            found = f"{orders[period, point]:g} in period {period + 1} is under the minimum order"
+            self._check.note(paths.get(point, ("shipments",)), f"{found}; ship {minimum[point]:g} or more, or 0")
 
     def _check_reorder_points(self, reorder_point: Floats, levels: Floats, schedule: Schedule) -> None:
         above = np.isfinite(reorder_point) & (reorder_point > levels) & schedule.mask

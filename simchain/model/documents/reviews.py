@@ -25,9 +25,12 @@ def read_schedule(check: Checker, entries: list[Entry], calendar: Calendar | Non
             days[:, point] = _order_days(check, *entry.get("order_days"), calendar)
             if value != 1:
                 check.note(path, f"{show(value)} stands beside order_days, which set the reviews; drop one of the two")
-    start_is_auto = np.array([start is None for start in starts])
     return Schedule(
-        check.periods, *map(frozen, (np.array(periods), np.array([s or 0 for s in starts]), start_is_auto, days))
+        periods=check.periods,
+        period=frozen(np.array(periods)),
+        start=frozen(np.array([0 if start is None else start for start in starts])),
+        start_is_auto=frozen(np.array([start is None for start in starts])),
+        days=frozen(days),
     )
 
 

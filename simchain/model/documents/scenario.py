@@ -81,7 +81,7 @@ def _read_settings(check: Checker, top: dict[str, Any]) -> dict[str, Any]:
     if "joint_service_level" in top:
         joint = check.series(top["joint_service_level"], ("joint_service_level",), TARGET)
     # A default is checked even if every retailer overrides it.
-    check.series(top.get("service_level", 0.95), ("service_level",), SERVICE)
+    check.series(top.get("service_level", keys.USUAL_SERVICE), ("service_level",), SERVICE)
     check.number(top.get("correlation", 0), ("correlation",), FRACTION)
     check.number(top.get("autocorrelation", 0), ("autocorrelation",), CORRELATION)
     return {
@@ -99,13 +99,13 @@ def _check_orders_can_ship(
     check: Checker, entries: Mapping[Point, Entry], sources: Sources, points: StockPoints, lanes: Lanes
 ) -> None:
     each = list(entries.values())
-    most = np.maximum.reduceat(sources.capacity.max(axis=0)[lanes.source], lanes.first[:-1]) / points.capacity_use
+    most = lanes.most_by_point(sources.capacity.max(axis=0)[lanes.source]) / points.capacity_use
     for point in np.flatnonzero(points.pack_size > most * (1 + 1e-9)):
         value, path = each[point].get("pack_size")
         limit = f"no source can ever ship more than {most[point]:,.6g} to {points.names[point]} in a period"
         check.note(path, f"a pack of {show(value)} is too large: {limit}; lower it, or raise a capacity")
     if points.single_source.any():
-        served = np.maximum.reduceat(carries_all(points, lanes), lanes.first[:-1])
+        served = lanes.count_by_point(carries_all(points, lanes)) > 0
         for point in np.flatnonzero(points.single_source & ~served):
             site = show(points.names[point].retailer)
             remedy = "add the missing lanes, or drop single_source"

@@ -18,6 +18,7 @@ from simchain.model.documents.keys import (
     SHARED_KEYS,
     STOCK_KEYS,
     SUPPLIER_KEYS,
+    USUAL_SERVICE,
     WAREHOUSE_KEYS,
 )
 from simchain.model.documents.reviews import read_schedule
@@ -151,7 +152,7 @@ def read_points(
         holding_cost=by_period([check.series(*e.get("holding_cost")) for e in each]),
         shortage_cost=by_period([check.series(*e.get("shortage_cost", 0)) for e in each]),
         order_cost=by_period([check.series(*e.get("order_cost", 0)) for e in each]),
-        service_level=by_period([check.series(*e.get("service_level", 0.95), SERVICE) for e in each]),
+        service_level=by_period([check.series(*e.get("service_level", USUAL_SERVICE), SERVICE) for e in each]),
         fill_rate=frozen(
             np.array([check.number(*e.get("fill_rate"), TARGET) if "fill_rate" in e else 0.0 for e in each])
         ),

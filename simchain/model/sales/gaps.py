@@ -4,9 +4,15 @@ import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 
-_WEEKS_TO_SHOW_CLOSING = 3
-_MANY_RUNS = 8
+WEEKS_TO_SHOW_CLOSING = 3
+_MANY_RUNS, _SOME_RUNS = 8, 3
+"""So many separate gaps are a habit of the file, not lost records. Fewer will do if most periods have no row."""
+_SHARED_DAYS = 0.1
+"""With several rows on this share of its days, a file is a list of transactions."""
+_SINGLE_UNITS = 0.05
+"""A series that sells just one unit in this share of its rows must often sell none."""
 _UNLIKELY = 0.01
+"""The chance below which a gap is not put down to luck."""
 _STRAY_ZEROS = 0.25
 """Zeros, over periods without a row. So few are sales that were returned, and do not show that zeros are listed."""
 
@@ -29,7 +35,7 @@ def closed_weekdays(present: Bools) -> Bools:
     """In a daily table, the days of the week on which a series never has a row, from its first week to its last."""
     weekday = np.arange(len(present)) % 7
     seen = np.array([present[weekday == day].sum(axis=0) for day in range(7)])
-    closed = (seen == 0) & (seen.max(axis=0) >= _WEEKS_TO_SHOW_CLOSING)
+    closed = (seen == 0) & (seen.max(axis=0) >= WEEKS_TO_SHOW_CLOSING)
     active = between_first_and_last(present)
     for _ in range(6):
         beside = np.zeros_like(active)
@@ -46,15 +52,20 @@ def lists_only_sales(total: Floats, rows: Ints, closed: Bools, daily: bool) -> B
     that lacks many scattered periods.
     """
     present = rows > 0
-    if daily and (rows > 1).sum() >= max(0.1 * present.sum(), _MANY_RUNS) and len(np.unique(rows[present])) > 1:
+    if (
+        daily
+        and (rows > 1).sum() >= max(_SHARED_DAYS * present.sum(), _MANY_RUNS)
+        and len(np.unique(rows[present])) > 1
+    ):
         return np.ones(rows.shape[1], dtype=bool)
     absent, zero = between_first_and_last(present) & ~present & ~closed, present & (total == 0)
     if zero.sum() > _STRAY_ZEROS * absent.sum():
         return np.zeros(rows.shape[1], dtype=bool)
     runs = (absent[1:] & ~absent[:-1]).sum(axis=0)
     count = present.sum(axis=0)
-    single_units = ((total == 1).sum(axis=0) >= 0.05 * count) & (runs >= 2)
-    scattered = (absent.sum(axis=0) >= 0.5 * count) & (runs >= np.where(absent.sum(axis=0) >= count, 3, _MANY_RUNS))
+    single_units = ((total == 1).sum(axis=0) >= _SINGLE_UNITS * count) & (runs >= 2)
+    lacking = absent.sum(axis=0)
+    scattered = (lacking >= count / 2) & (runs >= np.where(lacking >= count, _SOME_RUNS, _MANY_RUNS))
     return np.asarray(single_units | scattered)
 
 

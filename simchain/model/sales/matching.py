@@ -54,9 +54,8 @@ def rows_for(scenario: Scenario, history: History, keep_products: bool = False) 
     if not known.any():
         remedy = suggest(strangers[0], map(str, points))
         raise InputError(f"names {some(map(show, strangers))}, and none of the scenario's retailers; {remedy}")
-    if depots := sorted(
-        set(rows.loc[~known, "retailer"]) & {point.retailer for point in scenario.points.names} - set(retailers)
-    ):
+    warehouses = {point.retailer for point in scenario.points.names} - set(retailers)
+    if depots := sorted(warehouses.intersection(rows.loc[~known, "retailer"])):
         notes.append(
             f"A warehouse has no demand of its own; to plan for sales at {some(depots)}, add a retailer there."
         )

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from simchain._errors import InputError, show, some
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.model.calendar import ADJECTIVE, MONTHS_IN, Calendar, detect_calendar, is_finer
+from simchain.model.calendar import ADJECTIVE, MONTHS_IN, SHORTEST_MONTH, Calendar, detect_calendar, is_finer
 from simchain.model.network import Point, natural
 from simchain.model.sales import gaps
 
@@ -138,22 +139,13 @@ def tabulate(
     if not filled.any():
         raise InputError("has no quantities; give a history with at least one")
     past = filled | (rows["in_stock"].to_numpy(dtype=float) < 1 if "in_stock" in rows else False)
-    last, notes, warnings = when[past].max(), [], []
-    blanked = np.unique(when[(when > last) & (until is None or when <= np.array(until, dtype=when.dtype))])
-    if blank_ends and len(blanked):
-        told = f"No quantity is given from {blanked[0]} to {blanked[-1]}"
-        if (
-            until is not None
-            or int((blanked[-1] - last).astype(np.int64)) <= _MOST_BLANKED["days" if dated else "periods"]
-        ):
-            warnings.append(f"{told}. The forecast starts after that; if it is the future, give --until {last}.")
-            last = blanked[-1]
-        else:
-            warnings.append(f"{told}. That was taken for the future; if it is past, give --until {blanked[-1]}.")
-    if until is not None:
-        if np.array(until, dtype=when.dtype) > last:
+    limit = None if until is None else np.array(until, dtype=when.dtype)[()]
+    last, warnings = _through_blanks(when, when[past].max(), limit) if blank_ends else (when[past].max(), [])
+    notes = []
+    if limit is not None:
+        if limit > last:
             notes.append(f"The history ends with {last}, before --until {until}.")
-        last = min(last, np.array(until, dtype=when.dtype)[()])
+        last = min(last, limit)
         if last < when[filled].min():
             raise InputError(f"starts with {when[filled].min()}, after --until {until}; choose a later one")
     used = (when <= last) & (when >= when[filled].min())
@@ -178,6 +170,18 @@ def tabulate(
     return _with_zeros(sales.noting(*notes, *_row_notes(sales, quantity, entries)), entries, absent)
 
 
+def _through_blanks(when: np.ndarray, last: Any, limit: Any) -> tuple[Any, list[str]]:
+    """The history's last date or period, given that the rows after `last` are blank, and a warning if there are any."""
+    blanked = np.unique(when[(when > last) & (limit is None or when <= limit)])
+    if not len(blanked):
+        return last, []
+    told = f"No quantity is given from {blanked[0]} to {blanked[-1]}"
+    most = _MOST_BLANKED["days" if when.dtype.kind == "M" else "periods"]
+    if limit is None and (blanked[-1] - last).astype(np.int64) > most:
+        return last, [f"{told}. That was taken for the future; if it is past, give --until {blanked[-1]}."]
+    return blanked[-1], [f"{told}. The forecast starts after that; if it is the future, give --until {last}."]
+
+
 def _series_of(rows: pd.DataFrame) -> tuple[tuple[Point, ...], Ints]:
     """The series' names in a scenario's order, and each row's place among them."""
     codes, retailers = pd.factorize(rows["retailer"])
@@ -197,13 +201,13 @@ def _dated_periods(days: np.ndarray, series: Ints, last: datetime.date, usual_un
     # A weekly row dated a little off the usual weekday belongs to the nearest week.
     period = calendar.periods_of(days + (3 if calendar.unit == "week" else 0))
     count = calendar.period_of(last) + 1
-    if calendar.unit == "month" and last.day < min(days.max().item().day, 28):
+    if calendar.unit == "month" and last.day < min(days.max().item().day, SHORTEST_MONTH):
         count -= 1  # `last` comes before the day on which this month would be reported
     count = max(count, int(period.max()) + 1)
     if calendar.unit == "day":
         # Take in the closing days at either end, which complete the first and the last week.
         seen = np.bincount(period % 7, minlength=7) > 0
-        if count >= 21:
+        if count >= 7 * gaps.WEEKS_TO_SHOW_CLOSING:
             before, after = int(seen[::-1].argmax()), int(np.roll(seen, -count).argmax())
             return calendar.from_period(-before), period + before, before + count + after
     return calendar, period, count
