@@ -83,5 +83,13 @@ def overwrites(output: StrPath, source: StrPath) -> bool:
 
 def _toml(document: dict[str, Any]) -> str:
     """With each list of numbers on one line, where tomli_w gives every number its own."""
+    text = tomli_w.dumps(_without_nulls(document))
     lists = re.compile(r"= \[\n((?: +[-+.e\d]+,\n)+) *\]")
-    return lists.sub(lambda found: f"= [{' '.join(found[1].split()).rstrip(',')}]", tomli_w.dumps(document))
+    return lists.sub(lambda found: f"= [{' '.join(found[1].split()).rstrip(',')}]", text)
+
+
+def _without_nulls(value: Any) -> Any:
+    """TOML has no null. A valid scenario can hold one only in a default that every product overrides."""
+    if isinstance(value, dict):
+        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
+    return [_without_nulls(item) for item in value if item is not None] if isinstance(value, list) else value

@@ -23,7 +23,7 @@ _MONTH_STEP, _QUARTER_STEP = 21, 85
 _ON_THE_WEEKDAY, _WITHIN_A_WEEK = 0.75, 0.02
 """Of weekly reports, the least share that come whole weeks apart, and the most that come under half a week apart."""
 _ODD_STEP, _EVENLY_ODD = 10, 0.8
-"""Where dates lie this many days apart or more, and this share of the steps are alike, they keep a unit of their own."""
+"""Dates this many days apart or more, with this share of their steps alike, keep a unit of their own."""
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,10 @@ from simchain.files.export import export_plan
 from simchain.files.history import read_history
 from simchain.files.model_tables.frames import scenario_frames
 from simchain.files.model_tables.scenario import SHAPES
+from simchain.files.plans import load_plan_for
 from simchain.files.vocabulary import COLUMNS
 from simchain.model.documents import keys
+from simchain.tabular.options import ReadOptions
 from simchain.validation.alignment import align_demand
 
 pytestmark = pytest.mark.filterwarnings("error::simchain._errors.InputWarning")
@@ -111,16 +113,29 @@ def test_warehouses_may_be_either_end_of_two_tiers(folder, document, tables):
     assert load_scenario(folder(**tables)).to_dict() == document
 
 
+def ordering_on(folder, days):
+    retailers = f"retailer,holding_cost,order days\nB1,1,{days}\nB2,1,\n"
+    return folder(retailers=retailers, settings="key,value\nstart,2030-01-07\nperiod_unit,day\n")
+
+
 @pytest.mark.parametrize(
     ("cell", "days"),
-    [("Mon/Thu", ["Mon", "Thu"]), ("Monday and Friday", ["Monday", "Friday"]), ("Sat-Mon", ["Sat", "Sun", "Mon"])],
+    [
+        ("Mon/Thu", ["Mon", "Thu"]),
+        ("Monday and Friday", ["Monday", "Friday"]),
+        ("Sat-Mon", ["Sat", "Sun", "Mon"]),
+        ("Mon-Wed-Fri", ["Mon", "Wed", "Fri"]),
+        *((f"Tue{through}Thu; Sat", ["Tue", "Wed", "Thu", "Sat"]) for through in ("\u2014", "..", ". - ", " To ")),
+    ],
 )
 def test_order_days(folder, cell, days):
-    path = folder(
-        retailers=f"retailer,holding_cost,order days\nB1,1,{cell}\nB2,1,\n",
-        settings="key,value\nstart,2030-01-07\nperiod_unit,day\n",
-    )
-    assert load_scenario(path).to_dict()["retailers"]["B1"]["order_days"] == days
+    assert load_scenario(ordering_on(folder, cell)).to_dict()["retailers"]["B1"]["order_days"] == days
+
+
+@pytest.mark.parametrize("cell", ["Mon -> Fri", "Mon-Frog", "Mon-"])
+def test_order_days_that_are_neither_a_list_nor_a_range(folder, cell):
+    with pytest.raises(InputError, match=r"row 2, column order days.*list one or more weekdays"):
+        load_scenario(ordering_on(folder, cell))
 
 
 @pytest.mark.parametrize(
@@ -177,6 +192,12 @@ def test_a_planners_rule_is_replayed(write, tmp_path, rule, orders):
 def test_a_rule_that_cannot_be_played(write, rule, message):
     with pytest.raises(InputError, match=f"rule.csv: .*{message}"):
         simchain.replay(write("rule.csv", rule), scenario=Scenario.from_dict(SHOP))
+
+
+def test_dated_levels_follow_the_scenarios_calendar_however_that_is_spelled():
+    scenario = Scenario.from_dict(SHOP | {"periods": 5.0, "start": "2030-01-07", "period_unit": "Week"})
+    rule = pd.DataFrame({"store": "B", "date": [None, "2030-01-21"], "max": [30, 50]})
+    assert load_plan_for(scenario, rule, ReadOptions()).levels[:, 0].tolist() == [30, 30, 50, 30, 30]
 
 
 def test_a_warehouse_has_no_demand_and_so_no_gaps():

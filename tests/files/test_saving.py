@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from builders import plan_for
+from builders import plan_for, single
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -76,6 +76,14 @@ def round_trip(document, path):
 @pytest.mark.parametrize("document", [RICH, network(NAMES)], ids=["keys", "names"])
 def test_nothing_is_lost(tmp_path, form, document):
     assert round_trip(document, tmp_path / form).to_dict() == document
+
+
+@pytest.mark.parametrize("form", ["s.toml", "s"])
+@pytest.mark.parametrize("unread", [{"mean": [1, 2]}, {"mean": None}, {"samples": 4}])
+def test_a_default_that_every_product_overrides_is_no_obstacle(tmp_path, form, unread):
+    document = single(3, products={"tea": {"mean": 4}})
+    document["retailers"]["shop"] |= unread
+    assert round_trip(document, tmp_path / form).demand.mean.tolist() == [[4]] * 3
 
 
 @pytest.mark.parametrize("name", NAMES)

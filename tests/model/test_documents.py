@@ -81,6 +81,13 @@ def test_several_problems_come_at_once():
         Scenario.from_dict(single(mean=-1, holding_cost=-1))
 
 
+def test_a_retailer_without_products_is_one_problem():
+    document = single(products={"tea": {}}) | {"lanes": {"plant": {"shop": 1, "kiosk": 1}}}
+    document["retailers"]["kiosk"] = {"mean": 1}
+    with pytest.raises(simchain.InputError, match=r"^retailers\.kiosk: has no products"):
+        Scenario.from_dict(document)
+
+
 def test_names_survive_saving(tmp_path):
     names = ["1", "01", "NA", "São Paulo"]
     scenario = single() | {"retailers": dict.fromkeys(names, single()["retailers"]["shop"])}

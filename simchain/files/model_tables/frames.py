@@ -40,7 +40,8 @@ def scenario_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
     points = list(_points("retailer", document["retailers"]))
     warehouses = list(_points("warehouse", document.get("warehouses", {})))
     demand = [point for point in points if point.keys() & _DEMAND_KEYS]
-    samples = [point | {"samples": sample} for point in points for sample in point.get("samples", ())]
+    sampled = [point for point in points if isinstance(point.get("samples"), list)]
+    samples = [point | {"samples": sample} for point in sampled for sample in point["samples"]]
     frames = {
         "settings": pd.DataFrame(settings, columns=["key", "value"], dtype=object),
         "suppliers": _frame(suppliers, SUPPLIER_KEYS, scenario.periods, always=["capacity"]),
@@ -80,7 +81,9 @@ def _frame(entries: list[_Entry], keys: tuple[str, ...], periods: int, always: C
     """A row per entry, or per entry and period where a value varies. Demand keeps to one of the two throughout."""
 
     def series(entry: _Entry) -> list[str]:
-        return [key for key in keys if key in SERIES_KEYS and isinstance(entry.get(key), list)]
+        """A default that every product overrides was never read, so it may have any length."""
+        lists = [key for key in keys if key in SERIES_KEYS and isinstance(entry.get(key), list)]
+        return [key for key in lists if len(entry[key]) == periods]
 
     all_by_period = "mean" in keys and any(map(series, entries))
     rows = []

@@ -7,6 +7,7 @@ from typing import Any
 
 from simchain._errors import show
 from simchain.model.documents.keys import AFTER_HORIZON, PERIOD_UNITS, RATIONING
+from simchain.model.documents.reviews import weekday_of
 from simchain.tabular.cells import Cell, Percent, as_flag, as_text
 from simchain.tabular.dates import read_periods
 from simchain.tabular.headings import says_percent, words_of
@@ -29,6 +30,7 @@ _LIST_KEYS = ("on_order", "samples")
 _ODDS_KEYS = ("lead_time", "outage_duration")
 _RATE_KEYS = ("cost", "holding_cost", "shortage_cost", "capacity_use")
 _TARGET_KEYS = ("service_level", "joint_service_level", "fill_rate")
+_LIMIT_KEYS = ("capacity", "vehicle_capacity", "order_cap")
 _WORDS = {
     "capacity": {"unlimited": UNLIMITED, "nolimit": UNLIMITED},
     "vehicle_capacity": {"unlimited": UNLIMITED, "nolimit": UNLIMITED},
@@ -47,6 +49,8 @@ _WORDS = {
 _TEXT_KEYS = ("name", "shortage", "period_unit", "distribution", "rationing", "after_horizon")
 _FLAG_KEYS = ("single_source", "closed")
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_DAYS_THROUGH = re.compile(r"(?i)\.? *(?:[-\u2010-\u2015\u2212~\u2026]|\.\.+| to | through ) *")
+_DAYS_APART = re.compile(r"(?i)[\s.,;/|&+()\[\]\"']|\band\b")
 
 _Builder = Callable[[Iterator[float]], Any]
 
@@ -118,8 +122,8 @@ def _plan(table: Table, key: str, cell: Cell) -> tuple[list[Cell], _Builder]:
     text = as_text(cell)
     if not text:
         return _constant(None)
-    if key == "capacity" and cell == math.inf:
-        return _constant(UNLIMITED)
+    if cell == math.inf and key in _LIMIT_KEYS:
+        text = UNLIMITED
     if key == "start":
         (date,), faults = read_periods([cell], table.source.options.date_order)
         if faults or isinstance(date, int):
@@ -162,17 +166,18 @@ def _plan_numbers(table: Table, key: str, cell: Cell, text: str) -> tuple[list[C
 
 
 def _weekdays(text: str) -> list[str]:
-    """The days of "Mon; Thu", "Mon and Thu" or "Mon-Fri". The model refuses a word that is none."""
+    """The days of "Mon; Thu", "Mon and Thu", "Mon-Fri" or "Mon-Wed-Fri". The model refuses anything else."""
     days: list[str] = []
-    for first, last in re.findall(r"(\w+)(?:\.? *(?:[-\u2013]| to ) *(\w+))?", text.replace(" and ", " ")):
-        ends = [
-            next((n for n, day in enumerate(_WEEKDAYS) if day.casefold()[:2] == end.casefold()[:2]), None)
-            for end in (first, last)
-        ]
-        if ends[0] is None or ends[1] is None:
-            days += filter(None, (first, last))
+    for item in filter(None, _DAYS_APART.split(_DAYS_THROUGH.sub("-", text))):
+        names = item.split("-")
+        numbers = [day for day in map(weekday_of, names) if day is not None]
+        if len(numbers) < len(names):
+            days.append(item)
+        elif len(numbers) == 2:
+            first, last = numbers
+            days += [_WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
         else:
-            days += [_WEEKDAYS[(ends[0] + step) % 7] for step in range((ends[1] - ends[0]) % 7 + 1)]
+            days += names
     return days
 
 

@@ -47,11 +47,13 @@ def read_plan_tables(book: Book, scenario: Scenario | None = None) -> Plan:
         scenario = read_scenario_tables(book)
     known = {"supplier": scenario.sources.names, "retailer": dict.fromkeys(p.retailer for p in scenario.points.names)}
     tables = {role: read_table(book, role, _SHAPES[role], known) for role in roles}
-    embedded = scenario.to_dict()
+    calendar: dict[str, Any] = {"periods": scenario.periods, "period_unit": scenario.period_unit}
+    if scenario.start:
+        calendar["start"] = str(scenario.start)
     builder = DocumentBuilder(book.source)
-    builder.set_calendar(dict(embedded), (entry for _, entries in tables.values() for entry in entries.values()))
+    builder.set_calendar(calendar, (entry for _, entries in tables.values() for entry in entries.values()))
 
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "scenario": embedded}
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "scenario": scenario.to_dict()}
     document["policy"] = FIXED if "shipments" in roles else ORDER_UP_TO
     if "closed" in tables:
         document["closed"] = _closed(builder, *tables.pop("closed"))

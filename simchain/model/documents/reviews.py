@@ -55,14 +55,14 @@ def _order_days(check: Checker, value: Any, path: KeyPath, calendar: Calendar | 
         check.note(path, f'{show(value)} needs dated days; set start and period_unit = "day", or use review_period')
         return everyday
     listed = [value] if isinstance(value, str) else value
-    found = [_weekday(name) for name in listed] if isinstance(listed, list) else []
+    found = [weekday_of(name) for name in listed] if isinstance(listed, list) else []
     if not found or None in found:
         check.note(path, f'{show(value)} is not valid; list one or more weekdays, such as ["Mon", "Thu"]')
         return everyday
     return np.isin((calendar.start.weekday() + np.arange(7)) % 7, np.array(found))
 
 
-def _weekday(name: object) -> int | None:
-    """From an English name, or its first two letters or more."""
+def weekday_of(name: object) -> int | None:
+    """The day from 0 for Monday, by its English name, or its first two letters or more."""
     word = name.strip().rstrip(".").casefold() if isinstance(name, str) else ""
     return next((day for day, whole in enumerate(_WEEKDAYS) if len(word) > 1 and whole.startswith(word)), None)

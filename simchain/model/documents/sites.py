@@ -61,8 +61,8 @@ def retailer_entries(
             inner = (*path, "products", product)
             own = entry.inside(inner, check.table(products[product], inner, POINT_KEYS))
             entries[Point(name, product)] = own.over(declared[product]) if product in declared else own
-    if not entries:
-        check.finish()
+    if retailers.keys() - {point.retailer for point in entries}:
+        check.finish()  # Its lanes would be blamed for naming an unknown retailer.
     return entries
 
 

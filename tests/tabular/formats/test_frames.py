@@ -47,6 +47,8 @@ def frames():
 
 def test_a_scenario_from_frames(frames):
     frames["suppliers"] = frames["suppliers"].fillna(np.inf)
+    lanes = frames["lanes"].assign(vehicle_capacity=np.inf)
+    assert len(simchain.load_scenario(frames | {"lanes": lanes}).routes) == 0
     frames["lanes"] = frames["lanes"].pivot(index="supplier", columns="retailer", values="cost")
     frames["retailers"]["on_order"] = [[5, 0.5], None]
     frames["settings"] = pd.Series({"shortage": "lost"})
