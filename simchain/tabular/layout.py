@@ -142,8 +142,9 @@ def _stacked(upper: list[Cell], lower: list[Cell], words: Collection[str]) -> li
 
 def _completes(upper: str, lower: str, words: Collection[str]) -> bool:
     """Whether two headings together spell a known one, as "Holding" over "cost" does."""
-    together = spelling(f"{upper} {lower}")
-    return together != spelling(lower) and together in words
+    together, own = spelling(f"{upper} {lower}"), spelling(lower)
+    is_swallowed = own in words and together == spelling(upper)  # "key" is a heading, though "Store key" drops it.
+    return together in words and together != own and not is_swallowed
 
 
 def _is_units(texts: list[str], first: int) -> bool:

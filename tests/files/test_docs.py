@@ -1,18 +1,16 @@
-import re
-from pathlib import Path
-
 import pytest
+from builders import ROOT, blocks
 
 from simchain import load_plan, load_scenario
 from simchain.model.documents import keys as scenario_keys
 
-PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "formats.md").read_text("utf-8")
 
 
 def test_the_examples_load(write):
-    plain, with_products = (load_scenario(write("s.toml", text)) for text in re.findall(r"(?s)```toml\n(.*?)```", PAGE))
+    plain, with_products = (load_scenario(write("s.toml", text)) for text in blocks("formats", "toml"))
     assert (len(plain.lanes), len(with_products.lanes)) == (3, 3)
-    (plan,) = re.findall(r"(?s)```json\n(.*?)```", PAGE)
+    (plan,) = blocks("formats", "json")
     assert load_plan(write("p.json", plan)).levels[:, 0].tolist() == [133, 173, 153]
 
 

@@ -46,6 +46,7 @@ def test_layouts_read_alike(folder, document, changes):
     "settings",
     [
         "key,value\nname,007\nservice_level,98%\nshortage,backorder\n",
+        "Values,\nkey,value\nname,007\nservice_level,98%\nshortage,backorder\n",
         "Name,007\nService level (%),98\nShortage,Backorders\n",
         "Model settings\n\nWhat,How much\nname,007\nservice level,0.98\nshortage,backlog\n",
         "name;service_level;shortage\n007;0,98;backorder\n",
@@ -134,6 +135,7 @@ def test_problems_come_together_each_at_its_cell(write):
         ({"lanes": "from,to,period,cost,lead_time\nA1,B1,1,3,1\nA1,B1,2,3,2\nA1,B2,,1,\n"}, "row 3.*all periods"),
         ({"settings": "key,value\nperiods,1\n"}, "row 3: period 2 is outside"),
         ({"settings": "key,value\nperiods,2.5\n"}, "row 2, column value: 2.5 is not valid"),
+        ({"settings": "key,value\nstart,soon\n"}, "row 2, column value: 'soon' is not a date"),
         ({"settings": "key,value\nservise_level,0.9\n"}, "did you mean 'service_level'"),
     ],
 )

@@ -76,6 +76,10 @@ def test_bad_plans(run, document, parts):
     assert [part for part in parts if part not in message] == []
 
 
+def test_a_whole_number_may_have_a_point():
+    assert plan_for(single(2.0), version=1.0, order_up_to={"shop": 5.0}).levels.tolist() == [[5], [5]]
+
+
 def test_several_problems_come_at_once():
     with pytest.raises(simchain.InputError, match="2 problems"):
         Scenario.from_dict(single(mean=-1, holding_cost=-1))

@@ -4,8 +4,8 @@ from simchain.files.history import read_history
 from simchain.tabular.options import ReadOptions
 
 
-def rows(path, options=None):
-    return sorted(read_history(path, ReadOptions(**options or {})).rows.itertuples(index=False, name=None))
+def rows(path, options=None, **columns):
+    return sorted(read_history(path, ReadOptions(**options or {}), **columns).rows.itertuples(index=False, name=None))
 
 
 def column_file(write, dates=None, quantities=None, separator="\t"):

@@ -1,5 +1,6 @@
 """The value of a scenario key in one cell: a number, a word, a list such as "0; 40", or odds such as "1=0.8; 2=0.2"."""
 
+import datetime
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -9,7 +10,7 @@ from simchain._errors import show
 from simchain.model.documents.keys import AFTER_HORIZON, PERIOD_UNITS, RATIONING
 from simchain.model.documents.reviews import weekday_of
 from simchain.tabular.cells import Cell, Percent, as_flag, as_text
-from simchain.tabular.dates import read_periods
+from simchain.tabular.dates import is_date, read_periods
 from simchain.tabular.headings import says_percent, words_of
 from simchain.tabular.table import Table
 
@@ -126,8 +127,10 @@ def _plan(table: Table, key: str, cell: Cell) -> tuple[list[Cell], _Builder]:
         text = UNLIMITED
     if key == "start":
         (date,), faults = read_periods([cell], table.source.options.date_order)
-        if faults or isinstance(date, int):
-            raise ValueError(faults.get(0, f"{show(text)} is not a date; write one such as 2030-01-31"))
+        if faults and is_date(cell):
+            raise ValueError(faults[0])
+        if not isinstance(date, datetime.date):
+            raise ValueError(f"{show(text)} is not a date; write one such as 2030-01-31")
         return _constant(str(date))
     if key in _WORDS and (word := _WORDS[key].get("".join(words_of(text)))):
         return _constant(word)

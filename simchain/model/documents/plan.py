@@ -59,6 +59,8 @@ def _check_kind(document: Any) -> None:
     if document.get("format") != FORMAT:
         raise InputError(Problem(("format",), f'{show(document.get("format"))} is not a plan\'s; use "{FORMAT}"'))
     version = document.get("version")
+    if isinstance(version, float) and version.is_integer():  # Some programs write every number with a point.
+        version = int(version)
     if type(version) is int and version > VERSION:
         message = f"{version} is newer than this simchain reads ({VERSION}); upgrade simchain"
         raise InputError(Problem(("version",), message))

@@ -3,21 +3,17 @@ import math
 import zipfile
 
 import pytest
+from tabular.columns import rows
 
 from simchain import InputError
 from simchain._errors import InputWarning
 from simchain.files.history import read_history
-from simchain.tabular.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error::simchain._errors.InputWarning")
 
 JAN_7, JAN_14 = datetime.datetime(2030, 1, 7), datetime.datetime(2030, 1, 14)
 ROWS = [("007", JAN_7, 1200.5), ("007", JAN_14, -3), ("NA", JAN_7, 0), ("NA", JAN_14, 40)]
 LONG = "retailer,date,quantity\n007,2030-01-07,1200.5\n007,2030-01-14,-3\nNA,2030-01-07,0\nNA,2030-01-14,40\n"
-
-
-def rows(path, options=None, **columns):
-    return sorted(read_history(path, ReadOptions(**options or {}), **columns).rows.itertuples(index=False, name=None))
 
 
 @pytest.mark.parametrize(
