@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError
+from simchain._errors import InputError, show
 from simchain.files.history import read_history, read_in_stock
 from simchain.files.loading import load
 from simchain.files.model_tables.scenario import read_scenario_tables
 from simchain.files.scenarios import overwrites, save_scenario
-from simchain.forecast.forecasting import COLUMN_HINT, DemandForecast, FitOptions, forecast_demand, last_used
+from simchain.forecast.forecasting import COLUMN_HINT, DemandForecast, forecast_demand
 from simchain.forecast.network import Network
+from simchain.forecast.options import FitOptions
 from simchain.forecast.result import FitTables
 from simchain.forecast.scenario import DEFAULT_NOTE, to_scenario
 from simchain.model.documents.checking import Checker
 from simchain.model.sales.history import History
 from simchain.model.scenario import Scenario
+from simchain.tabular.dates import read_periods
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import write_csv
 
@@ -87,7 +89,7 @@ def fit(
     periods = check.whole(periods.item() if isinstance(periods, np.integer) else periods, ("periods",), 1)
     check.finish()
     read, flags, options = read_sales(history, in_stock, driver, reading)
-    last = last_used(until, read, options.date_order)
+    last = None if until is None else read_when("until", until, read, options)
     settings = FitOptions(last, unit, absent, distribution, skip_short, holidays, clean)
     given = None if network is None else load_network(network, options, periods)
     try:
@@ -135,6 +137,18 @@ def read_sales(
         return SalesFiles(read, None, options)
     columns.pop("quantity_column", None)
     return SalesFiles(read, read_in_stock(in_stock, ReadOptions(**others | {"sheet": None}), **columns), options)
+
+
+def read_when(option: str, given: object, history: History, reading: ReadOptions) -> datetime.date | int:
+    """What the user gave for an `option` such as --until, as a date or a period number of this history."""
+    (when,), faults = read_periods([str(given)], reading.date_order)
+    dated = "date" in history.rows
+    if when is None or faults or isinstance(when, int) == dated:
+        wanted = "a date as year-month-day, such as 2030-01-31" if dated else "a period number, such as 52"
+        kind = "dates" if dated else "numbered periods"
+        problem = f"has {kind}, and --{option} {show(str(given))} does not name one clearly; give {wanted}"
+        raise InputError(problem, source=history.source)
+    return when
 
 
 def load_network(source: NetworkSource, options: ReadOptions, periods: int = 1) -> Network:

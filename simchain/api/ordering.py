@@ -13,18 +13,17 @@ from typing import Any
 
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError, InputWarning, show
-from simchain.api.fitting import NetworkSource, TableSource, load_network, read_sales
+from simchain.api.fitting import NetworkSource, TableSource, load_network, read_sales, read_when
 from simchain.files.scenarios import overwrites
 from simchain.files.stock import read_stock_and_orders
-from simchain.forecast.forecasting import FitOptions
+from simchain.forecast.options import FitOptions
 from simchain.model.sales.periods import counted
 from simchain.operations.backtest.backtesting import play_through
 from simchain.operations.backtest.result import Backtest
 from simchain.operations.weekly.orders import OrderTables
-from simchain.operations.weekly.routine import Routine, When
+from simchain.operations.weekly.routine import Routine
 from simchain.simulation.simulator import Progress, check_seed, silent
 from simchain.simulation.workers import open_workers
-from simchain.tabular.dates import read_periods
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import write_csv
 
@@ -71,6 +70,7 @@ def order(
     output: StrPath | None = None,
     report: StrPath | None = None,
     plan: StrPath | None = None,
+    currency: str | None = None,
     seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -81,32 +81,31 @@ def order(
 
     Today is the period after the last of the sales, or the one that holds `date`; later sales are not used. The sources
     named in `unavailable` ship nothing today. `output` (.csv or .xlsx), `report` (HTML) and `plan` (JSON) are files to
-    write. Orders always come back: read `feasible`, `attention` and `warnings`. Further keywords are those of `fit`,
-    but for `until`.
+    write, and `currency` is shown beside the total cost. Orders always come back: read `feasible`, `attention` and
+    `warnings`. Further keywords are those of `fit`, but for `until`.
     """
     sources = {"network": network, "sales": sales, "stock": stock, "open_orders": open_orders}
     if output is not None:
         _check_ending(output)
-    _check_outputs(
-        [(output, None), (report, ".html"), (plan, ".json")], network, [*sources.values(), options.get("in_stock")]
-    )
+    outputs = (output, None), (report, ".html"), (plan, ".json")
+    _check_outputs(outputs, network, [*sources.values(), options.get("in_stock")])
     if stock is None:
         raise InputError("orders depend on today's stock; give a table of retailer, product (if any) and on_hand")
     unavailable = [unavailable] if isinstance(unavailable, str) else list(unavailable)
     with _collecting() as told:
         routine, reading = _routine(network, sales, seed, options)
-        today = None if date is None else _when("date", date, routine, reading)
+        today = None if date is None else read_when("date", date, routine.history, reading)
         count, coming = read_stock_and_orders(stock, open_orders, replace(reading, sheet=None))
     assert count is not None
     with open_workers(workers, scheduler) as pool:
-        result = Orders.of(routine, today, (count, coming), unavailable, pool, progress)
+        result = Orders.of(routine, today, (count, coming), unavailable, currency, pool, progress)
     result = replace(result, warnings=(*(_by_the_clock(result) if date is None else []), *result.warnings, *told))
 
     # The orders come last, so that a failure leaves the old ones as they were.
     if report is not None:
         from simchain.report.html.orders import write_order_report
 
-        given = {"date": date, "unavailable": unavailable, "seed": seed or None}
+        given = {"date": date, "unavailable": unavailable, "currency": currency, "seed": seed or None}
         write_order_report(result, report, *_as_typed(sources | options, given))
     if plan is not None:
         result.plan.save(plan)
@@ -125,6 +124,7 @@ def backtest(
     open_orders: TableSource | None = None,
     cover: float | None = None,
     report: StrPath | None = None,
+    currency: str | None = None,
     seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -135,7 +135,8 @@ def backtest(
 
     `start` is the command's --from, and may be spelled `from_` too. `to` is by default the last period of the sales.
     `stock` and `open_orders` are those at the start. `cover` is the cover rule's safety stock, in periods of sales.
-    `report` is an HTML file to write. Further keywords are those of `fit`, but for `until`.
+    `report` is an HTML file to write, and `currency` is shown beside the total cost. Further keywords are those of
+    `fit`, but for `until`.
     """
     start = options.pop("from_", options.pop("from", start))
     sources = {"network": network, "sales": sales, "stock": stock, "open_orders": open_orders}
@@ -148,17 +149,18 @@ def backtest(
         raise InputError(f"cover is {show(cover)}; use a number of periods from 0")
     with _collecting() as told:
         routine, reading = _routine(network, sales, seed, options)
-        first, last = _when("from", start, routine, reading), None if to is None else _when("to", to, routine, reading)
+        first = read_when("from", start, routine.history, reading)
+        last = None if to is None else read_when("to", to, routine.history, reading)
         files = read_stock_and_orders(stock, open_orders, replace(reading, sheet=None))
     if last is not None and last < first:  # type: ignore[operator]
         raise InputError(f"--to {last} is before --from {first}; swap them")
     with open_workers(workers, scheduler) as pool:
-        result = Backtest.of(play_through(routine, first, last, files, pool, progress), cover, progress)
+        result = Backtest.of(play_through(routine, first, last, files, pool, progress), cover, currency, progress)
     result = replace(result, warnings=(*result.warnings, *told))
     if report is not None:
         from simchain.report.html.backtest import write_backtest_report
 
-        given = {"from": first, "to": last, "cover": cover, "seed": seed or None}
+        given = {"from": first, "to": last, "cover": cover, "currency": currency, "seed": seed or None}
         write_backtest_report(result, report, *_as_typed(sources | options, given))
     return result
 
@@ -171,15 +173,6 @@ def _routine(
     reading = {key: value for key, value in options.items() if key not in (*_FIT_KEYS, "in_stock", "driver")}
     history, flags, how = read_sales(sales, options.get("in_stock"), options.get("driver", ()), reading)
     return Routine.of(history, flags, load_network(network, how), settings, seed), how
-
-
-def _when(option: str, given: Day, routine: Routine, reading: ReadOptions) -> When:
-    (when,), faults = read_periods([str(given)], reading.date_order)
-    is_dated = routine.whole.sales.calendar is not None
-    if when is None or faults or isinstance(when, int) == is_dated:
-        wanted = "a date as year-month-day, such as 2030-01-31" if is_dated else "the number of a period of the sales"
-        raise InputError(f"--{option} {show(str(given))} is not valid; give {wanted}")
-    return when
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simchain.forecast.calibration import laws, tails
-from simchain.forecast.calibration.accuracy import Record
+from simchain.forecast.calibration.accuracy import TrialRecord
 from simchain.forecast.calibration.spread import spread
 from simchain.forecast.cleaning.cleaned import Cleaned
 from simchain.forecast.models import drivers, effects, newcomers, pooled, rolling, seasons
@@ -16,8 +16,11 @@ from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.calendar import MONTHS_IN
 from simchain.model.sales.periods import Sales
 
-_DAYS_FOR_WEEKDAYS = 14
+FAR_FROM_NORMAL = "Forecast errors are far from normal"
+
 _DIGITS = 6
+_MOST_OF_A_SEASON = 0.75
+"""Trials that cover this share of a season have most likely met its peaks."""
 _SYMMETRIC_POISSON = 10
 """From this mean on, a Poisson law is close to a normal one."""
 _REASONS = {
@@ -36,7 +39,7 @@ class Estimate:
     model: list[str]  # series
     correlation: float = 0.0
     autocorrelation: float = 0.0
-    record: Record | None = None
+    record: TrialRecord | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -79,8 +82,8 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     """Fill in the `chosen` series of `result` from their own trials."""
     horizon, sales = len(result.mean), replace(cleaned.sold, quantity=cleaned.demand).only(chosen)
     first = _first_remembered(sales, result.notes)
-    sales = sales.window(first, len(sales.quantity) - first)
-    known = _effects(sales, _whole(cleaned.sold)[chosen], signals, (slice(first, None), chosen), horizon)
+    sales, signals = sales.window(first, len(sales.quantity) - first), signals.part(first, chosen)
+    known = _effects(sales, _whole(cleaned.sold)[chosen], signals, horizon)
     cycle, season_note = _cycle(sales)
     forecast = rolling.forecast(known, cleaned.outcome[first:, chosen], horizon, cycle)
     year = SPANS[sales.unit].year or (cycle.periods if cycle else None)
@@ -97,9 +100,9 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     sd = tails.with_allowance(forecast.mean, factor * errors.sd, errors.allowance, used, aim.quantile)
     result.mean[:, chosen], result.sd[:, chosen], result.distribution[chosen] = forecast.mean, sd, used
 
-    rows, short = trials.horizon < horizon, signals.in_stock[first:, chosen][trials.target] < 1
+    rows, short = trials.horizon < horizon, signals.in_stock[trials.target] < 1
     actual = np.where(short, np.nan, trials.actual)[rows]
-    result.record = Record(chosen, trials.forecast[rows], trial_sd[rows], actual, used, aim.quantile)
+    result.record = TrialRecord(chosen, trials.forecast[rows], trial_sd[rows], actual, used, aim.quantile)
     parts = {"level": np.array(True), **forecast.features, **known.noticeable(), "pooled": np.array(share > 0)}
     for place, *found in zip(np.flatnonzero(chosen), *np.broadcast_arrays(*parts.values()), strict=True):
         result.model[place] = ", ".join(name for name, on in zip(parts, found, strict=True) if on)
@@ -143,8 +146,7 @@ def _first_remembered(sales: Sales, notes: list[str]) -> int:
     return first
 
 
-def _effects(sales: Sales, whole: Bools, signals: Signals, part: tuple[slice, Bools], horizon: int) -> effects.Effects:
-    """`part` cuts the periods and series of `sales` out of the signals."""
+def _effects(sales: Sales, whole: Bools, signals: Signals, horizon: int) -> effects.Effects:
     quantity, periods = sales.quantity, len(sales.quantity) + horizon
     length, in_month = np.ones((periods, len(whole))), None
     if sales.calendar and sales.unit in MONTHS_IN:
@@ -152,17 +154,16 @@ def _effects(sales: Sales, whole: Bools, signals: Signals, part: tuple[slice, Bo
     elif sales.calendar:
         days = pd.DatetimeIndex(sales.calendar.first_days(np.arange(periods)))
         in_month = np.asarray((days.day - 1) / days.days_in_month, dtype=float)
-    given = {name: values[part] for name, values in signals.drivers.items()}
     return effects.Effects(
         quantity,
         whole,
         length,
         in_month,
         _codes(sales, "product"),
-        drivers.regressors(given, len(quantity), _codes(sales, "retailer"), periods),
-        {name: flags[part[0]] for name, flags in signals.holidays.items()},
+        drivers.regressors(signals.drivers, len(quantity), _codes(sales, "retailer"), periods),
+        signals.holidays,
         SPANS[sales.unit].nearby,
-        weekdays=sales.unit == "day" and len(quantity) >= _DAYS_FOR_WEEKDAYS,
+        weekdays=sales.unit == "day" and len(quantity) >= rolling.DAYS_FOR_WEEKDAYS,
     )
 
 
@@ -186,7 +187,7 @@ def _error_notes(forecast: rolling.Forecast, unit: str, cycle: seasons.Cycle | N
     note += f", set so that their {100 * aim.quantile:.3g}% quantile holds."
     if reach < periods:
         note += f" They reach {reach} {unit}s ahead; beyond that the sd is extrapolated."
-    if cycle and seasonal.any() and trials.periods[seasonal].max() < 0.75 * cycle.periods:
+    if cycle and seasonal.any() and trials.periods[seasonal].max() < _MOST_OF_A_SEASON * cycle.periods:
         note += " They cover only part of the season, so the sd at its peaks is an allowance, not a measurement."
     return [note]
 
@@ -197,7 +198,7 @@ def _shape_warnings(sales: Sales, odd: Bools, chosen: laws.Laws) -> list[str]:
         (chosen != "normal", "Another law was used"),
     )
     return [
-        f"Forecast errors are far from normal for {sales.names_of(odd & which)}. {text}; backtest the plan."
+        f"{FAR_FROM_NORMAL} for {sales.names_of(odd & which)}. {text}; backtest the plan."
         for which, text in consequences
         if (odd & which).any()
     ]

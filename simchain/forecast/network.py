@@ -86,7 +86,6 @@ class Network(NamedTuple):
 
 def _for_products(pattern: Any, products: set[str | None]) -> Any:
     """A copy of a retailer's or a lane's table, without the products that are not sold there."""
-    table = copy.deepcopy(pattern)
-    if isinstance(table, dict) and "products" in table and None not in products:
-        table["products"] = {name: entry for name, entry in table["products"].items() if name in products}
-    return table
+    if isinstance(pattern, dict) and "products" in pattern and None not in products:
+        pattern = pattern | {"products": {name: own for name, own in pattern["products"].items() if name in products}}
+    return copy.deepcopy(pattern)

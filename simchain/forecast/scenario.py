@@ -1,24 +1,23 @@
 """Putting fitted demand into a scenario: the planner's network, or the simplest one."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from simchain._errors import InputError, some
-from simchain.forecast.completion import EPOCH, Document, changing_keys, date_reviews, series_in
+from simchain.forecast.completion import EPOCH, LAW_KEYS, Document, changing_keys, date_reviews, series_in
 from simchain.forecast.forecasting import DemandForecast
 from simchain.forecast.network import Network
 from simchain.model.arrays import compact
 from simchain.model.calendar import Calendar
 from simchain.model.documents.keys import PERIOD_UNITS
-from simchain.model.network import Point
+from simchain.model.network import Point, StockPoints
 from simchain.model.scenario import Scenario
 
 DEFAULT_NOTE = (
     "Without --network, the scenario has a single unlimited supplier, lane cost 0, lead time 0 and holding cost 1."
 )
-_DEMAND_KEYS = ("mean", "sd", "distribution", "samples", "correlation", "autocorrelation")
-_STOCK_KEYS = ("initial_inventory", "on_order")
 
 
 def to_scenario(
@@ -76,12 +75,12 @@ def _default_network(points: Sequence[Point], periods: int) -> Document:
 
 def _with_demand(network: Document, demand: Mapping[Point, Document], settings: Document) -> Scenario:
     """`network` with the given stock points' demand replaced, under the fit's `settings`."""
-    inherited = {key: network.pop(key) for key in _DEMAND_KEYS if key in network}
+    inherited = {key: network.pop(key) for key in LAW_KEYS if key in network}
     for name, retailer in network["retailers"].items():
         entries = retailer.get("products", {None: retailer})
-        above = inherited | {key: retailer.pop(key) for key in _DEMAND_KEYS if key in retailer}
+        above = inherited | {key: retailer.pop(key) for key in LAW_KEYS if key in retailer}
         for product, entry in entries.items():
-            own = {key: entry.pop(key) for key in _DEMAND_KEYS if key in entry}
+            own = {key: entry.pop(key) for key in LAW_KEYS if key in entry}
             kept = above | own
             if kept.get("distribution") in ("poisson", "empirical"):
                 kept.pop("sd", None)
@@ -103,16 +102,26 @@ def _stocking(network: Scenario, points: Sequence[Point]) -> Document:
             f"has products, but none for the network's {some(unsold)}; "
             "add their sales, or give the network its own products"
         )
+    check_stock_by_product(network.points, points)
     for retailer, product in points:
         retailers[retailer].setdefault("products", {})[product] = {}
-    sites, products = retailers | document.get("warehouses", {}), {point.product for point in points}
-    stocked = [name for name, table in sites.items() if any(np.any(table.get(key, 0)) for key in _STOCK_KEYS)]
-    if shared := [name for name in stocked if len(sites[name].get("products", products)) > 1]:
+    return document
+
+
+def check_stock_by_product(stated: StockPoints, stocked: Sequence[Point], history: str = "") -> None:
+    """Raise InputError if a network without products states stock at a site that has several of those `stocked`."""
+    if stated.have_products:
+        return
+    products = Counter(point.retailer for point in stocked)
+    in_all = len({point.product for point in stocked})
+    has_stock = (stated.initial_inventory != 0) | stated.on_order.any(axis=0)
+    sites = (stated.names[j].retailer for j in np.flatnonzero(has_stock))
+    if shared := [site for site in sites if products.get(site, in_all) > 1]:
         raise InputError(
             f"has products, but the network does not say of which the stock at {some(shared)} is; "
-            "give the network's initial_inventory and on_order by product, or remove them"
+            "give the network's initial_inventory and on_order by product, or remove them",
+            source=history,
         )
-    return document
 
 
 def _over_horizon(

@@ -15,6 +15,8 @@ from simchain.model.sales.periods import Sales
 
 _AROUND_A_HOLIDAY = {"day": range(-4, 2), "week": range(-1, 2)}
 """The periods that each get an effect, counted from the one that holds the holiday. Longer units have that one only."""
+_LATER_FLAGS = 400
+"""Flags may begin after the periods that are fitted, as in a backtest's first weeks: by as many again, and these."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,12 @@ class Signals:
     in_stock: Floats  # the share of each period; NaN where it is not stated
     drivers: dict[str, Floats]
     holidays: dict[str, Bools]  # the periods of each
+
+    def part(self, first: int, chosen: Bools) -> "Signals":
+        """Those of the `chosen` series, from the period `first` on."""
+        drivers = {name: values[first:, chosen] for name, values in self.drivers.items()}
+        holidays = {name: periods[first:] for name, periods in self.holidays.items()}
+        return Signals(self.in_stock[first:, chosen], drivers, holidays)
 
     def on_holiday(self) -> Bools:
         periods = len(self.in_stock)
@@ -39,7 +47,7 @@ class Signals:
         return unusual
 
 
-def by_cell(rows: pd.DataFrame, values: Floats, sales: Sales, periods: int, slack: int = 0) -> Floats:
+def by_cell(rows: pd.DataFrame, values: Floats, sales: Sales, periods: int, slack: int) -> Floats:
     """The mean of the rows' `values` in each of `periods` from the first of `sales`; NaN where there is none.
 
     Rows are matched by the name columns that they have. A date counts for the period that holds it `slack` days later.
@@ -54,9 +62,7 @@ def by_cell(rows: pd.DataFrame, values: Floats, sales: Sales, periods: int, slac
     used = (place >= 0) & (period >= 0) & (period < periods) & ~np.isnan(values)
     width = int(column.max()) + 1
     cell = (period * width + place)[used]
-    total, count = (
-        np.bincount(cell, each, periods * width).astype(float) for each in (values[used], np.ones(len(cell)))
-    )
+    total, count = (np.bincount(cell, weights, periods * width).astype(float) for weights in (values[used], None))
     return ratio(total, count, otherwise=np.nan).reshape(periods, width)[:, column]
 
 
@@ -66,17 +72,16 @@ def _periods_of(rows: pd.DataFrame, sales: Sales, slack: int) -> Ints:
     return rows["period"].to_numpy(dtype=np.int64) - sales.first_number
 
 
-def stock_flags(flags: History, history: History, sales: Sales) -> Floats:
+def stock_flags(flags: History, sales: Sales, slack: int) -> Floats:
     """The shares in stock that a file of `flags` gives for the cells of `sales`."""
     rows = flags.rows
     if ("date" in rows) != bool(sales.calendar):
-        own, other = ("dates", "numbered periods")[:: 1 if "date" in rows else -1]
+        own, other = ("numbered periods", "dates") if sales.calendar else ("dates", "numbered periods")
         raise InputError(f"has {own}, and the sales have {other}; give both the same", source=flags.source)
-    if not (flags.has_retailers and history.has_retailers):
-        rows = rows.drop(columns="retailer")
     shares = rows["quantity"].to_numpy(dtype=float)
-    in_stock = by_cell(rows, shares, sales, len(sales.quantity))
-    if np.isnan(in_stock).all() and np.isnan(by_cell(rows, shares, sales, 2 * len(sales.quantity) + 400)).all():
+    in_stock = by_cell(rows, shares, sales, len(sales.quantity), slack)
+    much_later = 2 * len(sales.quantity) + _LATER_FLAGS
+    if np.isnan(in_stock).all() and np.isnan(by_cell(rows, shares, sales, much_later, slack)).all():
         span = f"{sales.label(0)} to {sales.label(len(sales.quantity) - 1)}"
         raise InputError(
             f"says nothing of the sales' series ({some(sales.names, 3)}) from {span}; use the same names and dates",

@@ -3,7 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from simchain.model.arrays import Bools, Floats, Ints, ratio
+from simchain.model.arrays import Floats, Ints, ratio
+
+_CELLS_AT_ONCE = 200_000
+"""A moving median holds a copy of each cell for each neighbour, so this bounds its memory."""
 
 
 def known_mean(values: Floats) -> Floats:
@@ -49,7 +52,7 @@ def mean_around(values: Floats, reach: int) -> Floats:
 def median_around(values: Floats, reach: int) -> Floats:
     """The median of the known values within `reach` periods of each cell, without the cell itself."""
     steps = [step for step in range(-reach, reach + 1) if step]
-    parts = np.array_split(values, values.size // 200_000 + 1, axis=1)  # bounds the memory
+    parts = np.array_split(values, values.size // _CELLS_AT_ONCE + 1, axis=1)
     return np.hstack([known_median(np.array([shifted(part, step) for step in steps])) for part in parts])
 
 
@@ -61,11 +64,6 @@ def fading_mean(values: Floats, half_life: float) -> Floats:
         total, weight = total * fading + filled[period], weight * fading + known[period]
         result[period] = total / np.maximum(weight, 1)
     return np.where(np.logical_or.accumulate(known), result, np.nan)
-
-
-def latest(flags: Bools) -> Ints:
-    """For each cell, the last flagged period up to it; -1 if there is none."""
-    return np.maximum.accumulate(np.where(flags, np.arange(len(flags))[:, None], -1), axis=0)
 
 
 def mean_of_others(values: Floats, group: Ints) -> Floats:

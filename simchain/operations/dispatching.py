@@ -1,12 +1,14 @@
 """Today's shipments, worked out by the simulator's own rules."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from simchain._errors import InputError, show, suggest
 from simchain._notebook import Shown
 from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.calendar import Calendar
@@ -17,6 +19,7 @@ from simchain.operations.position import Position, names_of
 from simchain.simulation.simulator import todays_shipments
 from simchain.simulation.steps.shapes import ROUNDING
 from simchain.validation.cautions import priced_out_lanes, winds_down_from
+from simchain.whatif.changes import with_outage
 
 _DUST = 0.005
 """Less than this comes from rounding in a count, and is not worth an order."""
@@ -107,6 +110,16 @@ def dispatch_today(plan: Plan, period: int, position: Position | None) -> Dispat
         deliveries,
         scenario.calendar.first_day(t) if scenario.calendar else None,
     )
+
+
+def without_sources(scenario: Scenario, sources: Iterable[str], periods: slice, within: str) -> Scenario:
+    """The scenario in which these sources ship nothing in these periods. The user knows it as their `within`."""
+    names = scenario.sources.names
+    for name in sources:
+        if name not in names:
+            raise InputError(f"the supplier {show(name)} is not in the {within}; {suggest(str(name), names)}")
+        scenario = with_outage(scenario, names.index(name), periods)
+    return scenario
 
 
 def _clean(values: Floats) -> Floats:

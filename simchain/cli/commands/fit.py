@@ -11,6 +11,7 @@ from simchain.model.documents.keys import PERIOD_UNITS
 from simchain.tabular.options import ReadOptions
 
 _LAWS = ["auto", "normal", "gamma", "lognormal", "negative-binomial", "poisson"]
+"""`forecast.options.LAWS`, whose imports would slow down --help."""
 
 
 def fit_options(command: Callable[..., Any]) -> Callable[..., Any]:

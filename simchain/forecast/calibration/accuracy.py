@@ -10,7 +10,7 @@ from simchain.model.arrays import Bools, Floats, ratio
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class TrialRecord:
     """Arrays are (trial, series). `actual` is NaN where demand is not known, as in a period that was out of stock."""
 
     fitted: Bools  # of all series, those that had trials

@@ -15,10 +15,15 @@ COUNTED = ("poisson", "negative-binomial")
 _SLOW = 20
 """Whole-number sales under this many units a period are treated as counts."""
 _OFTEN_ZERO = 0.15
+"""With this share of periods without sales, a normal law would put too much below 0."""
 _NEARLY_POISSON = 0.1
 """A variance within this share of the mean, and what chance adds, is a Poisson law's."""
 _CLEARLY_LIKELIER = 2.5
+"""The gain in log likelihood for which the normal law is given up."""
 _JARQUE_BERA_AT_1_IN_1000 = 13.8
+_LEAST_CORRELATION = 0.05
+"""A smaller one hardly changes a plan."""
+MOST_AUTOCORRELATION, _MOST_CORRELATION = 0.9, 0.99
 
 
 def choose_laws(sales: Floats, whole: Bools, trials: Trials, spread: Spread) -> Laws:
@@ -28,9 +33,8 @@ def choose_laws(sales: Floats, whole: Bools, trials: Trials, spread: Spread) -> 
     sporadic = known_mean(np.where(is_open, trials.actual == 0, np.nan)) > _OFTEN_ZERO
     sporadic |= known_mean(np.where(np.isnan(sales), np.nan, sales == 0)) > 0.5
     dispersion = ratio(known_mean(np.where(is_open, trial_sd**2, np.nan)), level)
-    chance = (
-        2 * spread.own_share * np.sqrt((2 + ratio(np.ones(1), level)) / np.maximum(trials.periods, 1)) + _NEARLY_POISSON
-    )
+    standard_error = np.sqrt((2 + ratio(np.ones(1), level)) / np.maximum(trials.periods, 1))
+    chance = 2 * spread.own_share * standard_error + _NEARLY_POISSON
     counts = whole & (sporadic | ((level < _SLOW) & (dispersion > np.maximum(1 - chance, 0.5))))
 
     gamma, lognormal = _gains_over_normal(trials, trial_sd) * trials.periods
@@ -97,7 +101,8 @@ def dependence(trials: Trials, trial_sd: Floats, laws: Laws) -> tuple[float, flo
     common = float(ratio(cross_products, float((present * (present - 1)).sum())))
 
     def beyond_chance(estimate: float, observations: float) -> float:
-        return round(estimate, 2) if abs(estimate) >= 0.05 and estimate**2 * observations > 4 else 0.0
+        return round(estimate, 2) if abs(estimate) >= _LEAST_CORRELATION and estimate**2 * observations > 4 else 0.0
 
-    common = beyond_chance(min(max(common, 0), 0.99), periods * series * (series - 1) / 2)
-    return common, beyond_chance(min(max(serial, -0.9), 0.9), periods * series / (1 + (series - 1) * common**2))
+    common = beyond_chance(min(max(common, 0), _MOST_CORRELATION), periods * series * (series - 1) / 2)
+    serial = min(max(serial, -MOST_AUTOCORRELATION), MOST_AUTOCORRELATION)
+    return common, beyond_chance(serial, periods * series / (1 + (series - 1) * common**2))

@@ -27,7 +27,9 @@ SKEWED_FROM = 0.15
 _MOST_DRIFT = 0.1
 """The sd, over the mean, of a drift that trials have missed, after as many periods as they span."""
 _LEAST_FREEDOM = 3
+"""With fewer degrees of freedom, Student's quantile runs away."""
 _LEAST_TO_POOL, _MANY_SERIES = 5, 50
+"""From how many series their variances say something of each other, and from how many they say all that they can."""
 _LEAST_BETWEEN = 0.02
 """The logarithms of the series' true variances are taken to have at least this variance."""
 
@@ -144,8 +146,7 @@ def _allowance(variance: Floats, independent: Floats, trials: Trials, quantile: 
     """
     drift = 1 - ratio(variance[:1], variance, otherwise=1.0)
     spans = np.maximum(trials.periods, 1) / np.arange(1, len(variance) + 1)[:, None]
-    doubt = ((1 - drift) ** 2 / independent + drift**2 / spans) * (
-        1 - (1 - own_share) * min(len(own_share) / _MANY_SERIES, 1) / 2
-    )
-    grid, quantile = np.linspace(1e-6, 1 / _LEAST_FREEDOM, 50), max(quantile, 0.6)
+    borrowed = (1 - own_share) * min(len(own_share) / _MANY_SERIES, 1)
+    doubt = ((1 - drift) ** 2 / independent + drift**2 / spans) * (1 - borrowed / 2)
+    grid = np.linspace(1e-6, 1 / _LEAST_FREEDOM, 50)
     return np.asarray(np.interp(doubt, grid, special.stdtrit(1 / grid, quantile)) / special.ndtri(quantile))

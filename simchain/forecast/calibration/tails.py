@@ -5,21 +5,27 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from simchain.forecast.calibration.laws import COUNTED, Laws
+from simchain.forecast.calibration.laws import COUNTED, MOST_AUTOCORRELATION, Laws
 from simchain.forecast.models.rolling import Trials
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 
 _FACTORS = np.exp(np.r_[-0.4:0.2:0.025, 0.2:0.95:0.075])
+"""Those that are tried on the sd: from two thirds to about two and a half."""
 _USUAL_WIDENING, _USUAL_NARROWING = 0.3, 0.1
 """The prior sd of the logarithm of a factor. Narrowing needs more proof: the sd was fitted to these very trials."""
 _CLOSE_ENOUGH = 0.003
 """A miss of coverage that is not worth correcting, however many trials show it."""
 _MOST_CELLS = 12_000
+"""A sample of so many shows a coverage to within the above."""
 _LEAST_UNITS = 1.5
+"""A count with a lower mean is a very slow mover's."""
 _CLEARLY_BETTER = 4
+"""The gain, in squared standard errors, for which a law is changed."""
+_AS_POISSON = 1 - 1e-6
+"""The largest mean over variance. A Poisson law is worked out as a negative binomial one with this."""
 _MOST_POWER, _MOST_ALLOWANCE = 3, 1.5
 """A very skewed law's quantile hardly moves with its sd, and is not chased further than this."""
-_AUTOCORRELATIONS = np.linspace(-0.9, 0.9, 37)
+_AUTOCORRELATIONS = np.linspace(-MOST_AUTOCORRELATION, MOST_AUTOCORRELATION, 37)
 _USUAL_SHIFT = 0.15
 """The prior sd of the autocorrelation around that of the errors."""
 
@@ -34,7 +40,7 @@ class Aim(NamedTuple):
 def under_quantile(law: str, mean: Floats, sd: Floats, actual: Floats, quantile: float) -> Floats:
     """1 where `actual` is under the law's quantile, else 0. A count on the quantile gets the part that fits under."""
     if law in COUNTED:
-        success = np.minimum(mean / sd**2, 1 - 1e-6)
+        success = np.minimum(mean / sd**2, _AS_POISSON)
         size, count = mean * success / (1 - success), np.round(actual)
         low = np.where(count > 0, special.betainc(size, np.maximum(count, 1), success), 0)
         high = special.betainc(size, count + 1, success)
@@ -51,7 +57,7 @@ def quantile_of(law: str, mean: Floats, sd: Floats, quantile: float) -> Floats:
     level, uncertain = mean.copy(), (mean > 0) & (sd > 0)
     mean, sd, z = mean[uncertain], sd[uncertain], special.ndtri(quantile)
     if law in COUNTED:
-        success = np.minimum(mean / sd**2, 1 - 1e-6)
+        success = np.minimum(mean / sd**2, _AS_POISSON)
         level[uncertain] = np.ceil(special.nbdtrik(quantile, mean * success / (1 - success), success) - 1e-9)
     elif law == "gamma":
         level[uncertain] = special.gammaincinv((mean / sd) ** 2, quantile) * sd**2 / mean

@@ -1,7 +1,7 @@
 """The cleaning rules in their order, and the record of what they changed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,8 @@ from simchain.model.arrays import Bools, Floats
 from simchain.model.sales.gaps import between_first_and_last, run_lengths
 from simchain.model.sales.periods import Sales
 
+OUT_OF_STOCK = "out of stock"
+
 _WARNINGS = {
     "likely out of stock": "Taken for out of stock, since a steady seller sold next to nothing, and left out",
     "spike": "Taken for a lone spike, and left out",
@@ -22,7 +24,7 @@ _WARNINGS = {
     "step": "Taken for the start of a new level, to which earlier sales were scaled",
 }
 _NOTES = {
-    "out of stock": "Marked as out of stock, so sales count only as a lower bound on demand",
+    OUT_OF_STOCK: "Marked as out of stock, so sales count only as a lower bound on demand",
     "off season": "Silent at the same time each year, so taken for out of season, with demand 0 then",
 }
 
@@ -92,7 +94,7 @@ class Cleaned:
                 yield f"{texts[reason]}: {self.sold.describe(cells)}."
 
 
-def clean(sales: Sales, in_stock: Floats, holiday: Bools, driven: Bools, horizon: int, guess: bool = True) -> Cleaned:
+def clean(sales: Sales, in_stock: Floats, holiday: Bools, driven: Bools, horizon: int, guess: bool) -> Cleaned:
     """Estimate past demand. `in_stock` is a share, NaN where not stated.
 
     A cell on a `holiday`, or `driven` by an unusual price or the like, is never an outlier. Without `guess`,
@@ -127,6 +129,6 @@ def clean(sales: Sales, in_stock: Floats, holiday: Bools, driven: Bools, horizon
         period = np.arange(len(demand))[:, None]
         reasons["step"], scale = (period == first) & (factor != 1), np.where(period < first, factor, 1)
 
-    reasons["out of stock"] = short & ~np.isnan(demand)
+    reasons[OUT_OF_STOCK] = short & ~np.isnan(demand)
     expected, drawn = shortages.lift(demand * scale, in_stock, spans.nearby)
-    return Cleaned(replace(sales, notes=()), expected, drawn, reasons, closed, off_season)
+    return Cleaned(sales, expected, drawn, reasons, closed, off_season)

@@ -26,12 +26,21 @@ _LEAST_SPIKE, _MOST_DIP = 1.5, 0.85
 _ECHO = 1 / 3
 """Another period echoes an outlier if it lies this share as far out, to the same side."""
 _LEAST_SALES = 6
+_PERIODS_PER_EXTREME = 150
+"""With every so many periods, one more of a series' extremes may be an outlier."""
 _SD_PER_MEDIAN_GAP = 1.48
+"""That of a normal law."""
+_DAYS_FOR_PATTERN, _UNITS_FOR_PATTERN = 21, 5
+"""With fewer days, or fewer units a day, the weekdays' medians are mostly luck."""
 _REVERSED_WITHIN = 13
+"""The most periods from a mistaken entry to its reversal."""
 _LEAST_STEP = 1.2
 """The higher level of a step over the lower."""
 _CLEAR_STEP = 4.5
 """The height of a step in sds of the sales on either side. A straight line cut in two shows 3.5."""
+_ABRUPT, _AT_NEW_LEVEL, _SETTLED = 0.7, 0.6, 0.35
+"""As shares of a step's height: its least rise within two periods, from where sales count as at the new level, and
+their largest sd there."""
 
 
 class Outliers(NamedTuple):
@@ -58,8 +67,7 @@ def reversals(net: Floats) -> Bools:
 
 def lone(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Outliers:
     """Periods far from their neighbours, unless a driver or a holiday has `explained` them or they recur."""
-    week = _weekday_pattern(sales) if daily else np.ones((1, 1))
-    even = ratio(sales, week, otherwise=np.nan)
+    even = _without_weekdays(sales, daily)
     usual = median_around(even, spans.nearby)
     # Noise grows with the level, but does not vanish with it.
     size = (usual + np.fmax(known_median(even), 0.1 * known_mean(even))) / 2
@@ -70,7 +78,9 @@ def lone(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Outliers
     ends = (period == len(sales) - 1) | (period == (~np.isnan(sales)).argmax(axis=0))
 
     def far(gap: Floats, bar: _Bar) -> Bools:
-        ordinary = np.sort(np.where(explained, 0, np.nan_to_num(gap)), axis=0)[-min(3 + len(gap) // 150, len(gap))]
+        ordinary = np.sort(np.where(explained, 0, np.nan_to_num(gap)), axis=0)[
+            -min(3 + len(gap) // _PERIODS_PER_EXTREME, len(gap))
+        ]
         yearly = in_other_years(ndimage.maximum_filter1d(np.nan_to_num(gap), 2 * spans.drift + 1, axis=0), spans.year)
         out = judged & (gap > np.maximum(bar.sds * noise, bar.beyond_others * ordinary)) & ~(yearly > _ECHO * gap)
         # Two in a row are as lone as one, once sales are back. At the end they may be the start of a step.
@@ -95,10 +105,9 @@ def running_out(sales: Floats, empty: Bools, explained: Bools, spans: Spans, dai
     """Low periods next to those that were `empty` of stock, and short spells in which a steady seller only trickled."""
     if len(sales) <= spans.nearby:
         return np.zeros(sales.shape, dtype=bool)
-    even = ratio(sales, _weekday_pattern(sales), otherwise=np.nan) if daily else sales
-    noise = (
-        _SD_PER_MEDIAN_GAP * known_median(abs(ratio(np.diff(even, axis=0), even[1:] + even[:-1], np.nan))) * np.sqrt(2)
-    )
+    even = _without_weekdays(sales, daily)
+    change = ratio(np.diff(even, axis=0), even[1:] + even[:-1], np.nan)
+    noise = _SD_PER_MEDIAN_GAP * known_median(abs(change)) * np.sqrt(2)
     usual = known_median(even[-8 * spans.nearby :])
     found = np.zeros(sales.shape, dtype=bool)
     trickle = (even < _TRICKLE * usual) & (even > 0) & (noise < _STEADY) & (known_median(sales) > 0) & ~explained
@@ -135,18 +144,18 @@ def _counting(sales: Floats, usual: Floats) -> Floats:
     return np.where((np.nan_to_num(sales) % 1 == 0).all(axis=0), np.sqrt(np.maximum(usual, 1)), 0)
 
 
-def _weekday_pattern(sales: Floats) -> Floats:
-    """Of medians where those are telling, so that an outlier does not bend it."""
-    if len(sales) < 21:
-        return np.ones((1, 1))
+def _without_weekdays(sales: Floats, daily: bool) -> Floats:
+    """The pattern that is taken out is of medians, so that an outlier does not bend it."""
+    if not daily or len(sales) < _DAYS_FOR_PATTERN:
+        return sales
     medians = np.nan_to_num([known_median(sales[day::7]) for day in range(7)])
-    pattern = np.where(np.median(medians, axis=0) >= 5, ratio(medians, medians.mean(axis=0)), 1)
-    return np.asarray(pattern[np.arange(len(sales)) % 7])
+    pattern = np.where(np.median(medians, axis=0) >= _UNITS_FOR_PATTERN, ratio(medians, medians.mean(axis=0)), 1)
+    return ratio(sales, pattern[np.arange(len(sales)) % 7], otherwise=np.nan)
 
 
 def steps(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Steps:
     """The series whose history is two clear levels, with one abrupt change from the first to the second."""
-    even = np.where(explained, np.nan, ratio(sales, _weekday_pattern(sales), np.nan) if daily else sales)
+    even = np.where(explained, np.nan, _without_weekdays(sales, daily))
     found = Steps(np.zeros(sales.shape[1], dtype=np.int64), np.ones(sales.shape[1]))
     known = ~np.isnan(even)
     count, running = known.cumsum(axis=0), np.nancumsum(even - known_mean(even), axis=0)
@@ -157,14 +166,13 @@ def steps(sales: Floats, explained: Bools, spans: Spans, daily: bool) -> Steps:
     long_enough = ((known & old).sum(axis=0) >= 2 * spans.step) & ((known & ~old).sum(axis=0) >= spans.step)
     low, high = np.minimum(before, after), np.maximum(before, after)
     spread = np.sqrt(known_mean((even - np.where(old, before, after)) ** 2))
-    for series in np.flatnonzero(
-        long_enough & (low > 0) & (high > _LEAST_STEP * low) & (high - low > _CLEAR_STEP * spread)
-    ):
+    is_clear = (low > 0) & (high > _LEAST_STEP * low) & (high - low > _CLEAR_STEP * spread)
+    for series in np.flatnonzero(long_enough & is_clear):
         # 0 at the old level, and 1 at the new.
         progress = (even[:, series] - before[series]) / (after[series] - before[series])
         earlier, later = (progress[known[:, series] & side[:, series]] for side in (old, ~old))
-        abrupt = later[:2].mean() - earlier[-2:].mean() > 0.7
-        seen_before = (np.minimum(earlier[1:], earlier[:-1]) > 0.6).any()
-        if abrupt and not seen_before and later[-2:].mean() > 0.6 and later.std() < 0.35:
+        abrupt = later[:2].mean() - earlier[-2:].mean() > _ABRUPT
+        seen_before = (np.minimum(earlier[1:], earlier[:-1]) > _AT_NEW_LEVEL).any()
+        if abrupt and not seen_before and later[-2:].mean() > _AT_NEW_LEVEL and later.std() < _SETTLED:
             found.first[series], found.factor[series] = first[series], after[series] / before[series]
     return found

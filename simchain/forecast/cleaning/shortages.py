@@ -11,7 +11,10 @@ from simchain.model.arrays import Floats, ratio
 _ENOUGH_TO_SCALE = 0.5
 """With stock for this share of a period, its sales are scaled up to the whole."""
 _ROUNDS = 12
+_SHAPES = 0.3, 1e6
+"""The range of the gamma law's shape: from very lumpy to as good as certain."""
 _LEAST_CHANCE = 1e-6
+"""Sales that are less likely than this under the law are taken for the whole demand."""
 _GOLDEN = 0.6180339887
 """Its multiples fill 0 to 1 evenly, which makes draws without a random seed."""
 
@@ -40,7 +43,7 @@ def lift(sales: Floats, in_stock: Floats, reach: int) -> Lifted:
     for _ in range(_ROUNDS):
         level = mean_around(demand, 2 * reach)
         spread = known_mean(square - 2 * demand * level + level**2)
-        shape = np.broadcast_to(np.clip(ratio(known_mean(level**2), spread, 1e6), 0.3, 1e6), level.shape)[cells]
+        shape = np.broadcast_to(np.clip(ratio(known_mean(level**2), spread, _SHAPES[1]), *_SHAPES), level.shape)[cells]
         scale = level[cells] / shape
         above = [special.gammaincc(shape + power, bound / scale) for power in range(3)]
         usable = above[0] > _LEAST_CHANCE

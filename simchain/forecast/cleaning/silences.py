@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simchain.forecast.units import Spans
-from simchain.forecast.windows import known_mean, latest, mean_around, shifted, sum_around
+from simchain.forecast.windows import known_mean, mean_around, shifted, sum_around
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.sales import gaps
+from simchain.model.schedule import latest
 
 _REGULAR = 6
 """So many periods with sales show a series' habits."""
@@ -17,7 +18,15 @@ _UNLIKELY = 0.01
 """A silence is no accident if chance would bring one like it into this share of such histories, or fewer."""
 _LAUNCH_UNITS = 10, 25
 """Sales in every period since the first make a launch at this total: of several periods, and of one."""
+_WAIT_FOR_LAUNCH = 3
+"""So many silent periods before sales without a break make a launch."""
 _MOSTLY = 0.75
+_SHORTEST_OFF_SEASON = 1 / 8
+"""Of a year. A shorter closure is left to the seasonal pattern."""
+_IN_SEASON, _LEAST_IN_SEASON = 0.6, 3
+"""The share, and the number, of a seasonal item's periods with sales that fall when it sells in other years too."""
+_RARELY_OPEN = 0.1
+"""A weekday with sales this often, beside the best one, is a closing day."""
 _DAYS_OFF = 3
 """The longest that a shop closes for a holiday."""
 _TIMES_THE_LONGEST = 3
@@ -57,7 +66,7 @@ def explain(sales: Floats, in_stock: Floats, holiday: Bools, spans: Spans, daily
     # A series without rows has stopped just as one with zeros has, if the others still have theirs.
     stopped |= unbroken & regular & (blank > spans.stock_out) & selling[-1].any() & (chance[-1] < _UNLIKELY)
 
-    launched = regular & (length[0] >= np.where(spells == 0, 3, telling))
+    launched = regular & (length[0] >= np.where(spells == 0, _WAIT_FOR_LAUNCH, telling))
     launched |= (
         (spells == 0)
         & (np.nansum(sales, axis=0) >= np.where(selling.sum(axis=0) > 1, *_LAUNCH_UNITS))
@@ -74,7 +83,7 @@ def explain(sales: Floats, in_stock: Floats, holiday: Bools, spans: Spans, daily
 def _closing_days(sales: Floats) -> Bools:
     """The days of the week on which a series has next to never sold."""
     often = np.array([(sales[day::7] > 0).sum(axis=0) for day in range(7)])
-    return np.asarray((often <= 0.1 * often.max(axis=0))[np.arange(len(sales)) % 7])
+    return np.asarray((often <= _RARELY_OPEN * often.max(axis=0))[np.arange(len(sales)) % 7])
 
 
 def _in_spell(counted: Bools, selling: Bools, so_far: bool = False) -> Ints:
@@ -124,10 +133,12 @@ def _off_season(selling: Bools, long_silent: Bools, year: int | None, horizon: i
     silent, sold = in_phase @ (long_silent & watched), in_phase @ selling
     compared = between & (silent + sold >= 2)[phase[:periods]]
     repeated = compared & ((silent >= 2) & (silent > sold))[phase[:periods]]
-    seasonal = (repeated.sum(axis=0) >= _MOSTLY * compared.sum(axis=0)) & (repeated.sum(axis=0) >= year / 8)
+    seasonal = (repeated.sum(axis=0) >= _MOSTLY * compared.sum(axis=0)) & (
+        repeated.sum(axis=0) >= _SHORTEST_OFF_SEASON * year
+    )
     # A slow mover has long silences too, but its sales are scattered, and do not fall at one time of year.
     judged = selling & (in_phase @ watched >= 2)[phase[:periods]]
     matched = (judged & (sold > silent)[phase[:periods]]).sum(axis=0)
     dense = selling.sum(axis=0) >= _MOSTLY * (gaps.between_first_and_last(selling) & ~long_silent).sum(axis=0)
-    seasonal &= dense & (matched >= np.maximum(0.6 * judged.sum(axis=0), 3))
+    seasonal &= dense & (matched >= np.maximum(_IN_SEASON * judged.sum(axis=0), _LEAST_IN_SEASON))
     return np.asarray((silent > sold)[phase] & seasonal)

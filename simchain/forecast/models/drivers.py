@@ -53,9 +53,8 @@ class Pool:
         shared = np.zeros(pull.shape)
         if tier < len(self._groups):
             group = self._groups[tier]
-            shared = self.solve(_totals(passed_on @ precision, group), _totals(passed_on @ pull, group), tier + 1)[
-                group
-            ]
+            by_group = self.solve(_totals(passed_on @ precision, group), _totals(passed_on @ pull, group), tier + 1)
+            shared = by_group[group]
         own = variance[:, None] * (passed_on @ (pull - precision @ shared))
         measured = (1 - np.einsum("nkk->nk", passed_on)).sum(axis=0)
         self.freedom[tier] = measured.sum()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from simchain.model.arrays import Bools, Floats, Ints, ratio
 
 NOTICEABLE = 0.03
 """A part of the model is named if it moves a forecast by this share."""
-_NEWTON_STEPS = 6
+_NEWTON_STEPS, _LONGEST_STEP = 6, 0.7
+_LARGEST_MISS = 5
+"""Sales over their expectation, less 1, count up to this, so that an unrecorded promotion does not decide a step."""
 _REFIT_GROWTH = 1.15
 """Trials share their coefficients until the history has grown by this factor."""
 _COUNTING_UNITS = 3
@@ -22,17 +25,28 @@ _NEXT_TO_NOTHING = 0.02
 _DRIVER_REACH = 4
 """A price may hold for months, so its effect is measured against a level of this many times the usual reach."""
 _MOST_LOG_EFFECT = 4.0
+"""Drivers move sales by a factor of no more than about 55."""
 _BEYOND_SEEN = 0.25
 """A future driver counts only up to this share of its past range outside that range."""
 _LEAST_DIFFERENCE = 0.1
 """Series are expected to differ in a coefficient by at least this share of the common one."""
 _LEAST_MONTHS, _LEAST_NOISE = 5, 1e-4
+_CLEARLY_ROUGHER = 1.5
+"""A series ignores the length of a month if its sales per day change this many times as much as its totals."""
 _CLEAR_WAVES = 1.5
 """The mean squared t statistic, over many series, from which waves are more than their common luck."""
 _MANY_TRIES = 4
 """Among all series and holidays some stand out by luck, so one series' own effect needs this much more proof."""
 _CHANCE = 3.0
 """A common effect counts as far as its square exceeds this many times its variance."""
+
+
+class _Parts(NamedTuple):
+    """Multipliers (period, series)."""
+
+    drivers: Floats
+    holidays: Floats
+    paydays: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +62,7 @@ class Effects:
     holidays: Mapping[str, Bools]  # the periods of each
     reach: int  # sales are compared with those of this many periods to either side
     weekdays: bool
-    _fitted: dict[int, tuple[Floats, Floats, Floats]] = field(default_factory=dict)
+    _fitted: dict[int, _Parts] = field(default_factory=dict)
 
     def learned_by(self, origin: int) -> Floats:
         """The multipliers, learned from no more than the first `origin` periods."""
@@ -60,33 +74,33 @@ class Effects:
 
     def noticeable(self) -> dict[str, Bools]:
         """The series whose demand the drivers, the holidays and the day of the month move by enough to mention."""
-        parts = zip(("drivers", "holidays", "paydays"), self._parts(len(self.sales)), strict=True)
+        parts = self._parts(len(self.sales))._asdict().items()
         return {name: abs(effect - 1).max(axis=0) >= NOTICEABLE for name, effect in parts}
 
     def festive(self) -> Floats:
         """(future period, series): the holidays' effect."""
-        return np.broadcast_to(self._parts(len(self.sales))[1], self.length.shape)[len(self.sales) :]
+        return self._parts(len(self.sales)).holidays[len(self.sales) :]
 
     def spill(self) -> Floats:
         """(future period, series): the share by which the holidays' effect differs from that of an adjacent period.
 
         A holiday falls on another day of its week each year, and takes some sales across the week's edge with it.
         """
-        effect = np.broadcast_to(self._parts(len(self.sales))[1], self.length.shape)
+        effect = self._parts(len(self.sales)).holidays
         step = np.fmax(*(abs(shifted(effect, side) - effect) for side in (-1, 1))) * (not self.weekdays)
         return ratio(step, effect)[len(self.sales) :]
 
     def pull(self) -> Floats:
         """(future period, series): the logarithm of the drivers' effect, over its mean in the past."""
         past = len(self.sales)
-        effect = np.broadcast_to(self._parts(past)[0], self.length.shape)
+        effect = self._parts(past).drivers
         return np.asarray(np.log(effect[past:] / effect[:past].mean(axis=0)))
 
     @cached_property
     def driven(self) -> Bools:
         """The series that drivers move noticeably in the past. Later values of a driver have no say in it."""
         past = len(self.sales)
-        effect = np.broadcast_to(self._parts(past)[0], self.length.shape)[:past]
+        effect = self._parts(past).drivers[:past]
         return np.asarray(abs(effect - 1).max(axis=0) >= NOTICEABLE)
 
     def tempered(self, actual: Floats, forecast: Floats) -> tuple[Floats, Floats]:
@@ -98,24 +112,27 @@ class Effects:
         size = forecast + floor
         return 3 * (np.cbrt(1 + (actual - forecast) / np.where(size > 0, size, 1)) - 1), size
 
-    def _parts(self, known: int) -> tuple[Floats, Floats, Floats]:
+    def _parts(self, known: int) -> _Parts:
         if known not in self._fitted:
             plain = self.sales[:known] / self.length[:known]
             driven = self._of_drivers(plain)
             plain = plain / driven[:known]
             festive = self._of_holidays(plain)
-            self._fitted[known] = driven, festive, self._of_paydays(ratio(plain, festive[:known], otherwise=np.nan))
+            parts = driven, festive, self._of_paydays(ratio(plain, festive[:known], otherwise=np.nan))
+            self._fitted[known] = _Parts(*(np.broadcast_to(part, self.length.shape) for part in parts))
         return self._fitted[known]
 
     def _expected(self, sales: Floats, effect: Floats, reach: int) -> Floats:
         """Each cell's sales by the level around it, its weekday and `effect`."""
-        for step in range(1 + self.weekdays):
-            expected = effect * mean_around(ratio(sales, effect, otherwise=np.nan), reach)
-            if self.weekdays and not step:
-                seen = np.where(np.isnan(sales), np.nan, expected)
-                week = np.array([ratio(known_mean(sales[day::7]), known_mean(seen[day::7])) for day in range(7)])
-                effect = effect * week[np.arange(len(sales)) % 7]
-        return np.nan_to_num(expected)
+
+        def under(effect: Floats) -> Floats:
+            return effect * mean_around(ratio(sales, effect, otherwise=np.nan), reach)
+
+        if self.weekdays:
+            seen = np.where(np.isnan(sales), np.nan, under(effect))
+            week = np.array([ratio(known_mean(sales[day::7]), known_mean(seen[day::7])) for day in range(7)])
+            effect = effect * week[np.arange(len(sales)) % 7]
+        return np.nan_to_num(under(effect))
 
     def _of_drivers(self, sales: Floats) -> Floats:
         """A log-linear regression around a moving level, with each series' coefficients drawn to the others'."""
@@ -123,21 +140,19 @@ class Effects:
         if not count or len(sales) < 2:
             return np.ones((1, 1))
         past, own = self.regressors[:, : len(sales)], np.zeros((series, count))
-        pool = Pool(self.product, count)
+        pool, reach = Pool(self.product, count), _DRIVER_REACH * self.reach
         for _ in range(_NEWTON_STEPS):
-            expected = self._expected(sales, _multiplier(past, own), _DRIVER_REACH * self.reach)
+            expected = self._expected(sales, _multiplier(past, own), reach)
             usable = ~np.isnan(sales) & (expected > 0)
             weight = np.where(self.whole, expected / (expected + _COUNTING_UNITS), 1) * usable.astype(float)
-            miss = np.where(usable, np.minimum(ratio(sales, expected) - 1, 5), 0)
-            total = sum_around(weight, _DRIVER_REACH * self.reach)
-            local = np.array(
-                [x - ratio(sum_around(weight * x, _DRIVER_REACH * self.reach), total) for x in past]
-            ).transpose(2, 0, 1)
+            miss = np.where(usable, np.minimum(ratio(sales, expected) - 1, _LARGEST_MISS), 0)
+            total = sum_around(weight, reach)
+            local = np.array([x - ratio(sum_around(weight * x, reach), total) for x in past]).transpose(2, 0, 1)
             noise = (np.sum(weight * miss**2, axis=0) + 0.01) / np.maximum(usable.sum(axis=0) - count, 1)
             weighted = local * (weight / noise).T[:, None]
             precision = weighted @ local.transpose(0, 2, 1)
             pull = weighted @ miss.T[:, :, None] + precision @ own[:, :, None]
-            own = own + np.clip(pool.solve(precision, pull)[:, :, 0] - own, -0.7, 0.7)
+            own = own + np.clip(pool.solve(precision, pull)[:, :, 0] - own, -_LONGEST_STEP, _LONGEST_STEP)
         explained = np.einsum("nj,njk,nk->n", own, precision, own)
         if explained.sum() < _CHANCE * pool.freedom.sum() and explained.max() < _MANY_TRIES * _CHANCE * count:
             return np.ones((1, 1))
@@ -214,4 +229,4 @@ def lengths(sales: Floats, days: Floats) -> Floats:
     """A month's or quarter's `days` over their mean, but 1 for the series whose sales clearly do not follow them."""
     share = (days / days[: len(sales)].mean())[:, None]
     plain, per_day = (known_mean(np.diff(each, axis=0) ** 2) for each in (sales, sales / share[: len(sales)]))
-    return np.where(per_day <= 1.5 * plain, share, 1.0)
+    return np.where(per_day <= _CLEARLY_ROUGHER * plain, share, 1.0)

@@ -7,16 +7,22 @@ import numpy as np
 
 from simchain.forecast.models.effects import Effects
 from simchain.forecast.models.rolling import Forecast, Trials
-from simchain.forecast.windows import fading_mean, known_mean, latest, mean_around, mean_of_others, shifted
+from simchain.forecast.windows import fading_mean, known_mean, mean_around, mean_of_others, shifted
 from simchain.model.arrays import Bools, Floats, Ints, ratio
+from simchain.model.schedule import latest
 
-LEAST_SERIES, LEAST_CELLS = 20, 2000
+_LEAST_SERIES, _LEAST_CELLS = 20, 2000
 """With less, trees find nothing that the smoothers have not."""
 _HALF_LIVES = (1, 3, 8, 26)
+"""Of the levels that the trees see, in periods; of daily sales, in weeks."""
 _MANY_UNITS = 50
 """Beyond this level, how many units a series sells says nothing about its pattern."""
-_MOST_ROWS = 90_000
-_MOST_PREDICTED = 150_000
+_MOST_ROWS, _MOST_PREDICTED = 90_000, 150_000
+"""The forecasts to learn from, which bounds the time, and those made at once, which bounds the memory."""
+_LARGEST_SIZE = 100
+"""In sampling, no series counts as more than this many times the median one."""
+_HIGHEST_PEAK = 30
+"""Sales over their level are cut to this, or a few freak periods would shape the trees."""
 _TREES = {"max_iter": 60, "learning_rate": 0.1, "max_leaf_nodes": 24, "min_samples_leaf": 100, "max_bins": 63}
 _HELD_OUT = 1 / 3
 """The share of the trials' origins that the trees are tried on, having learned only from the periods before them."""
@@ -37,6 +43,17 @@ class Layout(NamedTuple):
     year: int | None  # in periods
 
 
+class _Yearly(NamedTuple):
+    """What is read a whole number of years before a target: of each series, and of all together in one column."""
+
+    year: int
+    own: Floats
+    smooth: Floats
+    shared: Floats
+    shared_smooth: Floats
+    shared_level: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class _Inputs:
     """What a forecast may know: at its origin, and about its target. Arrays are (period, series)."""
@@ -46,17 +63,16 @@ class _Inputs:
     level: Floats
     at_origin: list[Floats]
     at_target: list[Floats]
-    yearly: list[Floats]  # read a whole number of years before the target
-    year: int
+    yearly: _Yearly | None
 
     def rows(self, last: Ints, target: Ints, series: Ints) -> tuple[Floats, Floats]:
         """The features of forecasts made after the period `last`, and the scale of their sales."""
         columns = [target - last, *(each[last, series] for each in self.at_origin)]
         columns += [each[target, series] for each in self.at_target]
         if self.yearly:
-            back = -((last - target) // self.year) * self.year
+            year, own, smooth, shared, shared_smooth, shared_level = self.yearly
+            back = -((last - target) // year) * year
             then, last_then = np.maximum(target - back, 0), np.maximum(last - back, 0)
-            own, smooth, shared, shared_smooth, shared_level = self.yearly
             base = np.where(last >= back, self.level[last_then, series], np.nan)
             shared_base = np.where(last >= back, shared_level[last_then, 0], np.nan)
             columns += [own[then, series] / base, np.where(then + 1 < last, smooth[then, series], np.nan) / base]
@@ -87,13 +103,14 @@ def _inputs(effects: Effects, known: int, layout: Layout) -> _Inputs:
     ]
     time = np.broadcast_to(np.arange(len(effect), dtype=float)[:, None], effect.shape)
     at_target = [*effects.regressors, *([time % 7] if effects.weekdays else [])]
-    yearly = []
+    yearly = None
     if layout.year and len(sales) > layout.year:
         total = ratio(np.nansum(plain, axis=1), ~np.isnan(plain) @ known_mean(plain), otherwise=np.nan)[:, None]
         total = np.where(total > 0, total, np.nan)
-        yearly = [plain, mean_around(plain, 2), total, mean_around(total, 1), fading_mean(total, pace * _HALF_LIVES[2])]
+        shared = total, mean_around(total, 1), fading_mean(total, pace * _HALF_LIVES[2])
+        yearly = _Yearly(layout.year, plain, mean_around(plain, 2), *shared)
         at_target.append(time % layout.year)
-    return _Inputs(sales, effect, level, at_origin, at_target, yearly, layout.year or 0)
+    return _Inputs(sales, effect, level, at_origin, at_target, yearly)
 
 
 class _Trees:
@@ -108,7 +125,7 @@ class _Trees:
         size = np.nan_to_num(inputs.level[np.maximum(target - horizon, 0), series])
         if not size.any():
             return
-        weight = np.cumsum(np.sqrt(np.minimum(size, 100 * np.median(size[size > 0]))))
+        weight = np.cumsum(np.sqrt(np.minimum(size, _LARGEST_SIZE * np.median(size[size > 0]))))
         count = min(_MOST_ROWS, len(target) * min(horizon, 3))
         picked = np.searchsorted(weight, (np.arange(count) + 0.5) / count * weight[-1])
         target, series = target[picked], series[picked]
@@ -118,10 +135,10 @@ class _Trees:
         usable = scale > 0
         features, share = features[usable], inputs.sales[target, series][usable] / scale[usable]
         self._columns = (~np.isnan(features)).any(axis=0)
-        if len(share) >= LEAST_CELLS / 2 and share.any():
+        if len(share) >= _LEAST_CELLS / 2 and share.any():
             self._model = HistGradientBoostingRegressor(
                 loss="poisson", early_stopping=False, max_features=0.5, random_state=0, **_TREES
-            ).fit(features[:, self._columns], np.minimum(share, 30))
+            ).fit(features[:, self._columns], np.minimum(share, _HIGHEST_PEAK))
 
     def forecast(self, origin: Ints, target: Ints, chosen: Bools) -> Floats:
         """(forecast, series), in the `chosen` cells; NaN elsewhere, and for a series without a level."""
@@ -137,7 +154,7 @@ class _Trees:
 def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forecast, float]:
     """The smoothers' `forecast` averaged with that of the trees, and the trees' share, which trials decide."""
     sales, trials = effects.sales, forecast.trials
-    if sales.shape[1] < LEAST_SERIES or (~np.isnan(sales)).sum() < LEAST_CELLS:
+    if sales.shape[1] < _LEAST_SERIES or (~np.isnan(sales)).sum() < _LEAST_CELLS:
         return forecast, 0.0
     origins = np.unique(trials.origin)
     cut = int(origins[int(len(origins) * (1 - _HELD_OUT))])
@@ -151,9 +168,9 @@ def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forec
         return forecast, 0.0
 
     # The trees are not trusted further ahead than they were tried.
-    ahead = np.arange(len(forecast.mean))
+    ahead, origin = np.arange(len(forecast.mean)), np.full(len(forecast.mean), len(sales))
     final = _Trees(_inputs(effects, len(sales), layout), len(sales), reach)
-    future = final.forecast(0 * ahead + len(sales), ahead + len(sales), (ahead < reach)[:, None] & (forecast.mean > 0))
+    future = final.forecast(origin, origin + ahead, (ahead < reach)[:, None] & (forecast.mean > 0))
     future = _near_total(future, forecast.mean)
     past, future = (
         own + share * np.nan_to_num(other - own) for own, other in ((trials.forecast, past), (forecast.mean, future))

@@ -13,6 +13,8 @@ from simchain.forecast.models.seasons import Cycle, swing_together
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 
 LEAST_TO_LEARN = 3
+DAYS_FOR_WEEKDAYS = 14
+"""Each weekday has to be seen twice."""
 _ORIGINS, _FEWEST_ORIGINS = 24, 8
 _TRIAL_CELLS = 3_000_000
 """Origins x horizon x series, beyond which there are fewer origins."""
@@ -22,8 +24,11 @@ _OWN_EVIDENCE = 0.1, 0.25
 """What each of a series' errors counts for in weighing its candidates: among many series, and alone."""
 _POOLED_EVIDENCE = 40
 """How many errors the other series are worth together, at most."""
-_SEASON_ODDS = 2
+_SEASON_ODDS, _SEASONAL_SHARE = 2, 1 / 3
+"""A season must be so many times as likely as none. Once this share of the series has one, all may."""
 _LEAST_SALES = 4
+_LEAST_EFFECT = 0.2
+"""Errors are scaled back by no smaller effect, or a holiday's closing would make much of a few units."""
 _TREND_DOUBT = 6.0
 """Where drivers leave much unexplained, a slope is mostly the luck of a few promotions. Its squared error is raised by
 a share of this many times the fourth power of the misses' sd: 1% at an sd of a fifth, and 38% at a half."""
@@ -73,7 +78,7 @@ def forecast(effects: Effects, outcome: Floats, horizon: int, cycle: Cycle | Non
     """
     sales, weekdays = effects.sales, effects.weekdays
     tested = max(horizon, _LEAST_HORIZON)
-    first = max(len(sales) // 3, min(14, len(sales) - 7) if weekdays else 0, LEAST_TO_LEARN)
+    first = max(len(sales) // 3, min(DAYS_FOR_WEEKDAYS, len(sales) - 7) if weekdays else 0, LEAST_TO_LEARN)
     seasoned = max(first, cycle.periods + max((len(sales) - cycle.periods) // 6, 1)) if cycle else len(sales)
     known_before = np.cumsum(~np.isnan(sales), axis=0)
     trials = []
@@ -120,8 +125,8 @@ def _origins(sales: Floats, horizon: int, first: int, seasoned: int) -> list[int
     origins = set(np.concatenate(spreads).round().astype(int).tolist())
 
     known = ~np.isnan(sales)
-    comparable = known & (known.cumsum(axis=0) > LEAST_TO_LEARN)
     known_before = known.cumsum(axis=0)
+    comparable = known & (known_before > LEAST_TO_LEARN)
     compared = np.zeros_like(known)
     pending = sorted(origins)
     while pending:
@@ -150,7 +155,7 @@ def _averaged(trials: list[_Trial], weights: Floats) -> Trials:
 
 def _squared_errors(candidates: Candidates, actual: Floats) -> Floats:
     """Errors are scaled back by their period's known effect, or a few promotions would decide everything."""
-    weight, sold = ~np.isnan(actual) / np.maximum(candidates.effect, 0.2), np.nan_to_num(actual)
+    weight, sold = ~np.isnan(actual) / np.maximum(candidates.effect, _LEAST_EFFECT), np.nan_to_num(actual)
     errors = ((candidates.forecasts(pattern) - sold) * weight for pattern in range(len(candidates.season)))
     return np.array([np.einsum("shn,shn->sn", error, error) for error in errors])
 
@@ -187,7 +192,7 @@ def _weights(squared: Floats, trials: list[_Trial]) -> Floats:
 def _supports_season(weights: Floats) -> Bools:
     """Noise always leaves some pattern, so a season must clearly beat having none: in the series, or in many."""
     clear = weights[1:].sum(axis=1).mean(axis=0) > _SEASON_ODDS * weights[0].sum(axis=0)
-    return np.asarray(clear | (clear.mean() > 1 / 3))
+    return np.asarray(clear | (clear.mean() > _SEASONAL_SHARE))
 
 
 def _features(final: Candidates, weights: Floats) -> dict[str, Bools]:

@@ -9,7 +9,16 @@ from simchain.forecast.windows import known_mean
 from simchain.model.arrays import Floats, Ints, ratio
 
 _SMOOTH_HARMONICS = 4
+"""The waves in a cycle that count as long."""
 _NUMBERED_CYCLES = (4, 7, 12, 13, 52)
+_REPEATS = 0.7
+"""Sales have a cycle if they change over a whole one by under this share of what they do over half of it."""
+_SEEN = 0.8
+"""A series with sales in this share of the phases has been through a cycle."""
+_NO_ACCIDENT = 0.002
+"""A phase that never sells is shut if chance would leave it silent less often than this."""
+_LEAST_INDEX = 0.02
+"""That of any phase that is not shut."""
 _PRIOR_PAIRS = 30
 """How far a series' own swings repeat is judged from its pairs of periods, and so many more of the usual kind."""
 _IN_STEP, _LEAST_IN_STEP = 0.3, 5
@@ -59,7 +68,7 @@ def find_cycle(sales: Floats) -> Cycle | None:
 
     cycles = [Cycle(length, length) for length in _NUMBERED_CYCLES]
     testable = [cycle for cycle in cycles if len(sales) >= cycle.least_history]
-    repeating = [cycle for cycle in testable if change(cycle.periods) < 0.7 * change(cycle.periods // 2)]
+    repeating = [cycle for cycle in testable if change(cycle.periods) < _REPEATS * change(cycle.periods // 2)]
     return min(repeating, key=lambda cycle: change(cycle.periods) * cycle.periods**0.1, default=None)
 
 
@@ -79,7 +88,7 @@ def seasonal_indices(sales: Floats, cycle: Cycle, horizon: int) -> Indices:
     in_phase = (phase == np.arange(cycle.phases)[:, None]).astype(float)
     count = in_phase @ known
     raw = ratio(in_phase @ sold, in_phase @ baseline, otherwise=1.0)
-    seen = (count > 0) & ((count > 0).mean(axis=0) >= 0.8)
+    seen = (count > 0) & ((count > 0).mean(axis=0) >= _SEEN)
     effect = np.where(seen, raw - 1, 0)
 
     # With one cycle a phase has no scatter of its own, so the pattern's roughness stands in as one more observation.
@@ -92,13 +101,13 @@ def seasonal_indices(sales: Floats, cycle: Cycle, horizon: int) -> Indices:
     own = shared + _denoised(np.where(seen, effect - shared, 0), noise)
     never_sells = (raw == 0) & (count >= 2)
     selling = ratio((sold > 0).sum(axis=0), (count * ~never_sells).sum(axis=0) + 1)
-    shut = never_sells & ((1 - selling) ** count < 0.002)
+    shut = never_sells & ((1 - selling) ** count < _NO_ACCIDENT)
     usual_level = ratio(baseline.sum(axis=0), known.sum(axis=0))
     by_date = own[phases]
     if cycle.periods == cycle.phases > WEEK.phases:
         by_date = _by_date(np.where(known, ratio(sold, baseline) - 1, np.nan), by_date, cycle, noise)
     effects = shared[phases], own[phases], own[phases] * ratio(usual_level, level), by_date
-    return Indices(*(np.where(shut[phases], 0, np.maximum(1 + part, 0.02)) for part in effects))
+    return Indices(*(np.where(shut[phases], 0, np.maximum(1 + part, _LEAST_INDEX)) for part in effects))
 
 
 def _by_date(swing: Floats, otherwise: Floats, cycle: Cycle, noise: Floats) -> Floats:

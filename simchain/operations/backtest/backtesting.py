@@ -7,18 +7,21 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import InputError
+from simchain.forecast.scenario import check_stock_by_product
 from simchain.model.arrays import Bools, Floats
 from simchain.model.network import Point
 from simchain.model.plan import Plan
 from simchain.model.policies import FIXED
 from simchain.model.sales.periods import Sales
+from simchain.operations.arrays import by_name
 from simchain.operations.backtest.playing import Period, Run, Stock
 from simchain.operations.backtest.rules import Rules
 from simchain.operations.dispatching import Dispatch
 from simchain.operations.weekly.attention import missed_targets
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.orders import shipments_of
-from simchain.operations.weekly.routine import Outlook, Routine, When, by_name
+from simchain.operations.weekly.outlook import Outlook, When
+from simchain.operations.weekly.routine import Routine
 from simchain.operations.weekly.stock import counted_position
 from simchain.simulation.luck.chance import Chance, Purpose, Streams
 from simchain.simulation.simulator import Progress
@@ -131,7 +134,7 @@ def _sold_from(routine: Routine, outlook: Outlook, first: When, last: When | Non
         sales = own.on_calendar(calendar.from_period(-before), before + count)
     else:
         sales = whole.window(outlook.first_number - whole.first_number - before, before + count)
-    return sales.window(before, count), routine.whole.in_stock(routine.in_stock, sales)[before:] < 1
+    return sales.window(before, count), routine.whole.in_stock(sales)[before:] < 1
 
 
 def _opening(
@@ -144,9 +147,10 @@ def _opening(
         return Stock(names, position.on_hand, position.due), list(position.warnings), []
     if stated.scenario.points.initial_inventory.any() or stated.scenario.points.on_order.any():
         points = stated.serving(outlook.forecast.names).scenario.points
+        check_stock_by_product(points, names, routine.history.source)
         own = [name if points.have_products else Point(name.retailer) for name in names]
         stock = Stock(
-            names, *(by_name(part, points.names, own) for part in (points.initial_inventory, points.on_order))
+            names, by_name(points.initial_inventory, points.names, own), by_name(points.on_order, points.names, own)
         )
         return stock, [], ["It starts from the network's initial_inventory and on_order."]
     rules = Rules.of(outlook, scenario)

@@ -9,9 +9,8 @@ from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.network import Point
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
+from simchain.operations.arrays import added, by_name
 from simchain.operations.position import Position
-from simchain.operations.weekly.routine import by_name
-from simchain.operations.weekly.stock import added
 from simchain.simulation.block import Block
 from simchain.simulation.luck.chance import Chance, Streams
 from simchain.simulation.observers.tally import Count
@@ -44,7 +43,9 @@ class Stock(NamedTuple):
 
     def position(self, names: tuple[Point, ...]) -> Position:
         """Those that it does not know are empty."""
-        on_hand, due = self[1:] if names == self.names else (by_name(a, self.names, names) for a in self[1:])
+        on_hand, due = self.on_hand, self.due
+        if names != self.names:
+            on_hand, due = by_name(on_hand, self.names, names), by_name(due, self.names, names)
         return Position(on_hand, due, np.zeros(len(names)), np.zeros(len(names)))
 
 
@@ -80,9 +81,8 @@ class Run:
         self.stock = Stock(names, seen.net.round(_DECIMALS), arrivals.round(_DECIMALS))
         in_stock, unserved, demand, on_hand = seen.cells[0]
         is_shelf = scenario.points.is_retail
-        counts = (
-            np.array([is_shelf, in_stock * is_shelf, demand * is_shelf, unserved * is_shelf, on_hand]) * period.scored
-        )
+        counts = np.array([is_shelf, in_stock * is_shelf, demand * is_shelf, unserved * is_shelf, on_hand])
+        counts *= period.scored
         self.costs.append(seen.spent)
         self.counts.append(counts.sum(axis=1))
         self.by_point = np.pad(self.by_point, ((0, max(period.slots.max() + 1 - len(self.by_point), 0)), (0, 0)))

@@ -18,7 +18,7 @@ from simchain.operations.backtest.backtesting import Record
 from simchain.operations.backtest.playing import COUNTS, Run
 from simchain.operations.backtest.rules import COVER, TEXTBOOK, USUAL_COVER
 from simchain.operations.weekly.orders import dated_records, label, plain
-from simchain.operations.weekly.recent import RECENT
+from simchain.operations.weekly.outlook import RECENT
 from simchain.simulation.simulator import Progress
 
 _DOUBLINGS, _HALVINGS = 7, 8
@@ -52,17 +52,19 @@ class Backtest(Charted):
     figures with just enough `safety` stock to serve as well by that `measure`; None if no amount does."""
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    currency: str | None
     _scenario: Scenario
 
     @classmethod
-    def of(cls, record: Record, cover: float | None, progress: Progress) -> Self:
+    def of(cls, record: Record, cover: float | None, currency: str | None, progress: Progress) -> Self:
         """`cover` is the safety stock of the cover rule, in periods of sales."""
         scenario, unit = record.periods[-1].scenario, record.past.unit
         figures = _figures(record.own, scenario)
         when = pd.DataFrame({"period": np.arange(1, len(record.dates) + 1)})
         when = when.assign(date=record.dates) if scenario.start else when.assign(period=record.dates)
         cover = USUAL_COVER[unit] if cover is None else cover
-        measure, baselines = "in_stock" if scenario.points.service_level.any() else "fill_rate", {}
+        measure = "in_stock" if scenario.points.service_level.any() else "fill_rate"
+        baselines = {}
         for rule, safety in ((COVER, cover), (TEXTBOOK, None)):
             progress(f"playing the {rule} rule", 1)
             run = record.replayed(rule, safety)
@@ -86,7 +88,8 @@ class Backtest(Charted):
             orders=orders[[*when, *orders.columns.drop(when.columns)]],
             baselines=baselines,
             warnings=(*record.warnings, *_warnings(record, figures)),
-            notes=(record.routine.history.summary, *record.notes, *record.routine.standing.notes, *_notes(record)),
+            notes=tuple(_notes(record)),
+            currency=currency,
             _scenario=scenario,
         )
 
@@ -168,7 +171,8 @@ def _same_service(
 
 
 def _warnings(record: Record, figures: dict[str, Any]) -> list[str]:
-    unit, warnings = record.past.unit, []
+    whole, unit = record.routine.whole, record.past.unit
+    warnings = [*whole.warnings, *whole.sales.warnings]
     if figures["in_stock"] is None:
         warnings.append(f"Nothing was scored, since no order arrived in a {unit} with known sales; play more {unit}s.")
     if missed := [label(when) for when, feasible in zip(record.dates, record.feasible, strict=True) if not feasible]:
@@ -182,7 +186,9 @@ def _warnings(record: Record, figures: dict[str, Any]) -> list[str]:
 
 
 def _notes(record: Record) -> list[str]:
-    scenario, unit, notes = record.periods[-1].scenario, record.past.unit, []
+    routine, scenario, unit = record.routine, record.periods[-1].scenario, record.past.unit
+    notes = [routine.history.summary, *routine.history.notes, *routine.whole.sales.notes]
+    notes += [*record.notes, *routine.standing.notes]
     if any(record.reached_from.values()):
         notes.append(f"A stock point is scored from the first {unit} that an order could reach.")
     if record.unknown_cells:

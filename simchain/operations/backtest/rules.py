@@ -8,8 +8,8 @@ from scipy import special
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
-from simchain.operations.weekly.recent import recent_sales
-from simchain.operations.weekly.routine import Outlook
+from simchain.operations.arrays import passed_up
+from simchain.operations.weekly.outlook import Outlook
 from simchain.optimization.textbook import textbook_plan
 from simchain.simulation.steps.shapes import NOISE
 
@@ -30,7 +30,7 @@ class Rules:
     @classmethod
     def of(cls, outlook: Outlook, scenario: Scenario) -> "Rules":
         """`scenario` is the outlook's, as it is played."""
-        (rate, sd), shape, points = recent_sales(outlook), scenario.demand.mean.shape, scenario.points
+        (rate, sd), shape, points = outlook.recent_sales(), scenario.demand.mean.shape, scenario.points
         flat = replace(scenario.demand, mean=np.broadcast_to(rate, shape), sd=np.broadcast_to(sd, shape))
         flat = replace(flat, distribution=("normal",) * len(points))
         scenario = replace(scenario, demand=flat, continues=False, _document={})  # A backtest keeps one per period.
@@ -39,11 +39,10 @@ class Rules:
             own = np.broadcast_to(service_level, shape) * points.is_retail
             return _in_steady_state(replace(scenario, points=replace(points, service_level=own, pack_size=0 * rate)))
 
-        bare, rate = plan_for(0.5), rate.copy()
-        for tier in points.tiers[1:]:
-            rate[tier] = scenario.lanes.sum_by_origin(rate[None, scenario.lanes.point] * bare.shares[0])[0, tier]
+        bare = plan_for(0.5)
         sd = plan_for(special.ndtr(1.0)).levels[0] - bare.levels[0]
-        return cls(replace(bare, scenario=scenario), rate, sd, plan_for(points.service_level).levels[0])
+        textbook = plan_for(points.service_level).levels[0]
+        return cls(replace(bare, scenario=scenario), passed_up(scenario, rate, bare.shares[0]), sd, textbook)
 
     def plan(self, rule: str, safety: float | None) -> Plan:
         """`safety` is in periods of sales for the cover rule, and in sd for the textbook's, which can do without."""

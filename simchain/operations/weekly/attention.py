@@ -11,9 +11,10 @@ from simchain.model.arrays import Bools, ratio
 from simchain.model.network import NONE
 from simchain.model.sales.periods import counted
 from simchain.model.tables import point_table
+from simchain.operations.arrays import passed_up
 from simchain.operations.weekly.lines import Lines
-from simchain.operations.weekly.recent import RECENT, recent_sales
-from simchain.operations.weekly.routine import Outlook, Routine
+from simchain.operations.weekly.outlook import RECENT, Outlook
+from simchain.operations.weekly.routine import Routine
 from simchain.optimization.splitting.horizon import order_cycle
 from simchain.validation.verdict import TOLERANCE
 
@@ -67,7 +68,7 @@ def attention(lines: Lines, uncounted: Mapping[int, str], strangers: pd.DataFram
 
 def unplanned(routine: Routine, outlook: Outlook) -> pd.DataFrame:
     """Rows of `attention` for what has sold of late, but has no place in the network."""
-    points, unit, rows = outlook.scenario.points, outlook.forecast.future.unit, routine.history.rows
+    points, unit, rows = outlook.scenario.points, outlook.unit, routine.history.rows
     rows = rows[~rows.index.isin(routine.whole.rows.index)]
     span = [outlook.when(period - outlook.skipped) for period in (-RECENT[unit], 0)]
     first, end = (when if isinstance(when, int) else pd.Timestamp(when) for when in span)
@@ -89,10 +90,10 @@ def _units(value: float) -> str:
 
 
 def _in(lines: Lines, period: int) -> str:
-    when, unit = lines.outlook.when(period), lines.outlook.forecast.future.unit
-    return (
-        f"in period {when}" if isinstance(when, int) else f"on {when}" if unit == "day" else f"in the {unit} of {when}"
-    )
+    when, unit = lines.outlook.when(period), lines.outlook.unit
+    if isinstance(when, int):
+        return f"in period {when}"
+    return f"on {when}" if unit == "day" else f"in the {unit} of {when}"
 
 
 def missed_targets(lines: Lines) -> Bools:
@@ -160,11 +161,9 @@ class _Causes:
 
 def _unusual(lines: Lines) -> Iterator[_Item]:
     scenario, table = lines.plan.scenario, lines.table
-    points, lanes, unit = scenario.points, scenario.lanes, lines.outlook.forecast.future.unit
-    mean, sd = recent_sales(lines.outlook)
-    for tier in points.tiers[1:]:
-        passed_on = lanes.sum_by_origin(np.array([mean, sd**2])[:, lanes.point] * lines.plan.shares[0])[:, tier]
-        mean[tier], sd[tier] = passed_on[0], np.sqrt(passed_on[1])
+    points, shares, unit = scenario.points, lines.plan.shares[0], lines.outlook.unit
+    mean, sd = lines.outlook.recent_sales()
+    mean, sd = passed_up(scenario, mean, shares), np.sqrt(passed_up(scenario, sd**2, shares))
     periods = np.maximum(lines.next_review, order_cycle(scenario))
     usual, quantity = mean * periods, table["quantity"].to_numpy()
     most = np.maximum(_UNUSUAL_FACTOR * usual, usual + _UNUSUAL_SDS * sd * np.sqrt(periods))
@@ -181,11 +180,9 @@ def _unusual(lines: Lines) -> Iterator[_Item]:
 
 
 def _excess(lines: Lines) -> Iterator[_Item]:
-    scenario, unit, table = lines.plan.scenario, lines.outlook.forecast.future.unit, lines.table
+    scenario, unit, table = lines.plan.scenario, lines.outlook.unit, lines.table
     stock = lines.position.on_hand + lines.position.due.sum(axis=0)
-    rate = scenario.demand.expected.mean(axis=0)
-    for tier in scenario.points.tiers[1:]:
-        rate[tier] = scenario.lanes.sum_by_origin(rate[None, scenario.lanes.point] * lines.plan.shares[0])[0, tier]
+    rate = passed_up(scenario, scenario.demand.expected.mean(axis=0), lines.plan.shares[0])
     lot = np.maximum(scenario.points.pack_size, scenario.points.minimum_order) + rate * order_cycle(scenario)
     excess = stock - rate * (lines.covered + _EXCESS[unit]) - np.where(rate > 0, lot, 0)
     excess = np.minimum(excess, stock - lines.plan.levels.max(axis=0))

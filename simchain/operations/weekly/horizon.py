@@ -39,19 +39,30 @@ def periods_to_plan(scenario: Scenario, delay: int = 0) -> int:
 
 def _reach(scenario: Scenario) -> int:
     """The periods from an order at the top of the longest chain until the last of it has left a shelf."""
-    points, lanes, sources = scenario.points, scenario.lanes, scenario.sources
-    lots = np.where(points.review_period == AUTO, np.maximum(order_cycle(scenario), 2), order_cycle(scenario))
+    points, lanes, sources, cycle = scenario.points, scenario.lanes, scenario.sources, order_cycle(scenario)
+    lots = np.where(points.review_period == AUTO, np.maximum(cycle, 2), cycle)
     wait = np.maximum(points.schedule.longest_wait, np.ceil(lots).astype(int))
     outage = np.array([odds.values[-1] for odds in sources.outage_duration]) * (sources.outage_probability > 0)
-    journey, delay = lanes.longest_lead + outage[lanes.source], np.zeros(len(points) + 1, dtype=int)
-    for tier in reversed(points.tiers):  # The last entry of `delay` stands for a supplier.
-        delay[tier] = (lanes.most_by_point(journey + delay[lanes.origin]) + wait - 1)[tier]
-    return int(delay.max()) + 1 + _LEFT_OVER * bool(points.shortage_cost.any())
+    longest = _to_shelf(scenario, lanes.longest_lead + outage[lanes.source] + wait[lanes.point] - 1).max()
+    return int(longest) + 1 + _LEFT_OVER * bool(points.shortage_cost.any())
+
+
+def _to_shelf(scenario: Scenario, periods: Ints) -> Ints:
+    """Each lane's `periods`, plus the most that those of the lanes after it come to.
+
+    `Scenario.down_to_shelf` goes by stock point, and would add a store's slow direct lane to the way through its depot.
+    """
+    lanes, below = scenario.lanes, np.zeros(len(scenario.points), dtype=int)
+    drawn = lanes.origin != NONE
+    for _ in scenario.points.tiers[1:]:
+        np.maximum.at(below, lanes.origin[drawn], (periods + below[lanes.point])[drawn])
+    return periods + below[lanes.point]
 
 
 def _last_peak(scenario: Scenario, reach: int) -> int:
     """The last period on the shelves whose goods some sources can supply only by starting within `reach`; or -1."""
-    load, to_shelf = _loads(scenario)
+    lanes, load, to_shelf = scenario.lanes, _load(scenario), np.zeros(len(scenario.sources), dtype=int)
+    np.maximum.at(to_shelf, lanes.source, _to_shelf(scenario, lanes.longest_lead))
     last = -1
     for group in _groups(scenario):
         wanted, usable = load[:, group].sum(axis=1), _USABLE * scenario.sources.capacity[:, group].sum(axis=1)
@@ -67,21 +78,17 @@ def _last_peak(scenario: Scenario, reach: int) -> int:
     return last
 
 
-def _loads(scenario: Scenario) -> tuple[Floats, Ints]:
-    """The capacity (period, source) that demand takes just in time on the cheapest lanes, and how early (source)."""
+def _load(scenario: Scenario) -> Floats:
+    """The capacity (period, source) that demand takes just in time on the cheapest lanes."""
     lanes, last = scenario.lanes, scenario.periods - 1
     shares = lanes.shares_of(np.zeros(lanes.cost.shape))
     arrival = np.minimum(np.arange(last + 1)[:, None] + lanes.longest_lead, last)
     need, flows = scenario.demand.expected.copy(), np.zeros(shares.shape)
-    below, to_shelf = np.zeros(len(scenario.points), dtype=int), np.zeros(len(scenario.sources), dtype=int)
     for tier in scenario.points.tiers:
-        own = (lanes.point >= tier.start) & (lanes.point < tier.stop)
-        flows += (shipped := need[arrival, lanes.point] * shares * own)
+        shipped = need[arrival, lanes.point] * shares * ((lanes.point >= tier.start) & (lanes.point < tier.stop))
+        flows += shipped
         need += lanes.sum_by_origin(shipped)
-        journey, drawn = lanes.longest_lead + below[lanes.point], own & (lanes.origin != NONE)
-        np.maximum.at(below, lanes.origin[drawn], journey[drawn])
-        np.maximum.at(to_shelf, lanes.source[own], journey[own])
-    return scenario.source_load(flows), to_shelf
+    return scenario.source_load(flows)
 
 
 def _groups(scenario: Scenario) -> list[list[int]]:

@@ -14,13 +14,14 @@ from simchain.model.tables import point_table
 from simchain.operations.dispatching import Dispatch
 from simchain.operations.position import Position
 from simchain.operations.weekly.first_period import lead_times
-from simchain.operations.weekly.routine import Outlook
+from simchain.operations.weekly.outlook import Outlook
 from simchain.simulation.luck.chance import Purpose, Streams
 from simchain.simulation.observers.tally import Count
 from simchain.simulation.simulator import Simulator
 from simchain.simulation.workers import Workers
 
 _CHANCES = 0.5, 0.9999
+"""The targets within which the textbook's safety stock is neither negative nor endless."""
 _REPLICATIONS = 2_000
 """Enough to give the chance of a stock-out to about a percentage point."""
 

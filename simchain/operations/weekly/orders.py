@@ -10,13 +10,15 @@ import pandas as pd
 
 from simchain._errors import some
 from simchain._notebook import Shown
+from simchain.forecast.estimate import FAR_FROM_NORMAL
 from simchain.model.plan import Plan
 from simchain.model.sales.periods import counted
 from simchain.model.tables import records
 from simchain.operations.dispatching import Dispatch
 from simchain.operations.weekly.attention import attention, unplanned
 from simchain.operations.weekly.lines import Lines
-from simchain.operations.weekly.routine import Outlook, Routine, When
+from simchain.operations.weekly.outlook import Outlook, When
+from simchain.operations.weekly.routine import Routine
 from simchain.operations.weekly.spending import spending
 from simchain.operations.weekly.stock import counted_later, counted_position
 from simchain.simulation.simulator import Progress
@@ -42,6 +44,7 @@ class OrderTables(Shown):
     plan: Plan
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    currency: str | None
     _lines: Lines
     _buyer: str  # the network's name, if it has one
 
@@ -52,13 +55,16 @@ class OrderTables(Shown):
         today: When | None,
         files: tuple[pd.DataFrame, pd.DataFrame | None],
         unavailable: Collection[str],
+        currency: str | None,
         workers: Workers,
         progress: Progress,
     ) -> Self:
         """Run the routine. `files` are the count and the open orders, as read."""
         progress("forecasting", 0)
+        # The horizon already allows for the outages that the network knows of.
         is_foreseen = routine.standing.network.scenario.sources.outage_probability.any()
-        outlook, (begin, span) = routine.outlook(today, int(bool(unavailable) and not is_foreseen)), _PLANNING
+        outlook = routine.outlook(today, delay=1 if unavailable and not is_foreseen else 0)
+        begin, span = _PLANNING
         position, uncounted = counted_position(outlook.scenario, outlook.first_number, *files)
         plan, shipped = routine.decide(
             outlook, position, workers, unavailable, lambda stage, done: progress(stage, begin + span * done)
@@ -79,6 +85,7 @@ class OrderTables(Shown):
             plan,
             tuple(warnings),
             (routine.history.summary, *routine.history.notes, *routine.standing.notes, *notes),
+            currency,
             lines,
             routine.standing.stated.scenario.name,
         )
@@ -142,7 +149,7 @@ def _about_sales(outlook: Outlook) -> tuple[list[str], list[str]]:
     forecast, cleaned = outlook.forecast, outlook.forecast.cleaned
     is_news = np.arange(len(cleaned.demand))[:, None] >= len(cleaned.demand) - _NEWS[cleaned.sold.unit]
     news = replace(cleaned, reasons={reason: cells & is_news for reason, cells in cleaned.reasons.items()})
-    old = [*cleaned.warnings(), *(text for text in forecast.warnings if text.startswith("Forecast errors"))]
+    old = [*cleaned.warnings(), *(text for text in forecast.warnings if text.startswith(FAR_FROM_NORMAL))]
     warnings = [*_gaps(outlook), *(text for text in forecast.warnings if text not in old), *news.warnings()]
     return warnings, [text for text in (*old, *forecast.notes) if text not in warnings]
 

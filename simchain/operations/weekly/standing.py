@@ -42,7 +42,7 @@ class Standing(NamedTuple):
                     unanchored.append(site)
         if calendar:
             date_reviews(document, calendar)
-        if calendar and not scenario.start and not changing_keys(document):
+        if calendar and not scenario.start:
             document |= {"start": EPOCH, "period_unit": sales.unit}
         network = given._replace(scenario=Scenario.from_dict(document))
         return cls(network, given, notes, list(dict.fromkeys(unanchored)))
@@ -57,7 +57,7 @@ class Standing(NamedTuple):
             )
         if not (keys := changing_keys(network.to_dict())):
             return
-        if not (calendar and network.calendar):
+        if not (calendar and network.calendar) or network.start == EPOCH:
             yield f"The network's {some(keys)} by period has no dates, so its first value is today's on every run."
         elif (end := network.calendar.first_day(network.periods)) < calendar.first_day(planned.periods):
             yield (
@@ -84,14 +84,10 @@ def sparing(network: Network, sold: Sequence[Point]) -> tuple[Network, list[Poin
     if not unsold or scenario.points.have_products or sold[0].product is None:
         return Network(scenario), unsold
     document, idle = scenario.to_dict(), {point.retailer for point in unsold}
+    warehouses, lanes = document.get("warehouses", {}), document["lanes"]
     while idle:
-        for table in (
-            document["retailers"],
-            document.get("warehouses", {}),
-            document["lanes"],
-            *document["lanes"].values(),
-        ):
+        for table in (document["retailers"], warehouses, lanes, *lanes.values()):
             for name in idle:
                 table.pop(name, None)
-        idle = {name for name in document.get("warehouses", {}) if not document["lanes"][name]}
+        idle = {name for name in warehouses if not lanes[name]}
     return Network(Scenario.from_dict(document)), unsold

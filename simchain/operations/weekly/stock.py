@@ -10,6 +10,7 @@ import pandas as pd
 from simchain._errors import InputError, show, some, suggest
 from simchain.model.arrays import Bools, Floats
 from simchain.model.scenario import Scenario
+from simchain.operations.arrays import added
 from simchain.operations.position import Position, names_of, position_at
 
 _MOST_MISSPELT = 50
@@ -77,14 +78,6 @@ def counted_later(scenario: Scenario, count: pd.DataFrame) -> Iterator[str]:
             f"The sales look stale: the stock was counted on {day}, but these orders are for {calendar.first_day(0)}. "
             f"Give newer sales, or --date {day}."
         )
-
-
-def added(one: Floats, other: Floats) -> Floats:
-    """The sum of two lists of arrivals (period, point), however long each is."""
-    total = np.zeros((max(len(one), len(other)), one.shape[1]))
-    total[: len(one)] += one
-    total[: len(other)] += other
-    return total
 
 
 def _spread(scenario: Scenario, undated: Floats) -> Floats:

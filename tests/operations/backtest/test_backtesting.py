@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from weeks import TODAY, due, network, noisy, order, sales_of, stock_of, week
+from weeks import TODAY, due, network, noisy, order, sales_of, stock_of, week, with_products
 
 import simchain
 from simchain import InputError
@@ -82,6 +82,21 @@ def test_numbered_periods_and_the_networks_own_opening_stock():
     sales = pd.DataFrame({"store": "S0", "period": range(1, 17), "quantity": 100})
     result = backtest(network(initial_inventory=130), sales, start=13, to=14)
     assert result.orders[["period", "quantity"]].to_numpy().tolist() == [[14, 70]]
+
+
+def test_a_stores_opening_stock_is_not_given_to_each_of_its_products():
+    sales = sales_of(100, later=[[100]])
+    assert backtest(network(initial_inventory=30), with_products(tea=sales)).orders["quantity"].tolist() == [70]
+    with pytest.raises(InputError, match="of which the stock at S0 is"):
+        backtest(network(initial_inventory=30), with_products(tea=sales, jam=sales))
+
+
+def test_it_says_how_the_sales_were_read_and_which_were_left_out():
+    sales = sales_of(100, 50, later=[[100, 50]])
+    given = network(top={"retailers": {"S0": {"holding_cost": 1}}})
+    result = backtest(given, pd.concat([sales, sales[:1].assign(quantity=0)]))
+    assert any("left out: S1" in text for text in result.warnings)
+    assert any("were summed" in text for text in result.notes)
 
 
 @pytest.mark.parametrize(

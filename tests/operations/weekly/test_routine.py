@@ -86,6 +86,27 @@ def test_reviews_keep_their_weeks(top, store):
     assert any("review_start" in text for text in results[0].warnings) == (not top)
 
 
+@pytest.mark.parametrize(("top", "store"), [({}, {}), ({"period_unit": "week"}, {"review_start": week(10)})])
+def test_reviews_keep_their_weeks_beside_a_list_without_dates(top, store):
+    given = network(top=top, review_period=2, holding_cost=[1, 2], **store)
+    results = [order(given, sales_of(100), stock_of(100), date=week(k)) for k in (0, 1)]
+    assert [quantities(result) for result in results] == [[100], [0]]
+    assert any("holding_cost by period has no dates" in text for text in results[0].warnings)
+
+
+@pytest.mark.parametrize(
+    ("key", "given"),
+    [
+        ("service_level", {"service_level": [0.9, 0.95]}),
+        ("shortage_cost", {"shortage_cost": [1, 2]}),
+        ("cost", {"top": {"lanes": {"P": {"*": [2, 1]}}}}),
+    ],
+)
+def test_any_list_without_dates_is_warned_of(key, given):
+    (warning,) = order(network(**given), sales_of(100), stock_of(0)).warnings
+    assert warning.startswith(f"The network's {key} by period has no dates")
+
+
 def test_numbered_periods_count_reviews_and_due_dates_in_the_history():
     sales = pd.DataFrame({"store": "S0", "period": range(5, 17), "quantity": 100})
     given = network(1, review_period=2), sales, stock_of(100), due(("S0", 30, 18))
@@ -125,7 +146,7 @@ def test_deliveries_count_their_vehicles_and_a_site_pays_no_fixed_cost():
     [
         ({"date": week(-12)}, "no sales to go by before"),
         ({"date": week(60)}, "60 weeks before .*; give newer sales"),
-        ({"date": "soon"}, "--date 'soon' is not valid"),
+        ({"date": "soon"}, "has dates, and --date 'soon' does not name one"),
         ({"date": 13}, "give a date"),
         ({"unavailable": "Q"}, "'Q' is not in the network"),
         ({"output": "orders.txt"}, r"end it in \.csv"),
