@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 from scipy import special
 
-from benchmarks import histories, speed
+from benchmarks import histories, timing
 from benchmarks.tables import header, row
 from simchain import Plan, Scenario, fit, optimize, replay
 
@@ -62,7 +62,7 @@ def backtests(folder: Path) -> None:
 
 
 def timings(folder: Path) -> None:
-    unit = speed.unit()
+    unit = timing.unit()
     header(f"Fits of 13 weeks; U is {unit:.2f} s", "history", "seconds", "U", "peak MB")
     with tempfile.TemporaryDirectory() as scratch:
         jobs: dict[str, list[object]] = {}
@@ -72,7 +72,7 @@ def timings(folder: Path) -> None:
         pd.concat(parts).to_csv(Path(scratch, "sales.csv"), index=False)
         jobs["10,000 series of 156 weeks"] = [Path(scratch, "sales.csv")]
         for label, arguments in jobs.items():
-            run = speed.command("fit", *arguments, "--periods", 13, "-o", Path(scratch, "fitted.json"))
+            run = timing.command("fit", *arguments, "--periods", 13, "-o", Path(scratch, "fitted.json"))
             row(label, f"{run.seconds:.1f}", f"{run.seconds / unit:.1f}", f"{run.megabytes:,.0f}")
 
 

@@ -2,10 +2,12 @@
 
     python -m benchmarks.forecasts [FOLDER] [--early]   # FOLDER holds the public histories
 
-It needs `pip install statsforecast`, best in an environment of its own. See docs/forecasting.md.
+The peers need `pip install statsforecast`, best in an environment of its own; without it, simchain is measured alone.
+See docs/forecasting.md.
 """
 
 import argparse
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -14,8 +16,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsforecast import models
-from statsforecast.utils import ConformalIntervals
 from threadpoolctl import threadpool_limits
 
 import simchain
@@ -25,15 +25,25 @@ from benchmarks.tables import header, row
 HORIZON, ORIGINS, QUANTILE = 13, 3, 0.95
 FRESH_SEED = 7
 """Not the seed of the generated sets on which the method was chosen."""
-PEERS = {
-    "AutoETS": lambda known: models.AutoETS(season_length=52),
-    "AutoTheta": lambda known: models.AutoTheta(season_length=52),
-    "Croston SBA": lambda known: models.CrostonSBA(
-        prediction_intervals=ConformalIntervals(n_windows=min((known - 1) // HORIZON, 10), h=HORIZON)
-    ),
-}
 LEAST_FOR_PEERS = 2 * HORIZON + 2
 """A series with fewer weeks before an origin is not scored there, since Croston's intervals need two windows."""
+
+
+def peers() -> dict[str, Callable[[int], Any]]:
+    """Each makes a model for a series of so many known weeks."""
+    try:
+        from statsforecast import models
+        from statsforecast.utils import ConformalIntervals
+    except ImportError:
+        print("Skipped the peers: statsforecast is not installed.", file=sys.stderr)
+        return {}
+    return {
+        "AutoETS": lambda known: models.AutoETS(season_length=52),
+        "AutoTheta": lambda known: models.AutoTheta(season_length=52),
+        "Croston SBA": lambda known: models.CrostonSBA(
+            prediction_intervals=ConformalIntervals(n_windows=min((known - 1) // HORIZON, 10), h=HORIZON)
+        ),
+    }
 
 
 def by_week(table: pd.DataFrame) -> pd.DataFrame:
@@ -59,12 +69,14 @@ def peer(make: Callable[[int], Any], past: pd.DataFrame) -> np.ndarray:
     return np.maximum(np.array(levels).T, 0)
 
 
-def compare(name: str, table: pd.DataFrame, origins: int, skipped: int) -> None:
+def compare(
+    name: str, table: pd.DataFrame, origins: int, skipped: int, others: dict[str, Callable[[int], Any]]
+) -> None:
     weeks = by_week(table)
     methods = {"simchain": partial(ours, table, driver=[])}
     if set(histories.DRIVERS) <= set(table):
         methods["simchain, with drivers"] = partial(ours, table, driver=histories.DRIVERS)
-    methods |= {label: partial(peer, make) for label, make in PEERS.items()}
+    methods |= {label: partial(peer, make) for label, make in others.items()}
     for label, method in methods.items():
         losses, covered, seconds = [], [], 0.0
         for origin in len(weeks) - HORIZON * np.arange(skipped + 1, skipped + origins + 1):
@@ -84,13 +96,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, nargs="?", default=histories.SHARED, help="default: %(default)s")
     parser.add_argument("--early", action="store_true", help="the three origins before the last three, to tune on")
-    options = parser.parse_args()
+    options, others = parser.parse_args(), peers()
     header("Forecasts of 13 weeks", "history", "method", "cells", "scaled pinball loss", "coverage", "seconds")
     with threadpool_limits(1):
         for name, table in histories.public(options.folder).items():
-            compare(name, table, ORIGINS, ORIGINS * options.early)
+            compare(name, table, ORIGINS, ORIGINS * options.early, others)
         for name, table in histories.generated(50) if options.early else histories.generated(50, seed=FRESH_SEED):
-            compare(name, table, 2, 0)
+            compare(name, table, 2, 0, others)
 
 
 if __name__ == "__main__":

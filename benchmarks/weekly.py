@@ -48,14 +48,23 @@ def vn2_opening(sales: Path, first: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     return (2 * mean).round().rename("on_hand").reset_index(), coming
 
 
-def files(folder: Path, network: str, **tables: pd.DataFrame) -> list[object]:
-    """Write a command's inputs, and return them as its arguments."""
-    (folder / "network.toml").write_text(network)
-    arguments: list[object] = [folder / "network.toml"]
+def files(folder: Path, network: str, **tables: pd.DataFrame) -> dict[str, Path]:
+    """Write a command's inputs, and return them by keyword."""
+    paths = {"network": folder / "network.toml"} | {name: folder / f"{name}.csv" for name in tables}
+    paths["network"].write_text(network)
     for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False)
-        arguments += [f"--{name.replace('_', '-')}", folder / f"{name}.csv"]
-    return arguments
+        table.to_csv(paths[name], index=False)
+    return paths
+
+
+def arguments(given: dict[str, Path]) -> list[object]:
+    """The same files on a command line."""
+    options = ((f"--{key.replace('_', '-')}", path) for key, path in given.items() if key != "network")
+    return [given["network"], *(word for option in options for word in option)]
+
+
+def backtest(first: str, given: dict[str, Path]) -> Run:
+    return command("backtest", *arguments(given), "--from", first, "--json")
 
 
 def took(run: Run, u: float) -> str:
@@ -70,39 +79,35 @@ def show_backtest(title: str, run: Run, u: float) -> None:
         rows |= {f"{rule} rule": own, f"{rule} rule, at the same service": own["same_service"]}
     for name, own in rows.items():
         if own is not None:
-            row(
-                name,
-                f"{own['in_stock']:.2%}",
-                f"{own['fill_rate']:.2%}",
-                f"{own['stock']:.4f}",
-                f"{own['cost']['total']:,.0f}",
-            )
+            shares = f"{own['in_stock']:.2%}", f"{own['fill_rate']:.2%}", f"{own['stock']:.4f}"
+            row(name, *shares, f"{own['cost']['total']:,.0f}")
+
+
+def vn2_files(data: Path, folder: Path, first: str) -> dict[str, Path]:
+    sales = data / "vn2/sales.csv"
+    stock, coming = vn2_opening(sales, first)
+    return files(folder, VN2, stock=stock, open_orders=coming) | {"sales": sales, "in_stock": data / "vn2/in_stock.csv"}
 
 
 def week(data: Path, folder: Path, u: float) -> None:
-    sales = data / "vn2/sales.csv"
-    history = "--sales", sales, "--in-stock", data / "vn2/in_stock.csv"
-    stock, coming = vn2_opening(sales, "2024-04-15")
-    given = *files(folder, VN2, stock=stock, open_orders=coming), *history, "-o", folder / "orders.csv"
-    _, second = (command("order", *given) for _ in range(2))  # The first may have to compile.
-    print(f"\nOne VN2 week: {took(second, u)}")
+    done = command("order", *arguments(vn2_files(data, folder, "2024-04-15")), "-o", folder / "orders.csv")
+    print(f"\nOne VN2 week: {took(done, u)}")
 
 
 def vn2(data: Path, folder: Path, u: float) -> None:
-    sales = data / "vn2/sales.csv"
-    history = "--sales", sales, "--in-stock", data / "vn2/in_stock.csv"
-    stock, coming = vn2_opening(sales, TRIAL_FROM)
-    given = files(folder, VN2, stock=stock, open_orders=coming)
-    show_backtest("The VN2 trial", command("backtest", *given, *history, "--from", TRIAL_FROM, "--json"), u)
+    show_backtest("The VN2 trial", backtest(TRIAL_FROM, vn2_files(data, folder, TRIAL_FROM)), u)
 
 
 def walmart(data: Path, folder: Path, u: float) -> None:
-    given = *files(folder, WALMART), "--sales", data / "walmart_ddmmyyyy.csv"
-    show_backtest("Walmart", command("backtest", *given, "--from", "2011-05-06", "--json"), u)
+    given = files(folder, WALMART) | {"sales": data / "walmart_ddmmyyyy.csv"}
+    show_backtest("Walmart", backtest("2011-05-06", given), u)
 
 
-def chain_files(folder: Path, stores: int, products: int, weeks: int = 104) -> list[object]:
-    """A depot and stores whose products sell from under 1 to about 100 a week, with a season, in packs of 1 to 24."""
+def chain_files(folder: Path, stores: int, products: int, weeks: int = 104) -> dict[str, Path]:
+    """Write the files of a depot and its stores to `folder`, and return them as the keywords of `simchain.order`.
+
+    Products sell from under 1 to about 100 a week, with a season, in packs of 1 to 24.
+    """
     rng = np.random.default_rng(0)
     goods, shops = [f"P{k}" for k in range(products)], [f"S{j}" for j in range(stores)]
     popularity, packs = rng.lognormal(2, 1, products), rng.choice([1, 6, 12, 24], products)
@@ -121,31 +126,55 @@ def chain_files(folder: Path, stores: int, products: int, weeks: int = 104) -> l
     return files(folder, network, sales=sales, stock=stock, open_orders=pd.concat(coming))
 
 
-def chains(sizes: list[tuple[int, int]], folder: Path, u: float) -> None:
-    header("order, with a depot and packs", "stores", "products", "time and memory")
-    for size in sizes:
-        written = "-o", folder / "orders.xlsx", "--report", folder / "orders.html"
-        row(*size, took(command("order", *chain_files(folder, *size), *written), u))
+def order_chain(folder: Path, stores: int, products: int) -> Run:
+    written = "-o", folder / "orders.xlsx", "--report", folder / "orders.html"
+    return command("order", *arguments(chain_files(folder, stores, products)), *written)
+
+
+def outcome(run: Run) -> str:
+    return "some out of reach" if "Some targets are out of reach" in run.output else "met"
+
+
+def chain(data: Path, folder: Path, u: float) -> None:
+    run = order_chain(folder, 100, 100)
+    print(f"\n`order` for 100 stores x 100 products: {took(run, u)}; targets: {outcome(run)}")
+
+
+def scaling(data: Path, folder: Path, u: float) -> None:
+    columns = "stores x products", "time and memory", "time / first", "memory / first", "targets"
+    header("`order` with a depot and packs", *columns)
+    runs: list[Run] = []
+    for stores, products in ((10, 10), (100, 10), (10, 100)):
+        runs.append(run := order_chain(folder, stores, products))
+        growth = run.seconds / runs[0].seconds, run.megabytes / runs[0].megabytes
+        row(f"{stores} x {products}", took(run, u), *(f"{each:.1f}" for each in growth), outcome(run))
+
+
+def compile_kernels(folder: Path) -> None:
+    """Those of a chain and of stores that stand alone, so that no timing includes them."""
+    given = chain_files(folder, 2, 2, weeks=13)
+    command("order", *arguments(given))
+    command("order", *arguments(given | files(folder, VN2)))
 
 
 def main() -> None:
+    parts = {part.__name__: part for part in (week, vn2, walmart, chain, scaling)}
     needs = {"week": "vn2/sales.csv", "vn2": "vn2/sales.csv", "walmart": "walmart_ddmmyyyy.csv"}
-    sizes = {"chain": [(100, 100)], "scaling": [(10, 100), (100, 10)]}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=[*needs, *sizes], help="default: all")
+    parser.add_argument("parts", nargs="*", default=list(parts), help="default: all")
     parser.add_argument("--data", type=Path, default=SHARED, help="default: %(default)s")
-    options, u = parser.parse_args(), unit()
-    print(f"U = {u:.2f} s")
+    options = parser.parse_args()
+    if unknown := [part for part in options.parts if part not in parts]:
+        parser.error(f"there is no part {unknown[0]!r}; use {', '.join(parts)}")
     with tempfile.TemporaryDirectory() as name:
+        compile_kernels(Path(name))
+        u = unit()
+        print(f"U = {u:.2f} s")
         for part in options.parts:
-            if part in sizes:
-                chains(sizes[part], Path(name), u)
-            elif part not in needs:
-                parser.error(f"there is no part {part!r}")
-            elif (options.data / needs[part]).is_file():
-                {"week": week, "vn2": vn2, "walmart": walmart}[part](options.data, Path(name), u)
-            else:
+            if part in needs and not (options.data / needs[part]).is_file():
                 print(f"Skipped {part}: there is no {options.data / needs[part]}.", file=sys.stderr)
+            else:
+                parts[part](options.data, Path(name), u)
 
 
 if __name__ == "__main__":

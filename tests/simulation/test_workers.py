@@ -10,6 +10,7 @@ from builders import example
 
 import simchain
 from benchmarks.networks import network
+from benchmarks.weekly import chain_files
 from simchain.optimization.textbook import textbook_plan
 
 distributed = pytest.importorskip("distributed")
@@ -52,6 +53,19 @@ def test_optimize_and_sweep_through_a_client(cluster):
         assert len({task["worker"] for task in stream.data}) == 2
     assert there.to_dict() == simchain.optimize(scenario).to_dict()
     assert swept.to_dict() == simchain.sweep(example("one_period"), service=[0.8, 0.9]).to_dict()
+
+
+@pytest.mark.usefixtures("light_effort")
+def test_orders_are_the_same_on_threads_and_on_a_cluster(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("simchain.optimization.splitting.pieces._CELLS_PER_PIECE", 1)  # a piece for each product
+    given = chain_files(tmp_path, stores=2, products=2, weeks=13)
+    one, two = (simchain.order(**given, workers=count).to_dict() for count in (1, 2))
+    with distributed.Client(cluster, set_as_default=False) as client:
+        with distributed.get_task_stream(client) as stream:
+            there = simchain.order(**given, scheduler=client).to_dict()
+        assert len({task["worker"] for task in stream.data}) == 2
+    assert one["orders"]
+    assert one == two == there
 
 
 def test_a_worker_killed_midway_changes_nothing(plan, cluster):
