@@ -41,5 +41,6 @@ def test_flags_dated_by_the_weeks_end_count_for_that_week():
 
 def test_weekly_flags_for_daily_sales_are_warned_of():
     days = history(np.full((84, 2), 10), "D")
-    assert any("in-stock table is weekly" in text for text in fit(days, 1, in_stock=FLAGS).warnings)
-    assert not fit(days, 1, in_stock=FLAGS, unit="week").warnings
+    for unit in ("day", "week"):
+        warnings = fit(days, 1, in_stock=FLAGS, unit=unit).warnings
+        assert any("in-stock table is weekly" in text for text in warnings) == (unit == "day")
