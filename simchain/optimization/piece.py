@@ -16,7 +16,7 @@ from simchain.optimization.hia import Stages, hia
 from simchain.optimization.infeasibility.account import Account
 from simchain.optimization.infeasibility.diagnosis import find_best_effort, find_what_would_do
 from simchain.optimization.infeasibility.proof import is_impossible
-from simchain.optimization.items.triggers import improve_with_triggers
+from simchain.optimization.items.competing.trials import improve_with_triggers
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
 from simchain.optimization.relaxation.floor import PROVEN, Floor, find_floor, why_inexact
 from simchain.optimization.relaxation.policies import equivalent_of

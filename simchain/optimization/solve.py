@@ -11,9 +11,9 @@ from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
+from simchain.optimization.items.competing.trials import has_jumps
 from simchain.optimization.items.extraction import are_items
-from simchain.optimization.items.solver import compile_item_kernels, solve_items
-from simchain.optimization.items.triggers import has_jumps
+from simchain.optimization.items.lone import compile_item_kernels, solve_items
 from simchain.optimization.piece import Outcome, PieceRun
 from simchain.optimization.refusals import check_applies
 from simchain.optimization.search import Search

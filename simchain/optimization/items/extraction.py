@@ -7,6 +7,7 @@ import numpy as np
 from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
+from simchain.model.schedule import AUTO
 from simchain.optimization.items.item import Item, Terms
 from simchain.optimization.settings import Settings
 from simchain.optimization.splitting.horizon import economic_cycle, selling_off
@@ -33,31 +34,44 @@ def delivery_costs(scenario: Scenario) -> Floats:
 
 def are_items(scenario: Scenario, settings: Settings) -> Bools:
     """The stock points for the one-item solver. The linear program keeps those that it describes truly."""
-    points, lanes, demand, sources = scenario.points, scenario.lanes, scenario.demand, scenario.sources
+    points, demand = scenario.points, scenario.demand
     if settings.method != "hia" or not settings.rule.reacts:
         return np.zeros(len(points), dtype=bool)
-    main, delivery = main_lanes(scenario), delivery_costs(scenario)
-    lead, ships, own = lanes.longest_lead[main], sources.capacity[:, lanes.source[main]] > 0, main[lanes.point]
-    is_rival = ((lanes.cost < lanes.cost[:, own]) | (delivery < delivery[:, own])).any(axis=0)
-    stands_in = (own != np.arange(len(lanes))) & np.asarray(~ships.all(axis=0))[lanes.point]
-    is_rival |= stands_in | (lanes.shortest_lead < lead[lanes.point])
+    main = main_lanes(scenario)
+    # Reorder points can take the place of an open review period, but not of an open start.
+    is_settled = ~points.schedule.is_open | (settings.adds_triggers & (points.review_period == AUTO))
+    could_be = stands_alone(scenario) & points.is_retail & is_settled
+    could_be &= _has_plain_lane(scenario, main) & _has_plain_targets(scenario, main)
+
+    is_random, is_priced = demand.sd.any(axis=0), (points.order_cost + delivery_costs(scenario)[:, main]).any(axis=0)
+    jumps = is_priced | (points.pack_size > 0) | (points.minimum_order > 0) | (is_random & demand.is_stepped)
+    loses = is_random & (scenario.lanes.longest_lead[main] > 0) & (not scenario.backorders)
+    gains = could_be & (jumps | loses)
+    # Those that sell nothing go along, so that they alone do not call for the general method.
+    return np.asarray(gains | (could_be & ~demand.expected.any(axis=0) & gains.any()))
+
+
+def _has_plain_lane(scenario: Scenario, main: Ints) -> Bools:
+    """Per stock point, whether no lane is ever better than its `main` one, which is reliable and priced by the trip."""
+    lanes, sources, delivery = scenario.lanes, scenario.sources, delivery_costs(scenario)
+    own = main[lanes.point]
+    is_cheaper = ((lanes.cost < lanes.cost[:, own]) | (delivery < delivery[:, own])).any(axis=0)
+    is_quicker = lanes.shortest_lead < lanes.longest_lead[own]  # also true of a main lane with a random lead time
+    stands_in = (own != np.arange(len(lanes))) & (sources.capacity[:, lanes.source[own]] == 0).any(axis=0)
     by_vehicle = np.isfinite(np.append(scenario.routes.vehicle_capacity, np.inf)[lanes.route]) & delivery.any(axis=0)
     is_simple = ~by_vehicle & (sources.outage_probability[lanes.source] == 0)
-    is_plain = (lanes.count_by_point(is_rival) == 0) & is_simple[main]
+    return np.asarray((lanes.count_by_point(is_cheaper | is_quicker | stands_in) == 0) & is_simple[main])
 
+
+def _has_plain_targets(scenario: Scenario, main: Ints) -> Bools:
+    """Per stock point, whether its targets can be measured, and reached on its `main` lane."""
+    points, lanes = scenario.points, scenario.lanes
+    lead, ships = lanes.longest_lead[main], scenario.sources.capacity[:, lanes.source[main]] > 0
     goal = np.maximum(points.service_level.max(axis=0), points.fill_rate)
     useful = points.schedule.mask & ships & (np.arange(scenario.periods)[:, None] + lead < scenario.periods)
     # Targets in periods that a closed supplier cannot reach may be impossible, which takes a diagnosis.
-    is_plain &= useful.any(axis=0) & ((useful.argmax(axis=0) + lead == scenario.first_arrival) | (goal == 0))
-    is_plain &= (goal <= _SUREST) & (settings.adds_triggers | ~points.schedule.is_open)
-    is_plain &= ~(points.schedule.is_open & (points.review_period > 1))
-
-    is_random, is_priced = demand.sd.any(axis=0), (points.order_cost + delivery[:, main]).any(axis=0)
-    jumps = is_priced | (points.pack_size > 0) | (points.minimum_order > 0) | (is_random & demand.is_stepped)
-    loses = is_random & (lead > 0) & (not scenario.backorders)
-    is_plain &= stands_alone(scenario) & points.is_retail
-    # Those that sell nothing go along, so that they alone do not call for the general method.
-    return np.asarray(is_plain & (jumps | loses | ~demand.expected.any(axis=0)) & (is_plain & (jumps | loses)).any())
+    is_in_time = (useful.argmax(axis=0) + lead == scenario.first_arrival) | (goal == 0)
+    return np.asarray(useful.any(axis=0) & is_in_time & (goal <= _SUREST))
 
 
 def items_of(scenario: Scenario, stated: int, continues: bool) -> list[Item]:
@@ -97,10 +111,19 @@ def items_of(scenario: Scenario, stated: int, continues: bool) -> list[Item]:
         mean, fills = demand.expected[t, j], scenario.controllable[t, j]
         if (mean * fills)[:stated].any():
             fills[stated:] = False
-        fill_rate = float(points.fill_rate[j]) if (mean * fills).any() else 0.0
-        counts = bool(demand.is_counted[j]), bool(scenario.counts_whole[j])
-        own, cycle = _laws_by_period(laws, t, j), min(float(cycles[j]), length)
-        items.append(Item(terms, own, mean, float(demand.autocorrelation[j]), *counts, fill_rate, fills, stated, cycle))
+        item = Item(
+            terms=terms,
+            laws=_laws_by_period(laws, t, j),
+            mean=mean,
+            autocorrelation=float(demand.autocorrelation[j]),
+            is_counted=bool(demand.is_counted[j]),
+            counts_whole=bool(scenario.counts_whole[j]),
+            fill_rate=float(points.fill_rate[j]) if (mean * fills).any() else 0.0,
+            fills=fills,
+            stated=stated,
+            cycle=min(float(cycles[j]), length),
+        )
+        items.append(item)
     return items
 
 

@@ -1,78 +1,130 @@
-"""A plan for stock points that share nothing, and what can be claimed for it."""
+"""Solving items side by side: which method each one gets, and with how much effort."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from simchain.model.arrays import Floats
-from simchain.model.plan import Plan
-from simchain.model.policies import ORDER_UP_TO
-from simchain.model.scenario import Scenario
-from simchain.optimization.deadline import Deadline, OutOfTime
-from simchain.optimization.infeasibility.account import Account
-from simchain.optimization.items.extraction import items_of, main_lanes, with_rules
-from simchain.optimization.items.item import LEVEL
-from simchain.optimization.items.job import Answer, Job
-from simchain.optimization.layout import Layout
-from simchain.optimization.piece import Outcome
-from simchain.optimization.relaxation.floor import PROVEN, Floor, find_floor
-from simchain.optimization.relaxation.policies import equivalent_of
+from simchain.optimization.items.direct_search.paths import LATTICES
+from simchain.optimization.items.direct_search.search import DirectSearch, Sampling
+from simchain.optimization.items.item import LEVEL, Item
+from simchain.optimization.items.recursion.passes import COSTS, SERVICE
+from simchain.optimization.items.recursion.rounds import Recursion
 from simchain.optimization.search import Search
-from simchain.optimization.settings import Settings
-from simchain.simulation.workers import Workers
+from simchain.optimization.targets import slack_for
 
-_CELLS_FOR_A_FLOOR = 1_000
-"""The linear program's floor for more cells would take longer than the plan."""
-_BOUND = "The floor is a lower bound, by recursion: no way of ordering meets the targets for less."
+FEWEST_STATES = 150
+"""The grid for a guess, or for a plan made in haste."""
 
 
-def solve_items(whole: Search, scenario: Scenario, settings: Settings, caution: int) -> tuple[Outcome, Floats]:
-    """A plan for a `scenario` of items, which is a part of the `whole`, and the service (period, point) found for it.
+@dataclass(frozen=True)
+class Tuning:
+    """Effort follows from the number of cells, so that a seed repeats on any machine. A pair is a least and a most."""
 
-    The simulator has yet to check it. When time runs out, or on Ctrl-C, the remaining items are solved in haste.
-    """
-    items = items_of(scenario, whole.scenario.periods, whole.scenario.continues)
-    job, stopped = Job.of(items, whole, settings.adds_triggers, caution), None
-    answers: list[Answer] = []
-    try:
-        whole.deadline.check()
-        for answer in job.answers(whole, items):
-            answers.append(answer)
-            if len(answers) < len(items):
-                whole.report("solving item by item", len(answers) / len(items))
-                whole.deadline.check()
-    except (OutOfTime, KeyboardInterrupt) as reason:
-        stopped = "time limit" if isinstance(reason, OutOfTime) else "interrupted"
-        answers += job.in_haste().answers(whole, items[len(answers) :])
-    rules = np.stack([answer.rules[:, : scenario.periods] for answer in answers], axis=2)
-    service = np.stack([answer.service[: scenario.periods] for answer in answers], axis=1)
-    shares = np.zeros(scenario.lanes.cost.shape)
-    shares[:, main_lanes(scenario)] = 1
-    plan = Plan.plain(scenario, ORDER_UP_TO, rules[LEVEL], shares, scenario.points.schedule.settled())
-    floor = _floor(whole, scenario, settings, answers)
-    return Outcome(with_rules(plan, rules), floor, Account.blank(scenario), stopped=stopped), service
-
-
-def _floor(whole: Search, scenario: Scenario, settings: Settings, answers: list[Answer]) -> Floor:
-    floors = [answer.floor[: scenario.periods] for answer in answers if answer.floor is not None]
-    if len(floors) == len(answers) and len(scenario.lanes) == len(answers):
-        if all(answer.is_optimum for answer in answers):
-            return Floor(np.sum(floors, axis=0), True, PROVEN)
-        if not whole.scenario.continues:
-            return Floor(np.sum(floors, axis=0), False, _BOUND)
-    is_priced = scenario.points.order_cost.any() or scenario.routes.delivery_cost.any()
-    if not is_priced and scenario.controllable.size <= _CELLS_FOR_A_FLOOR:
-        with suppress(OutOfTime):
-            equivalent = equivalent_of(Layout.plain(scenario), settings.rule, whole.deadline)
-            return find_floor(equivalent, equivalent.solve())
-    return Floor(
-        None, False, "There is no floor: the stock points were solved one by one, and not all by an exact recursion."
-    )
+    grid_work: float = 4e8
+    """Cells times the square of the number of states."""
+    states: tuple[int, int] = (FEWEST_STATES, 2_000)
+    search_work: float = 2e7
+    """Cells times paths, like the next two."""
+    settling_work: float = 7e7
+    fitting_work: float = 1e8
+    searching: tuple[int, int] = (1_021, 8_191)
+    settling: tuple[int, int] = (1_021, 32_749)
+    fitting: tuple[int, int] = (32_749, 131_071)
+    fitting_in_haste: int = 4_093
+    dearer_with_targets: float = 4
+    """Meeting targets within each trial takes about this many times as long."""
+    most_draws: float = 8e6
+    """Periods times paths of one item, which bounds the memory."""
+    seconds_for_all: float = 10
+    """With less time than this, the work shrinks in proportion."""
+    risk: float = 0.02
+    """The chance that noise takes any one of all the targets further astray than the aim allows for."""
+    left_to_chance: float = 0.5
+    """The part of a target's slack that noise may use up."""
+    cells_per_task: int = 500
+    """Up to a second's work: worth sending to another machine, and soon over after Ctrl-C."""
+    fewest_tasks: int = 16
+    """Tasks are smaller where they would otherwise be too few to keep the workers busy."""
+    proof: float = 2e-6
+    """A plan this near its bound is the optimum."""
 
 
-def compile_item_kernels(workers: Workers) -> None:
-    """Solve a toy that takes both the recursion and the direct search."""
-    shop = {"mean": 1, "sd": 1, "holding_cost": 1, "order_cost": 1}
-    toy = Scenario.from_dict({"periods": 2, "suppliers": {"A": {}}, "retailers": {"R": shop}, "lanes": {"A": {"R": 1}}})
-    items = items_of(toy, toy.periods, False)
-    Job.of(items, Search(toy, workers, 0, Deadline(0)), False)(items)
+_TUNING = Tuning()
+
+
+class Answer(NamedTuple):
+    rules: Floats  # row, period
+    service: Floats  # period; only that of the cells with a target is sure to be filled in
+    floor: Floats | None = None  # period: costs whose sum no plan can beat
+    is_optimum: bool = False
+
+
+@dataclass(frozen=True)
+class ItemSolver:
+    """A job for the workers. It holds no scenario, so it is cheap to send to another machine."""
+
+    adds_triggers: bool
+    most_states: int
+    sampling: Sampling
+    may_skip: bool = True
+
+    @classmethod
+    def of(cls, items: list[Item], search: Search, adds_triggers: bool, caution: int = 0) -> "ItemSolver":
+        """Each degree of `caution` leaves less to chance."""
+        tuning, longest = _TUNING, max(item.periods for item in items)
+        share = min(search.deadline.seconds_left() / tuning.seconds_for_all, 1) / sum(item.periods for item in items)
+        targets = max(sum(item.periods for item in items if item.has_targets), 1)
+        dearer = 1 + (tuning.dearer_with_targets - 1) * np.mean([item.terms.service_level.any() for item in items])
+
+        def paths(work: float, limits: tuple[int, int]) -> int:
+            most = min(np.clip(work * share, *limits), tuning.most_draws / longest)
+            return max((count for count in LATTICES if count <= most), default=min(LATTICES))
+
+        sampling = Sampling(
+            seed=search.seed,
+            longest=longest,
+            searching=paths(tuning.search_work / dearer, tuning.searching),
+            settling=paths(tuning.settling_work / dearer**2, tuning.settling),
+            fitting=paths(tuning.fitting_work, tuning.fitting),
+            errors=-special.ndtri(tuning.risk / targets) * (1 + caution),
+            slack=tuning.left_to_chance * slack_for(len(search.targets)) / (1 + caution),
+        )
+        return cls(adds_triggers, int(np.clip(np.sqrt(tuning.grid_work * share), *tuning.states)), sampling)
+
+    def in_haste(self) -> "ItemSolver":
+        """No search, and wide margins: a quick way to a safe plan."""
+        sampling = replace(self.sampling, searching=0, fitting=min(self.sampling.fitting, _TUNING.fitting_in_haste))
+        return replace(self, most_states=FEWEST_STATES, sampling=sampling)
+
+    def for_guesses(self) -> "ItemSolver":
+        """For rules that polishing will finish: every review is kept, and targets are fitted roughly, without margins."""
+        sampling = replace(self.sampling, fitting=min(self.sampling.fitting, _TUNING.fitting_in_haste), errors=0)
+        return replace(self, sampling=sampling, may_skip=False)
+
+    def answers(self, search: Search, items: list[Item]) -> Iterator[Answer]:
+        """One for each item, in order, from the search's workers."""
+        size = max(min(len(items) // _TUNING.fewest_tasks, _TUNING.cells_per_task // self.sampling.longest), 1)
+        for answers in search.simulator.workers.map(self, [items[k : k + size] for k in range(0, len(items), size)]):
+            yield from answers
+
+    def __call__(self, items: list[Item]) -> list[Answer]:
+        return [self._solve(item) for item in items]
+
+    def _solve(self, item: Item) -> Answer:
+        recursion = Recursion(item, self.most_states, is_hasty=not self.sampling.searching, may_skip=self.may_skip)
+        found = recursion.solve(self.adds_triggers)
+        rules, service = recursion.rules(found), found.expected[SERVICE]
+        if recursion.is_exact and found.is_inside:
+            if found.terms.unserved_price.any():
+                return Answer(rules, service)  # The bound does not cover a fill rate.
+            gap = max(found.merit - recursion.bound(found), 0.0)
+            floor = found.expected[COSTS] * max(1 - gap / (found.cost or 1), 0)
+            return Answer(rules, service, floor, gap <= _TUNING.proof * found.cost)
+        if not item.has_targets and not rules[LEVEL].any() and not item.terms.backorders:
+            return Answer(rules, service)  # Not even one unit pays.
+        priced = replace(item, terms=item.terms._replace(unserved_price=found.terms.unserved_price))
+        return Answer(*DirectSearch(priced, rules, found.roster.active, self.sampling).run(self.adds_triggers))

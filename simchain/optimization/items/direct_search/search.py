@@ -9,9 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats
+from simchain.optimization.items.direct_search.paths import LATTICES, UNSERVED, Paths, draw_demand, opening_state, play
+from simchain.optimization.items.direct_search.pattern import (
+    ALL_MOVES,
+    MOVES_WITHOUT_CAPS,
+    Trial,
+    descend,
+    path_costs,
+    settle_first_order,
+    sweep,
+)
 from simchain.optimization.items.item import CAP, LEVEL, REORDER_POINT, Item
-from simchain.optimization.items.moves import Trial, descend, path_costs, settle_first_order, sweep
-from simchain.optimization.items.paths import LATTICES, UNSERVED, Paths, draw_demand, opening_state, play
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,9 @@ class Tuning:
     finest: float = 0.04
     finest_alone: float = 0.09
     """For a single review, where less is lost in noise."""
+    finest_first: float = 0.01
+    """For the first order, which is the one that is placed."""
+    sweeps: int = 2
     clearly: float = 2.5
     """A move of a single review must save this many standard errors, so that noise does not make rules jitter."""
     caps: int = 8
@@ -30,6 +41,8 @@ class Tuning:
     loosest_cap: float = 2.5
     worth_a_cap: float = 5e-4
     """The share of the cost that caps must save."""
+    too_tight: float = 5e-3
+    """Once a cap costs this share more than the best looser one, no tighter one is tried."""
     reach: int = 5
     """A review is judged by its lead time twice over, its cycles, and so many periods more."""
     cycles: float = 4
@@ -40,10 +53,15 @@ class Tuning:
     first_order_reach: int = 3
     """The first order is judged over this many times the reach of the others."""
     fill_steps: int = 14
+    full_slack: float = 0.01
+    """A target that leaves less room than this under 100% gets less slack, in proportion."""
+    most_margin: float = 0.75
+    """The share of that room by which an aim may lie above its target."""
+    held_up: float = 0.25
+    """A rule that gives way by less than this share of a step, when its wish is lowered, is held up by a target."""
 
 
 _TUNING = Tuning()
-_ALL_MOVES, _MOVES_WITHOUT_CAPS = 5, 3
 
 
 @dataclass(frozen=True)
@@ -79,12 +97,15 @@ class DirectSearch:
             if self._active[0]:
                 horizon = min(tuning.first_order_reach * self._reach, item.periods)
                 more = self._paths(sampling.settling) if sampling.settling > sampling.searching else paths
-                settle_first_order(more, wishes, horizon, tuning.finest_alone, tuning.finest / 4)
+                settle_first_order(more, wishes, horizon, tuning.finest_alone, tuning.finest_first)
             wishes = self._let_go(paths, wishes) if item.terms.service_level.any() else wishes
         if not item.has_targets:
             return wishes, np.zeros(item.periods)
         paths = self._paths(sampling.fitting)
-        return self._played(paths, self._fill(paths, wishes) if item.fill_rate else wishes)[0], paths.service
+        if item.fill_rate:
+            wishes = self._fill(paths, wishes)
+        rules, _ = self._played(paths, wishes)
+        return rules, paths.service
 
     def _paths(self, count: int) -> Paths:
         item, sampling, goal = self._item, self._sampling, self._item.terms.service_level
@@ -96,25 +117,26 @@ class DirectSearch:
 
     def _margin(self, goal: Floats | float, error: Floats | float) -> Floats:
         """How far above a goal to aim, for a measure that would have this `error` on independent paths."""
-        sampling = self._sampling
+        sampling, room = self._sampling, 1 - goal
         noise = sampling.errors * self._evenness * error
-        return np.asarray(np.clip(noise - sampling.slack * np.minimum(1, 100 * (1 - goal)), 0, (1 - goal) * 0.75))
+        slack = sampling.slack * np.minimum(1, room / _TUNING.full_slack)
+        return np.asarray(np.clip(noise - slack, 0, _TUNING.most_margin * room))
 
     def _search(self, paths: Paths, wishes: Floats, adds_triggers: bool) -> Floats:
         item, tuning, lead = self._item, _TUNING, self._item.terms.lead_time
         whole = Trial(0, item.periods, 0, item.periods, opening_state(paths), 0.0)
-        cost = descend(paths, wishes, whole, tuning.first_step, tuning.finest, _ALL_MOVES).mean()
+        cost = descend(paths, wishes, whole, tuning.first_step, tuning.finest, ALL_MOVES).mean()
         if adds_triggers and item.loses_on_the_way:
             wishes, cost = self._with_caps(paths, wishes, whole, cost)
         end = min(item.stated + lead + item.longest_wait, item.periods)
         middle = whole._replace(begin=lead + 1, end=item.periods - 2 * lead - item.longest_wait)
-        for _ in range(2):
+        for _ in range(tuning.sweeps):
             swept = wishes.copy()
             sweep(paths, swept, end, self._reach, tuning.clearly * self._evenness, tuning.step, tuning.finest_alone)
             if path_costs(paths, swept, whole).mean() >= cost:
                 break
             wishes, span = swept, middle if middle.end > middle.begin + 1 else whole
-            cost = descend(paths, wishes, span, tuning.finest_alone, tuning.finest, _ALL_MOVES).mean()
+            cost = descend(paths, wishes, span, tuning.finest_alone, tuning.finest, ALL_MOVES).mean()
         return wishes
 
     def _with_caps(self, paths: Paths, wishes: Floats, whole: Trial, cost: float) -> tuple[Floats, float]:
@@ -131,15 +153,15 @@ class DirectSearch:
             if (np.minimum(caps, other[LEVEL]) == np.minimum(other[CAP], other[LEVEL])).all():
                 continue
             other[CAP] = caps
-            capped = descend(paths, other, whole, tuning.finest_alone, tuning.finest_alone, _MOVES_WITHOUT_CAPS).mean()
+            capped = descend(paths, other, whole, tuning.finest_alone, tuning.finest_alone, MOVES_WITHOUT_CAPS).mean()
             if capped < least:
                 best, least = other.copy(), capped
-            if capped > last + 10 * tuning.worth_a_cap * abs(last):
+            if capped > last + tuning.too_tight * abs(last):
                 break
             last = min(last, capped)
         if best is wishes:
             return wishes, cost
-        return best, descend(paths, best, whole, tuning.finest_alone, tuning.finest, _ALL_MOVES).mean()
+        return best, descend(paths, best, whole, tuning.finest_alone, tuning.finest, ALL_MOVES).mean()
 
     def _played(self, paths: Paths, wishes: Floats) -> tuple[Floats, Floats]:
         """The rules as played, and each path's demand that was not served."""
@@ -154,7 +176,8 @@ class DirectSearch:
         lower[REORDER_POINT] -= step
         lower[LEVEL] = np.maximum(lower[LEVEL] - step * ~waits, 0)
         now, then = (self._played(paths, each)[0] for each in (wishes, lower))
-        return np.where((then >= now - np.floor(step / self._grain / 4) * self._grain).all(axis=0), lower, wishes)
+        leeway = np.floor(_TUNING.held_up * step / self._grain) * self._grain
+        return np.where((then >= now - leeway).all(axis=0), lower, wishes)
 
     def _fill(self, paths: Paths, wishes: Floats) -> Floats:
         """Shift all the rules until the fill rate is just met. Whole levels rise one period at a time."""

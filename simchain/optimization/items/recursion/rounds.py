@@ -10,20 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.optimization.items.grid import grid_of
 from simchain.optimization.items.item import Item, Terms
-from simchain.optimization.items.lots import ordering_reviews
-from simchain.optimization.items.passes import (
-    COSTS,
-    MISSED,
-    NEVER,
-    ORDERS,
-    SQUARED_ORDERS,
-    Stage,
-    backward,
-    forward,
-    set_stage,
-)
+from simchain.optimization.items.recursion.grid import grid_of
+from simchain.optimization.items.recursion.passes import COSTS, MISSED, ORDERS, SQUARED_ORDERS, backward, forward
+from simchain.optimization.items.recursion.roster import Roster, fill_roster
+from simchain.optimization.items.recursion.rules import NEVER, PRICE_GROWTH
+from simchain.optimization.items.recursion.skipping import ordering_reviews
 
 
 @dataclass(frozen=True)
@@ -57,7 +49,7 @@ class Found:
     """Rules, and what the recursion expects of them."""
 
     states: Ints  # level or trigger, period
-    stage: Stage
+    roster: Roster
     terms: Terms
     price: Floats  # period: of each review's target
     expected: Floats  # row, period: as a forward pass gives them
@@ -69,6 +61,11 @@ class Found:
     @property
     def cost(self) -> float:
         return float(self.expected[COSTS].sum())
+
+    @property
+    def orders_much(self) -> Bools:
+        """The periods whose review is too busy to be skipped."""
+        return np.asarray(self.expected[ORDERS] > _TUNING.seldom * self.terms.typical)
 
 
 class Recursion:
@@ -100,12 +97,15 @@ class Recursion:
         for _ in range(tuning.fill_raises + tuning.fill_halvings):
             other = self._at_prices(terms._replace(unserved_price=trial * tilt), adds_triggers)
             if other.expected[MISSED, item.fills].sum() > allowed:
-                low, found = trial, other if np.isinf(high) else found
+                found = other if np.isinf(high) else found  # the nearest miss, until some price is enough
+                low = trial
             else:
-                high, found = trial, other if np.isinf(high) or other.cost <= found.cost else found
-            if (halvings := halvings + (high < np.inf)) > tuning.fill_halvings:
+                found = other if np.isinf(high) or other.cost <= found.cost else found
+                high = trial
+            halvings += high < np.inf
+            if halvings > tuning.fill_halvings:
                 break
-            trial = (low + high) / 2 if high < np.inf else 4 * trial
+            trial = (low + high) / 2 if high < np.inf else PRICE_GROWTH * trial
         return found
 
     def rules(self, found: Found) -> Floats:
@@ -119,65 +119,67 @@ class Recursion:
 
     def bound(self, found: Found) -> float:
         """A merit that no way of ordering can beat while it meets the service levels."""
-        stage = self._stage(self._useful, True)
+        roster = self._roster(self._useful, True)
         prices = [np.zeros(len(found.price))] + [found.price] * bool(found.price.any())
-        given = self._grid, self._terms, self._outlook, stage
+        given = self._grid, self._terms, self._outlook, roster
         early = self._outlook.cost[: self._grid.lead_time, self._grid.start].sum()
         return float(early + max(backward(*given, price, found.states, True, self._ahead) for price in prices))
 
     def _at_prices(self, terms: Terms, adds_triggers: bool) -> Found:
+        """The best of levels at every review, levels at fewer, and levels with reorder points."""
         item, tuning, calendars = self._item, _TUNING, [self._useful]
         is_priced, has_goals = terms.order_cost[self._useful].any(), terms.service_level.any()
-        best = self._iterate(terms, self._stage(self._useful, False))
+        best = self._iterate(terms, self._roster(self._useful, False))
         if is_priced and self._may_skip:
             longest = item.longest_wait + int(np.ceil(tuning.cycles * item.cycle))
-            in_use = self._useful & (best.expected[ORDERS] > tuning.seldom * terms.typical)
+            in_use = self._useful & best.orders_much
             by_cycles = ordering_reviews(self._grid, terms, self._outlook, self._useful, item.mean, longest)
             for active in (in_use, by_cycles):
                 active[self._useful.argmax()] = True  # It answers for the cells that the opening stock should cover.
                 if not any((active == other).all() for other in calendars):
                     calendars.append(active)
-                    other = self._iterate(terms, self._stage(active, False))
+                    other = self._iterate(terms, self._roster(active, False))
                     best = other if other.merit <= best.merit + tuning.worth_a_trigger * abs(best.merit) else best
         if adds_triggers and (self.is_exact or is_priced or terms.minimum or terms.backorders):
-            other = self._iterate(terms, self._stage(self._useful, True))
-            if has_goals and best.stage.active is not self._useful:
-                other = min(other, self._iterate(terms, self._stage(best.stage.active, True)), key=_merit)
+            other = self._iterate(terms, self._roster(self._useful, True))
+            if has_goals and best.roster.active is not self._useful:
+                other = min(other, self._iterate(terms, self._roster(best.roster.active, True)), key=_merit)
             worth = tuning.worth_a_trigger if self.is_exact else tuning.worth_a_rough_trigger
             best = other if other.merit < best.merit - worth * abs(best.merit) else best
         return best
 
-    def _stage(self, active: Bools, adds_triggers: bool) -> Stage:
-        stage = Stage(active, adds_triggers, self._outlook.cover.copy(), np.full(len(active), -1))
-        set_stage(self._grid, self._terms, stage)
-        return stage
+    def _roster(self, active: Bools, adds_triggers: bool) -> Roster:
+        roster = Roster(active, adds_triggers, self._outlook.cover.copy(), np.full(len(active), -1))
+        fill_roster(self._grid, self._terms, roster)
+        return roster
 
-    def _iterate(self, terms: Terms, stage: Stage) -> Found:
-        tuning, periods = _TUNING, len(stage.active)
+    def _iterate(self, terms: Terms, roster: Roster) -> Found:
+        """The best of several rounds, with the targets' prices as they were averaged over them."""
+        tuning, periods = _TUNING, len(roster.active)
         price = np.zeros(periods)
-        best = last = self._round(terms, stage, price, np.zeros((2, periods), dtype=int), True)
+        best = last = self._round(terms, roster, price, np.zeros((2, periods), dtype=int), True)
         if self._is_hasty:
             return best
         for turn in range(tuning.pricing_rounds if last.price.any() else 0):
             price = price + (last.price - price) * 2 / (turn + 2)
-            before, last = last, self._round(terms, stage, price, last.states, True)
+            before, last = last, self._round(terms, roster, price, last.states, True)
             best = min(last, best, key=_merit)
             if (last.states == before.states).all():
                 break
         for _ in range(tuning.mending_rounds):
-            last = self._round(terms, stage, best.price, best.states, False)
+            last = self._round(terms, roster, best.price, best.states, False)
             if last.merit >= best.merit:
                 break
             best = last
         return replace(best, price=price)
 
-    def _round(self, terms: Terms, stage: Stage, price: Floats, states: Ints, is_free: bool) -> Found:
-        given = self._grid, terms, self._outlook, stage
+    def _round(self, terms: Terms, roster: Roster, price: Floats, states: Ints, is_free: bool) -> Found:
+        given = self._grid, terms, self._outlook, roster
         backward(*given, price, states, is_free, self._ahead)
         price, states, sums = price.copy(), states.copy(), np.empty((SQUARED_ORDERS + 1, len(price)))
         left, at_edge = forward(*given, self._ahead, price, states, sums)
         merit = float(sums[COSTS].sum() + terms.unserved_price @ sums[MISSED] - left)
-        return Found(states, stage, terms, price, sums, merit, at_edge < _TUNING.at_edge)
+        return Found(states, roster, terms, price, sums, merit, at_edge < _TUNING.at_edge)
 
 
 def _less_least_price(item: Item) -> Item:

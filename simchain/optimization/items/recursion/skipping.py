@@ -3,9 +3,9 @@
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats
-from simchain.optimization.items.grid import Grid, Outlook, before_demand
 from simchain.optimization.items.item import Terms
-from simchain.optimization.items.passes import least_state
+from simchain.optimization.items.recursion.grid import Grid, Outlook, before_demand
+from simchain.optimization.items.recursion.roster import least_state
 from simchain.simulation.jit import kernel
 
 

@@ -1,18 +1,22 @@
-"""The direct search's moves: shift the rules of some reviews, and keep what the same paths show to be cheaper."""
+"""The pattern search: shift the rules of some reviews, and keep what the same paths show to be cheaper."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from simchain.model.arrays import Floats
+from simchain.optimization.items.direct_search.paths import COST, POSITION, Paths, opening_state, play
 from simchain.optimization.items.item import CAP, LEVEL, REORDER_POINT
-from simchain.optimization.items.paths import COST, POSITION, Paths, opening_state, play
 from simchain.simulation.jit import kernel
 from simchain.simulation.steps.ordering import order_quantity
 
 _MOVES = np.array([[1.0, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, -1]])
 """Of the level, the reorder point and the cap. A tighter cap wants a higher level, hence the last."""
+ALL_MOVES, MOVES_WITHOUT_CAPS = len(_MOVES), 3
 _MOST_MOVES = 40
+"""Of each kind, at one size."""
+_LEAST_SIZE = 0.75
+"""In grains. A move is never less than one, so a smaller size would only repeat the last."""
 _SLIGHT = 1e-9
 
 
@@ -79,9 +83,9 @@ def descend(paths: Paths, wishes: Floats, trial: Trial, size: float, finest: flo
     It changes `wishes` in place, and returns each path's cost.
     """
     costs, other = path_costs(paths, wishes, trial), wishes.copy()
-    finest = max(finest, 0.75 * paths.grain / paths.unit[trial.begin : trial.end].max())
+    finest = max(finest, _LEAST_SIZE * paths.grain / paths.unit[trial.begin : trial.end].max())
     while True:
-        turn, fruitless, undoing = 0, 0, -1
+        turn, fruitless, undoing = 0, 0, -1  # Each kind of move has two turns: down, and then up.
         for _ in range(_MOST_MOVES * moves):
             move, sign = _MOVES[turn // 2], 1.0 if turn % 2 else -1.0
             _take(other, wishes, trial.begin, trial.end)
@@ -109,7 +113,7 @@ def sweep(paths: Paths, wishes: Floats, end: int, reach: int, errors: float, siz
     for t in range(end):
         if paths.active[t]:
             trial = Trial(t, t + 1, t, min(t + reach, periods), state, errors)
-            costs = descend(paths, wishes, trial, size, finest, len(_MOVES))
+            costs = descend(paths, wishes, trial, size, finest, ALL_MOVES)
             if 0 < wishes[CAP, t] < np.inf:
                 cap, wishes[CAP, t] = wishes[CAP, t], np.inf
                 if not _saves(costs, path_costs(paths, wishes, trial), errors):

@@ -22,6 +22,8 @@ _SAMPLES_PER_STEP = 8
 _STATES_IF_CERTAIN = 10_000
 """Certain demand needs no sums over its values, so an exact grid can be this large."""
 _MOST_ROUGH_STATES = 500
+_WIDEST_DEMAND = 4
+"""In widths of the grid. All greater demand counts as this much."""
 _NEGLIGIBLE = 1e-13
 
 
@@ -71,7 +73,7 @@ def grid_of(item: Item, most_states: int) -> tuple[Grid, Outlook, bool]:
         float(round(terms.minimum / step)),
         terms.backorders,
         terms.lead_time,
-        _mass(item, step, min(int(largest.max() / step) + 2, 4 * states)),
+        _mass(item, step, min(int(largest.max() / step) + 2, _WIDEST_DEMAND * states)),
         zero + np.round(due_later / step).astype(int),
     )
     outlook = Outlook(*np.zeros((3, item.periods, states)))

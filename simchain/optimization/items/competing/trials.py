@@ -8,7 +8,7 @@ from simchain.model.arrays import Bools
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import OutOfTime
 from simchain.optimization.hia import Descent, Stages, hia
-from simchain.optimization.items.proposals import Proposals
+from simchain.optimization.items.competing.proposals import Proposals
 from simchain.optimization.relaxation.policies import equivalent_of
 from simchain.optimization.search import Candidate, Search
 from simchain.optimization.settings import Settings
@@ -70,8 +70,10 @@ def _with_fewer(search: Search, stand: _Stand, reviews: Bools) -> _Stand:
     (descent, base), lanes = stand, search.scenario.lanes
     layout = descent.controls.layout
     is_short = lanes.sum_by_point(descent.polisher.capacity_value[:, lanes.source] * base.plan.shares) > 0
-    # If capacity cannot serve so few orders, the reviews at which it is short come back.
-    for kept in (reviews, reviews | (layout.reviews & is_short))[: 1 + bool((is_short & ~reviews).any())]:
+    attempts = [reviews]
+    if (is_short & ~reviews).any():  # If capacity cannot serve so few orders, the reviews where it is short come back.
+        attempts.append(reviews | (layout.reviews & is_short))
+    for kept in attempts:
         if (kept == layout.reviews).all():
             break
         fewer = replace(layout, allowed=layout.allowed & kept[:, lanes.point])

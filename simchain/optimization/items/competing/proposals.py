@@ -9,21 +9,18 @@ from simchain.model.network import NONE
 from simchain.model.plan import Plan
 from simchain.optimization.items.extraction import delivery_costs, items_of, with_rules
 from simchain.optimization.items.item import CAP, LEVEL, REORDER_POINT, Item
-from simchain.optimization.items.job import Job
-from simchain.optimization.items.passes import ORDERS, SQUARED_ORDERS
-from simchain.optimization.items.recursion import Recursion
+from simchain.optimization.items.recursion.passes import ORDERS, SQUARED_ORDERS
+from simchain.optimization.items.recursion.rounds import Recursion
+from simchain.optimization.items.solver import FEWEST_STATES, ItemSolver
 from simchain.optimization.layout import Layout
 from simchain.optimization.search import Candidate, Search
 
-_STATES = 150
 _WAREHOUSE_SERVICE = 0.9
 """Stands in for a warehouse's worth to its customers. Polishing then finds its true safety stock."""
 _CROWDED = 0.8
 """From this share of its capacity on, a source has a surcharge."""
 _SURCHARGE = 2
 """At full capacity, a lot bears this many times its order cost."""
-_SELDOM = 0.05
-"""Without a reorder point, a review that orders less than this share of typical demand is skipped."""
 _TURNS = 2
 """How often each stock point may answer the others' choice of periods."""
 
@@ -36,9 +33,8 @@ class Proposals:
         scenario, shares = search.scenario, base.plan.shares
         points, lanes = scenario.points, scenario.lanes
         has_own_route = (lanes.route != NONE) & (np.bincount(lanes.route + 1)[lanes.route + 1] == 1)
-        self._order_cost = points.order_cost + lanes.sum_by_point(
-            delivery_costs(scenario) * (shares > 0) * has_own_route
-        )
+        trips = delivery_costs(scenario) * (shares > 0) * has_own_route
+        self._order_cost = points.order_cost + lanes.sum_by_point(trips)
         is_used = layout.reviews.any(axis=0) & lanes.sum_by_point(base.flow).any(axis=0)
         self._is_priced: Bools = np.asarray(is_used & (self._order_cost * layout.reviews).any(axis=0))
         loses = points.is_retail & (layout.lead_time > 0) & (not scenario.backorders)
@@ -84,13 +80,13 @@ class Proposals:
         for tier in search.scenario.points.tiers:
             if not (items := self._items(tier, self._may_trigger)):
                 continue
-            free = [
-                replace(i, terms=i.terms._replace(order_cost=0 * i.terms.order_cost), cycle=0) for i in items.values()
-            ]
-            job = replace(Job.of(free, search, True), may_skip=False)
-            job = replace(job, sampling=replace(job.in_haste().sampling, searching=job.sampling.searching, errors=0))
-            plain = replace(job, adds_triggers=False).answers(search, free)
-            for j, before, after in zip(items, list(plain), job.answers(search, list(items.values())), strict=True):
+            free = [_without_order_cost(item) for item in items.values()]
+            solver = ItemSolver.of(free, search, adds_triggers=True).for_guesses()
+            plain = []
+            for answer in replace(solver, adds_triggers=False).answers(search, free):
+                search.deadline.check()
+                plain.append(answer)
+            for j, before, after in zip(items, plain, solver.answers(search, list(items.values())), strict=True):
                 search.deadline.check()
                 if np.isfinite(after.rules[[REORDER_POINT, CAP]][:, items[j].useful]).any():
                     above, used = plan.levels[:, j] - before.rules[LEVEL], items[j].useful
@@ -107,11 +103,11 @@ class Proposals:
 
     def _note_orders(self, point: int, item: Item, may_skip: bool) -> Bools:
         """Keep what the item would order, which is its warehouse's demand, and return the reviews that it uses."""
-        found = Recursion(item, _STATES, may_skip=may_skip).solve(self._adds_triggers)
+        found = Recursion(item, FEWEST_STATES, may_skip=may_skip).solve(self._adds_triggers)
         self._orders[:, point] = found.expected[ORDERS]
         self._variance[:, point] = np.maximum(found.expected[SQUARED_ORDERS] - found.expected[ORDERS] ** 2, 0)
-        is_skipped = (found.expected[ORDERS] <= _SELDOM * item.terms.typical) & (not found.stage.adds_triggers)
-        return np.asarray(found.stage.active & ~(is_skipped & (np.arange(item.periods) > item.useful.argmax())))
+        is_skipped = ~found.orders_much & (not found.roster.adds_triggers)
+        return np.asarray(found.roster.active & ~(is_skipped & (np.arange(item.periods) > item.useful.argmax())))
 
     def _items(self, tier: slice, chosen: Bools) -> dict[int, Item]:
         """The `chosen` stock points of a tier. A warehouse is taken to have normal demand, and a backlog."""
@@ -124,26 +120,26 @@ class Proposals:
         if not len(wanted):
             return {}
         demand, retail = scenario.demand, points.is_retail
-        demand = replace(
-            demand, mean=np.where(retail, demand.mean, claims), sd=np.where(retail, demand.sd, np.sqrt(variance))
-        )
-        items = items_of(replace(scenario, demand=demand), scenario.periods, False)
+        mean, sd = np.where(retail, demand.mean, claims), np.where(retail, demand.sd, np.sqrt(variance))
+        items = items_of(replace(scenario, demand=replace(demand, mean=mean, sd=sd)), scenario.periods, False)
         unit_cost = lanes.sum_by_point(lanes.cost * shares)
-        each = scenario.joint_service_level ** (1 / retail.sum())
+        joint = scenario.joint_service_level[:, None] ** (1 / retail.sum())
+        goals = np.where(retail, np.maximum(points.service_level, joint), _WAREHOUSE_SERVICE * (claims > 0))
         result = {}
         for j in wanted.tolist():
             terms, lead = items[j].terms, int(layout.lead_time[j])
-            goal = (
-                np.maximum(points.service_level[:, j], each) if retail[j] else _WAREHOUSE_SERVICE * (claims[:, j] > 0)
-            )
             terms = terms._replace(
                 reviews=layout.reviews[:, j].copy(),
                 ships=layout.reviews[:, j].copy(),
                 unit_cost=unit_cost[:, j].copy(),
                 order_cost=self._order_cost[:, j].copy(),
-                service_level=goal * (np.arange(scenario.periods) >= layout.reviews[:, j].argmax() + lead),
+                service_level=goals[:, j] * (np.arange(scenario.periods) >= layout.reviews[:, j].argmax() + lead),
                 lead_time=lead,
                 backorders=terms.backorders or not retail[j],
             )
             result[j] = replace(items[j], terms=terms)
         return {j: item for j, item in result.items() if item.useful.any()}
+
+
+def _without_order_cost(item: Item) -> Item:
+    return replace(item, terms=item.terms._replace(order_cost=np.zeros(item.periods)), cycle=0)

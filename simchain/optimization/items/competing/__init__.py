@@ -1,0 +1,1 @@
+"""Stock points that compete: each proposes what it would do as an item, and the general method tries that out."""

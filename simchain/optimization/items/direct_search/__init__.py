@@ -1,0 +1,1 @@
+"""A pattern search on paths of demand, for an item that the recursion describes only roughly."""
