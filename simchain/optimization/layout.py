@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.model.network import NONE, carries_all, pair_of
+from simchain.model.network import NONE, Lanes, carries_all, look_up, pair_of
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule, latest
@@ -28,15 +28,18 @@ class Layout:
     def plain(cls, scenario: Scenario, schedule: Schedule | None = None) -> "Layout":
         """Every source open, and every lane allowed while its source has capacity. A sole source is the cheapest."""
         lanes, points = scenario.lanes, scenario.points
-        allowed = (scenario.sources.capacity[:, lanes.source] > 0) & sole_sources(scenario, lanes.cost.mean(axis=0))
+        allowed = (scenario.sources.capacity[:, lanes.source] > 0) & scenario.sole_sources(lanes.cost.mean(axis=0))
         return cls(scenario, schedule or points.schedule.settled(), allowed, np.zeros(len(scenario.sources), bool))
 
     @classmethod
     def of(cls, plan: Plan) -> "Layout":
-        """The layout that a plan keeps to. Where a delivery has a price, only the lanes with a share are allowed."""
-        scenario, lanes = plan.scenario, plan.scenario.lanes
-        has_share, is_sole = plan.shares > 0, scenario.points.single_source[lanes.point]
-        allowed = np.where(is_sole, has_share.any(axis=0), has_share | (lanes.route == NONE))
+        """The layout that a plan keeps to. A lane or a review that has a price is allowed only where it is used."""
+        scenario, points, lanes = plan.scenario, plan.scenario.points, plan.scenario.lanes
+        has_share, has_trip_price = plan.shares > 0, look_up(scenario.routes.delivery_cost > 0, lanes.route)
+        allowed = np.where(points.single_source[lanes.point], has_share.any(axis=0), has_share | ~has_trip_price)
+        is_idle = (plan.levels <= np.where(points.is_retail, 0, -_all_demand(scenario))) | (plan.order_cap == 0)
+        is_priced = (points.order_cost > 0) | (lanes.count_by_point(has_share & has_trip_price) > 0)
+        allowed &= ~(is_idle & is_priced)[:, lanes.point]
         return cls(scenario, plan.schedule, allowed & (scenario.sources.capacity[:, lanes.source] > 0), plan.is_closed)
 
     @classmethod
@@ -59,7 +62,7 @@ class Layout:
         """Period, lane: where an order can be shipped, and can get to a shelf within the horizon."""
         scenario, points, lanes = self.scenario, self.scenario.points, self.scenario.lanes
         t = np.arange(scenario.periods)[:, None]
-        is_open = ~self.is_closed[lanes.source] & ~np.append(self.is_closed, False)[points.source[lanes.point]]
+        is_open = ~self.is_closed[lanes.source] & ~look_up(self.is_closed, points.source[lanes.point])
         ships = self.allowed & is_open & self.schedule.mask[:, lanes.point] & (t >= scenario.lane_opens)
         last_use = np.where(points.is_retail, scenario.periods - 1, -1)
         for tier in points.tiers:
@@ -98,15 +101,14 @@ class Layout:
         if scenario.points.single_source.any():
             pair = pair_of(scenario.points, lanes)
             rank = ~fallback * 2.0 + (np.bincount(pair, self.allowed.any(axis=0))[pair] == 0)
-            fallback &= sole_sources(scenario, rank)
+            fallback &= scenario.sole_sources(rank)
         return lanes.shares_of(flows * self.ships, np.where(self.reviews[:, lanes.point], self.ships, fallback))
 
     @cached_property
     def idle_levels(self) -> Floats:
         """Per stock point, the level of a review that is not used: 0, or at a warehouse a round number far below."""
-        scenario = self.scenario
-        depth = _IDLE_MARGIN * scenario.periods * scenario.typical * np.diff(scenario.lanes.first).max()
-        return np.where(scenario.points.is_retail, 0.0, -(10.0 ** np.ceil(np.log10(depth))))
+        depth = _IDLE_MARGIN * _all_demand(self.scenario)
+        return np.where(self.scenario.points.is_retail, 0.0, -(10.0 ** np.ceil(np.log10(depth))))
 
     def plan(self, policy: str, levels: Floats, flows: Floats) -> Plan:
         """A plan with these `levels` at the reviews that are used, and shares in proportion to `flows`."""
@@ -116,22 +118,31 @@ class Layout:
         return replace(plan, is_closed=self.is_closed)
 
 
+def _all_demand(scenario: Scenario) -> Floats:
+    """Per warehouse's stock point, about the most that could be asked of it, were it all its customers' only source."""
+    return np.asarray(scenario.periods * scenario.typical * np.diff(scenario.lanes.first).max())
+
+
 def sole_sources(scenario: Scenario, price: Floats) -> Bools:
     """The lanes left if each site with `single_source` takes the able source whose lanes' `price` is least."""
+    return scenario.sole_sources(price)
+
+
+def able_lanes(scenario: Scenario) -> Bools:
+    """All but the lanes to a site with `single_source` whose source lacks some of its products."""
     points, lanes = scenario.points, scenario.lanes
-    if not points.single_source.any():
-        return np.ones(len(lanes), dtype=bool)
-    pair, site = pair_of(points, lanes), points.site[lanes.point]
-    total = np.bincount(pair, price * scenario.typical[lanes.point])[pair]
-    ranked = np.lexsort((total, ~carries_all(points, lanes), site))
-    return np.asarray((pair == pair[ranked[np.searchsorted(site[ranked], site)]]) | ~points.single_source[lanes.point])
+    return np.asarray(carries_all(points, lanes) | ~points.single_source[lanes.point])
+
+
+def best_lanes(lanes: Lanes, *keys: Floats | Ints | Bools) -> Ints:
+    """Per stock point, its lane with the least first key; among equals the least second, and so on."""
+    return np.asarray(np.lexsort((*reversed(keys), lanes.point))[lanes.first[:-1]])
 
 
 def closable(scenario: Scenario, is_unused: Bools) -> Bools:
     """The unused sources to close: those with a fixed cost, and the warehouses that this leaves without a source."""
     points, lanes = scenario.points, scenario.lanes
-    is_closed, able = is_unused & (scenario.sources.fixed_cost > 0), carries_all(points, lanes)
-    able |= ~points.single_source[lanes.point]
+    is_closed, able = is_unused & (scenario.sources.fixed_cost > 0), able_lanes(scenario)
     for _ in points.tiers[1:]:
         stranded = lanes.count_by_point(able & ~is_closed[lanes.source]) == 0
         is_closed[points.source[stranded & ~points.is_retail]] = True

@@ -9,8 +9,8 @@ from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.optimization.choices.choosing import Breadth, Chooser
 from simchain.optimization.choices.exact import Exact
+from simchain.optimization.choices.genetic.breeding import STAGE
 from simchain.optimization.deadline import Deadline, OutOfTime
-from simchain.optimization.evolution.breeding import STAGE
 from simchain.optimization.evolution.classic import hia_classic
 from simchain.optimization.hia import Stages, hia
 from simchain.optimization.infeasibility.account import Account

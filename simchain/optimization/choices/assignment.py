@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints, ratio
-from simchain.model.network import NONE
+from simchain.model.network import NONE, look_up
 from simchain.model.schedule import following
-from simchain.optimization.choices.building import Builder, read
+from simchain.optimization.choices.building import Builder
 from simchain.optimization.choices.exact import add_sites
-from simchain.optimization.choices.menu import Choice, Menu
+from simchain.optimization.choices.groups import Choice, ranks
+from simchain.optimization.choices.menu import Menu
 from simchain.optimization.deadline import Deadline
+from simchain.optimization.layout import best_lanes
 from simchain.optimization.relaxation.equivalent import mean_capacity
 from simchain.optimization.relaxation.highs import Simplex, branch
 
@@ -28,9 +30,9 @@ USUAL, WARY = Caution(0.7, 1.5), Caution(2.5, 20.0)
 
 _MOST_WAYS, _FEWEST_LANES = 12_000, 3
 """A way is a lane under a rhythm. Past this many, each store keeps only its cheapest lanes, but at least a few."""
-_WAYS_TO_BRANCH, _OTHERS_AT_LEAST = 200, 1
-"""Of the ways that the relaxation does not use, so many of the next best are kept, and so many for every store."""
-_WORK, _FEWEST_NODES, _GAP = 500_000, 1, 5e-4
+_WAYS_TO_BRANCH = 200
+"""Of the ways that the relaxation does not use, so many of the next best are kept, and one for every store."""
+_WORK, _GAP = 500_000, 5e-4
 """The nodes that HiGHS may visit times the entries of the program, and the relative gap at which it stops."""
 _MOST_ENTRIES = 300_000
 """In a larger program the first node would take minutes, so the relaxation is rounded instead."""
@@ -48,15 +50,14 @@ def assign(menu: Menu, caution: Caution, deadline: Deadline) -> Choice:
     small = _Model(menu, caution, model.promising(relaxed.values, relaxed.reduced_costs(model.program)))
     if small.program.matrix.nnz > _MOST_ENTRIES:
         return model.choice(relaxed.values)
-    nodes = max(_WORK // small.program.matrix.nnz, _FEWEST_NODES)
+    nodes = max(_WORK // small.program.matrix.nnz, 1)
     values = branch(small.program, small.whole, deadline, nodes, _GAP).values
     return model.choice(relaxed.values) if values is None else small.choice(values)
 
 
 def _cheapest_lanes(menu: Menu) -> Bools:
     lanes, groups, offered = menu.scenario.lanes, menu.groups, menu.is_offered
-    price = (np.bincount(groups.link, menu.cost.min(axis=1)) / np.bincount(groups.link))[groups.link]
-    rank = np.argsort(np.lexsort((price, lanes.point))) - lanes.first[lanes.point]
+    rank = ranks(lanes, groups.link_mean(menu.cost.min(axis=1)))
     ways = np.cumsum(np.bincount(rank, offered.sum(axis=1)))
     is_kept = rank < max((ways <= _MOST_WAYS).sum(), _FEWEST_LANES)
     return np.asarray(offered & (is_kept | ~menu.scenario.points.is_retail[lanes.point])[:, None])
@@ -137,7 +138,7 @@ class _Model:
         rows = self._builder.rows(~self._menu.scenario.points.is_retail & (demand > 0), low=0)
         self._builder.put(rows[lanes.point, None], self._way)
         drawn = ratio(self._volume, demand[lanes.origin, None])
-        self._builder.put(np.append(rows, NONE)[lanes.origin, None], self._way, -drawn)
+        self._builder.put(look_up(rows, lanes.origin, NONE)[:, None], self._way, -drawn)
 
     def _add_capacity(self, caution: Caution) -> None:
         """Rows are in shares of each source's largest capacity."""
@@ -170,9 +171,8 @@ class _Model:
         builder.put(balance, early)
         builder.put(np.take_along_axis(balance, np.minimum(then, scenario.periods - 1), axis=1), early, -1)
 
-        every = np.unique(source, return_inverse=True)
-        (used, among), room = every, ratio(capacity, unit[:, None])[every[0]]
-        is_open = self._open[used, None]
+        used, among = np.unique(source, return_inverse=True)
+        room, is_open = ratio(capacity, unit[:, None])[used], self._open[used, None]
         lacking = builder.columns(limited[used], usual(menu.dear, among))
 
         def limit() -> Ints:
@@ -197,11 +197,11 @@ class _Model:
     def promising(self, values: Floats, reduced: Floats) -> Bools:
         """The ways that the relaxation uses, and those that would add least to its cost."""
         menu, groups, lanes = self._menu, self._menu.groups, self._menu.scenario.lanes
-        own, link = read(reduced, self._way), read(reduced, self._link)[groups.link]
-        regret = own + link * (self._way != self._link[groups.link]) + read(reduced, self._rhythm)[groups.of_lane]
-        is_used = read(values, self._way) > _DUST
+        own, link = look_up(reduced, self._way), look_up(reduced, self._link)[groups.link]
+        regret = own + link * (self._way != self._link[groups.link]) + look_up(reduced, self._rhythm)[groups.of_lane]
+        is_used = look_up(values, self._way) > _DUST
         regret = np.where(self._ways & ~is_used, regret, np.inf)
-        best = lanes.least_by_point(np.sort(regret, axis=1)[:, _OTHERS_AT_LEAST - 1])[lanes.point, None]
+        best = lanes.least_by_point(regret.min(axis=1))[lanes.point, None]
         count = min(_WAYS_TO_BRANCH * len(menu.scenario.points) // len(groups), regret.size - 1)
         kept = is_used | (regret <= np.maximum(best, np.partition(regret.ravel(), count)[count]))
         kept[:, 0] |= is_used.any(axis=1)  # The roomiest rhythm makes it easy to find some solution that fits.
@@ -217,13 +217,13 @@ class _Model:
     def choice(self, values: Floats) -> Choice:
         """From a solution, which may be fractional. An idle warehouse gets its cheapest way from an open source."""
         menu, groups, lanes = self._menu, self._menu.groups, self._menu.scenario.lanes
-        taken, chosen = read(values, self._way), read(values, self._rhythm)
+        taken, chosen = look_up(values, self._way), look_up(values, self._rhythm)
         is_idle = np.bincount(groups.of_lane, taken.sum(axis=1)) < _DUST
         rhythm = np.where(is_idle, np.minimum(menu.rhythms - 1, 1), chosen.argmax(axis=1))
         share = np.where(taken.sum(axis=1) > _DUST, taken.sum(axis=1), 0)
-        is_closed = ((self._open != NONE) & (read(values, self._open) < _DUST))[lanes.source]
-        keys = [np.bincount(groups.link, key)[groups.link] for key in (menu.cost.min(axis=1), is_closed, -share)]
+        is_closed = ((self._open != NONE) & (look_up(values, self._open) < _DUST))[lanes.source]
+        keys = groups.link_total(-share), groups.link_total(is_closed), groups.link_total(menu.cost.min(axis=1))
         best = np.zeros(len(lanes))
-        best[np.lexsort((*keys, ~groups.is_able, lanes.point))[lanes.first[:-1]]] = 1
+        best[best_lanes(lanes, ~groups.is_able, *keys)] = 1
         total, is_sole = lanes.sum_by_point(share)[lanes.point], menu.scenario.points.single_source[lanes.point]
         return Choice(np.where(is_sole | (total == 0), best, ratio(share, total)), rhythm)

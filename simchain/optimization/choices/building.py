@@ -59,8 +59,3 @@ def _add(blocks: list[Floats], where: Bools, *values: ArrayLike) -> Ints:
     numbers[where] = sum(block.shape[1] for block in blocks) + np.arange(where.sum())
     blocks.append(np.array([np.broadcast_to(value, where.shape)[where] for value in values], dtype=float))
     return numbers
-
-
-def read(values: Floats, columns: Ints) -> Floats:
-    """A solution's values in a block of columns; 0 where there is no column."""
-    return np.asarray(np.append(values, 0.0)[columns])

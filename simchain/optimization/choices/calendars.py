@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.schedule import AUTO, Schedule
@@ -13,7 +12,6 @@ from simchain.optimization.choices.cycles import Needs
 _PAST_ECONOMIC = 1.5
 """Periods are tried up to this multiple of the economic order interval, which knows nothing of the horizon's ends."""
 _EVERY_PERIOD_UP_TO, _MOST_STARTS = 14, 7
-_SUREST = 1 - 1e-6
 
 
 class Beat(NamedTuple):
@@ -29,7 +27,7 @@ class Calendars:
     """For one group. Where it pays for deliveries, reviews may be skipped and the calendar need not be regular."""
 
     def __init__(self, given: Schedule, points: Ints, needs: Needs, lead: int, delivery_cost: Floats) -> None:
-        self._needs, self._lead, self._delivery_cost = needs, lead, delivery_cost
+        self.needs, self._lead, self._delivery_cost = needs, lead, delivery_cost
         self._t = np.arange(given.periods)[:, None]
         self._period, self._start = given.period[points], given.start[points]
         self._start_is_auto, self._mask = given.start_is_auto[points], given.mask[:, points]
@@ -38,7 +36,7 @@ class Calendars:
 
     def beats(self) -> Iterator[Beat]:
         """The first is every review."""
-        first = max(int(self._needs.runs_out().min()) - self._lead, 0)
+        first = max(int(self.needs.runs_out().min()) - self._lead, 0)
         for period in self._periods():
             count = min(period, _MOST_STARTS)
             for start in sorted({0, *((first + k * period // count) % period for k in range(count))}):
@@ -47,7 +45,7 @@ class Calendars:
                     yield Beat(period, start, merges_last=True)
 
     def _periods(self) -> list[int]:
-        needs, periods = self._needs, len(self._t)
+        needs, periods = self.needs, len(self._t)
         held, price = (needs.holding_cost * needs.mean).mean(axis=0), needs.order_cost.mean(axis=0)
         together = ratio(price.sum() + self._delivery_cost.mean(), held.sum(), periods**2) * self.is_priced.any()
         alone = ratio(price, held, periods**2) * (price > 0)
@@ -77,16 +75,13 @@ class Calendars:
 
     def lots(self) -> Bools:
         """The cheapest reviews of all, however irregular: Wagner and Whitin's recursion, with safety stock."""
-        needs, lead, periods, offered = self._needs, self._lead, len(self._t), self.offered(Beat(1, 0))
+        needs, lead, periods, offered = self.needs, self._lead, len(self._t), self.offered(Beat(1, 0))
         total, spread, rent = (
             np.cumsum(np.pad(values, ((1, 0), (0, 0))), axis=0)
             for values in (needs.mean, needs.variance, needs.holding_cost)
         )
         drawn = np.cumsum(np.pad(needs.holding_cost * total[1:], ((1, 0), (0, 0))), axis=0)
-        z, price = (
-            special.ndtri(np.clip(needs.chance, 0.5, _SUREST)),
-            self._delivery_cost + needs.order_cost.sum(axis=1),
-        )
+        z, price = needs.safety, self._delivery_cost + needs.order_cost.sum(axis=1)
         days = np.append(np.flatnonzero(offered[: max(periods - lead, 0)].any(axis=1)), periods - lead)
         to_go, then = np.zeros(len(days)), np.zeros(len(days), dtype=int)
         for k in reversed(range(len(days) - 1)):

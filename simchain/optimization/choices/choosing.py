@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simchain.model.network import NONE
+from simchain.model.network import look_up
 from simchain.model.plan import Plan
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule
 from simchain.optimization.choices.assignment import USUAL, WARY, assign
 from simchain.optimization.choices.exact import Exact, solve_exactly, why_orders_vary
-from simchain.optimization.choices.menu import Choice, Menu
+from simchain.optimization.choices.genetic.breeding import Breeding, Scored
+from simchain.optimization.choices.groups import Choice
+from simchain.optimization.choices.menu import Menu
 from simchain.optimization.choices.repair import tightened
 from simchain.optimization.deadline import OutOfTime
-from simchain.optimization.evolution.breeding import Breeding, Scored
 from simchain.optimization.layout import Layout
 from simchain.optimization.relaxation.floor import has_choices
 from simchain.optimization.relaxation.policies import equivalent_of
@@ -60,7 +61,7 @@ def given_schedule(scenario: Scenario, policy: Policy) -> Schedule:
     """
     points, lanes = scenario.points, scenario.lanes
     has_order_cost, period = points.order_cost.any(axis=0), points.review_period
-    has_trips = lanes.count_by_point(np.append(scenario.routes.delivery_cost.any(axis=0), False)[lanes.route]) > 0
+    has_trips = lanes.sum_by_point(look_up(scenario.routes.delivery_cost, lanes.route)).any(axis=0)
     is_daily = np.where(period == AUTO, ~(has_order_cost | has_trips), ~(has_order_cost | policy.reacts))
     return replace(points.schedule, period=np.where(is_daily, 1, period))
 
@@ -93,10 +94,11 @@ class Chooser:
 
     def layouts(self) -> Iterator[Layout]:
         """The best, one with more slack, and the roomiest: all sources open and all reviews used. Raises OutOfTime."""
+        if not self.has_choices:
+            yield Layout.plain(self._search.scenario, self._given.settled())
+            return
         offered = set()
-        for layout in (
-            self._in_order() if self.has_choices else [Layout.plain(self._search.scenario, self._given.settled())]
-        ):
+        for layout in self._in_order():
             if layout.key not in offered:
                 offered.add(layout.key)
                 yield layout
@@ -118,23 +120,18 @@ class Chooser:
     def _tight(self, layout: Layout) -> Layout:
         if not layout.scenario.routes.delivery_cost.any():
             return layout
-        return tightened(equivalent_of(layout, self._policy, self._search.deadline), rounds=2)[0].layout
+        return tightened(equivalent_of(layout, self._policy, self._search.deadline))[0].layout
 
     def _is_worth_searching(self, menu: Menu) -> bool:
         """Not if groups cannot get in each other's way, and each one's costs are in closed form."""
-        scenario, points = menu.scenario, menu.scenario.points
+        scenario = menu.scenario
         if not self._policy.reacts or self._settings.method != "hia" or self._exact.solution is not None:
             return False
         capacity = scenario.sources.capacity
         is_coupled = (np.isfinite(capacity) & (capacity > 0)).any() or scenario.has_warehouses
-        approximated = (
-            *(menu.needs.lump, menu.timing.risk, np.isfinite(menu.vehicle), menu.stopgap != NONE),
-            *(points.shortage_cost, points.fill_rate, scenario.joint_service_level, ~scenario.demand.is_normal),
-            not scenario.backorders and menu.timing.lead,
-        )
-        is_doubtful = any(np.any(each) for each in approximated)
+        is_doubtful = not menu.is_accurate and len(menu.groups) <= self._breadth.most
         is_small = scenario.controllable.size <= self._breadth.too_large
-        return bool(is_small and (is_coupled or (is_doubtful and len(menu.groups) <= self._breadth.most)))
+        return bool(is_small and (is_coupled or is_doubtful))
 
     def _searched(self, menu: Menu, start: Choice) -> Layout:
         search, breadth, effort = self._search, self._breadth, self._search.effort

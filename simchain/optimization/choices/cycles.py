@@ -23,6 +23,7 @@ _LOSS = normal_excess(0 * _Z, np.ones(len(_Z)), _Z)
 _TOO_OFTEN = 0.75
 """Late goods may use up this share of the chance of a stock-out that a target allows."""
 _PACK_VARIANCE = 1 / 12
+"""In packs squared: that of rounding up, which adds anything from nothing to a pack."""
 _DUST = 1e-9
 
 
@@ -55,10 +56,17 @@ class Needs:
             shortage = np.maximum(shortage - lanes.least_by_point(lanes.cost), 0)
         joint = scenario.joint_service_level[:, None] ** (1 / points.is_retail.sum())
         chance = np.where(points.is_retail, np.maximum(points.service_level, joint), special.ndtr(WAREHOUSE_SAFETY))
-        usual = np.clip(chance, 0.5, _SUREST)
+        usual = _usual(chance)
         skew = Exposure(scenario, np.indices(mean.shape)[0]).surplus_for(usual) - special.ndtri(usual) * demand.sd
         return cls(
-            *(mean, variance, supply, chance, skew, points.holding_cost, shortage, points.order_cost),
+            mean=mean,
+            variance=variance,
+            supply=supply,
+            chance=chance,
+            skew=skew,
+            holding_cost=points.holding_cost,
+            shortage_cost=shortage,
+            order_cost=points.order_cost,
             counts=scenario.controllable | ~points.is_retail,
             unfilled=1 - points.fill_rate,
             memory=demand.autocorrelation,
@@ -66,15 +74,23 @@ class Needs:
             is_retail=points.is_retail,
         )
 
+    @property
+    def safety(self) -> Floats:
+        """In standard deviations, what the chance calls for; never less than 0."""
+        return np.asarray(special.ndtri(_usual(self.chance)))
+
     def pick(self, columns: Ints) -> "Needs":
         return Needs(*(getattr(self, field.name)[..., columns] for field in fields(self)))
 
     def runs_out(self) -> Ints:
         """Per column, the first period that opening stock and orders do not cover; the number of periods if none."""
-        z = special.ndtri(np.clip(self.chance, 0.5, _SUREST))
-        needed = np.cumsum(self.mean, axis=0) + z * np.sqrt(np.cumsum(self.variance, axis=0)) + self.skew
+        needed = np.cumsum(self.mean, axis=0) + self.safety * np.sqrt(np.cumsum(self.variance, axis=0)) + self.skew
         short = (needed > self.supply + _DUST * needed) & self.counts
         return np.where(short.any(axis=0), short.argmax(axis=0), len(short))
+
+
+def _usual(chance: Floats) -> Floats:
+    return np.clip(chance, 0.5, _SUREST)
 
 
 class Timing(NamedTuple):

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints, ratio
-from simchain.model.network import NONE, carries_all, pair_of
+from simchain.model.network import NONE, carries_all, look_up, pair_of
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule
-from simchain.optimization.choices.building import Builder, read
+from simchain.optimization.choices.building import Builder
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.layout import Layout, closable
+from simchain.optimization.layout import Layout, able_lanes, closable
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
 from simchain.optimization.relaxation.floor import why_inexact
 from simchain.optimization.relaxation.flow_program import FlowProgram, Stock, Supply
@@ -63,8 +63,8 @@ def _weighs_shortage(scenario: Scenario) -> bool:
 def solve_exactly(scenario: Scenario, policy: Policy, given: Schedule, deadline: Deadline, patient: bool) -> Exact:
     """The best that a limited search finds. Only a `patient` one takes on a large program. Raises OutOfTime."""
     lanes, sources = scenario.lanes, scenario.sources
-    able = carries_all(scenario.points, lanes) | ~scenario.points.single_source[lanes.point]
-    everything = Layout(scenario, given, (sources.capacity[:, lanes.source] > 0) & able, np.zeros(len(sources), bool))
+    allowed = (sources.capacity[:, lanes.source] > 0) & able_lanes(scenario)
+    everything = Layout(scenario, given, allowed, np.zeros(len(sources), bool))
     model = _Model(equivalent_of(everything, policy, deadline))
     program, whole = model.builder.finish()
     if whole.sum() > _MOST_SWITCHES and not patient:
@@ -89,9 +89,10 @@ def solve_exactly(scenario: Scenario, policy: Policy, given: Schedule, deadline:
 
 def _add_loads(builder: Builder, scenario: Scenario, flow: Ints, unit: Floats, rows: Ints) -> None:
     """Put each shipment's load, in vehicles, into the `rows` (period, route)."""
-    lanes, per_vehicle = scenario.lanes, np.append(1 / scenario.routes.vehicle_capacity, 0)
-    own = np.pad(rows, ((0, 0), (0, 1)), constant_values=NONE)[:, lanes.route]
-    builder.put(own, flow, read(unit, flow) * scenario.points.capacity_use[lanes.point] * per_vehicle[lanes.route])
+    lanes = scenario.lanes
+    load = look_up(unit, flow) * scenario.points.capacity_use[lanes.point]
+    per_vehicle = look_up(1 / scenario.routes.vehicle_capacity, lanes.route)
+    builder.put(look_up(rows, lanes.route, NONE), flow, load * per_vehicle)
 
 
 def _flow_columns(ships: Bools) -> Ints:
@@ -134,7 +135,7 @@ class _Model:
         program.upper[len(program.upper) - cells :] = 0  # no phantom stock
         self.builder, self._flow = Builder.extending(program), _flow_columns(self._ships)
         most = self._largest_shipments(stock.least + np.where(np.isinf(stock.width), 0, stock.width).sum(axis=0))
-        self._most = ratio(most, read(self._unit, self._flow))
+        self._most = ratio(most, look_up(self._unit, self._flow))
         self._add_orders()
         self._vehicles = self._add_deliveries()
         self._open = self._add_sites()
@@ -150,9 +151,9 @@ class _Model:
         for tier in points.tiers[1:]:
             wanted[:, tier] = lanes.sum_by_origin(wanted[:, lanes.point])[:, tier]
         for tier in reversed(points.tiers[1:]):
-            spare[tier] += lanes.sum_by_point(read(spare, lanes.origin))[tier]
+            spare[tier] += lanes.sum_by_point(look_up(spare, lanes.origin))[tier]
         arrival = np.minimum(np.arange(scenario.periods)[:, None] + lanes.shortest_lead, scenario.periods - 1)
-        most = wanted[arrival, lanes.point] + read(spare, lanes.origin)
+        most = wanted[arrival, lanes.point] + look_up(spare, lanes.origin)
         room = scenario.sources.capacity[:, lanes.source] / points.capacity_use[lanes.point]
         return np.asarray(np.minimum(most, room))
 
@@ -166,8 +167,7 @@ class _Model:
         priced = (routes.delivery_cost > 0) & (scenario.route_load(self._ships.astype(float)) > 0)
         counted = priced & np.isfinite(routes.vehicle_capacity)
         vehicles = builder.columns(priced, routes.delivery_cost, np.where(counted, np.inf, 1), whole=True)
-        own = np.pad(vehicles, ((0, 0), (0, 1)), constant_values=NONE)[:, scenario.lanes.route]
-        builder.tie(self._flow, own, self._most)
+        builder.tie(self._flow, look_up(vehicles, scenario.lanes.route, NONE), self._most)
         loads = builder.rows(counted, high=0)
         builder.put(loads, vehicles, -1)
         _add_loads(builder, scenario, self._flow, self._unit, loads)
@@ -177,10 +177,10 @@ class _Model:
         scenario, builder, lanes, sources = self._scenario, self.builder, self._scenario.lanes, self._scenario.sources
         is_open = add_sites(builder, scenario)
         builder.tie(self._flow, is_open[lanes.source], self._most)
-        builder.tie(self._flow, np.append(is_open, NONE)[scenario.points.source[lanes.point]], self._most)
+        builder.tie(self._flow, look_up(is_open, scenario.points.source[lanes.point], NONE), self._most)
         # Implied by the rest, but it tells the relaxation how many sites are needed.
         rows = builder.rows(np.isfinite(sources.capacity) & (sources.capacity > 0) & (is_open != NONE), high=0)
-        load = read(self._unit, self._flow) * scenario.points.capacity_use[lanes.point]
+        load = look_up(self._unit, self._flow) * scenario.points.capacity_use[lanes.point]
         builder.put(rows[:, lanes.source], self._flow, ratio(load, sources.capacity[:, lanes.source]))
         builder.put(rows, is_open, -1)
         return is_open
@@ -194,7 +194,7 @@ class _Model:
         builder.tie(self._flow, sole[pair], self._most)
         builder.tie(sole, self._open[lanes.source[first]])
         head = np.unique(points.site, return_index=True)[1]
-        own = np.append(self._open, NONE)[points.source[head]]
+        own = look_up(self._open, points.source[head], NONE)
         rows = builder.rows(points.single_source[head], own == NONE, own == NONE)
         builder.put(rows[site], sole)
         builder.put(rows, own, -1)
@@ -210,16 +210,17 @@ class _Model:
 
     def layout(self, values: Floats) -> Layout:
         scenario, lanes = self._scenario, self._scenario.lanes
-        is_closed = (self._open != NONE) & (read(values, self._open) == 0)
-        allowed = read(values, self._flow) > _DUST * np.minimum(self._most, 1)
+        is_closed = (self._open != NONE) & (look_up(values, self._open) == 0)
+        allowed = look_up(values, self._flow) > _DUST * np.minimum(self._most, 1)
         layout = Layout.using(scenario, self._given, allowed, closable(scenario, is_closed))
         # Lanes that cost nothing to use stay allowed, so that the price of capacity can be found.
-        is_free = (lanes.route == NONE) & (self._sole == NONE) | (lanes.route == NONE) & (read(values, self._sole) > 0)
+        is_free = (lanes.route == NONE) & ((self._sole == NONE) | (look_up(values, self._sole) > 0))
         may_order = (scenario.points.order_cost == 0) | (lanes.count_by_point(allowed) > 0)
         return replace(layout, allowed=allowed | (self._ships & is_free & may_order[:, lanes.point]))
 
     def room(self, values: Floats) -> Floats:
-        return np.where(self._vehicles == NONE, np.inf, read(values, self._vehicles))
+        """The vehicles (period, route) that a solution pays for; inf where they are not counted."""
+        return np.where(self._vehicles == NONE, np.inf, look_up(values, self._vehicles))
 
 
 def add_sites(builder: Builder, scenario: Scenario) -> Ints:
@@ -227,7 +228,7 @@ def add_sites(builder: Builder, scenario: Scenario) -> Ints:
     lanes, sources = scenario.lanes, scenario.sources
     may_close = (sources.fixed_cost > 0) | (sources.is_warehouse & sources.fixed_cost.any())
     is_open = builder.switches(may_close, sources.fixed_cost)
-    own = np.append(is_open, NONE)[scenario.points.source]
+    own = look_up(is_open, scenario.points.source, NONE)
     rows = builder.rows(lanes.count_by_point(~may_close[lanes.source]) == 0, low=own == NONE)
     builder.put(rows[lanes.point], is_open[lanes.source])
     builder.put(rows, own, -1)

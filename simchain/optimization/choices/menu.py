@@ -1,20 +1,21 @@
 """What each group of stock points can choose from, and what each way would cost it on its own."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints, sum_by
-from simchain.model.network import NONE, carries_all
+from simchain.model.network import NONE, look_up
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule, latest
 from simchain.optimization.choices.calendars import Beat, Calendars, fitted
 from simchain.optimization.choices.cycles import Cycles, Needs, Timing, project, vehicles
+from simchain.optimization.choices.groups import Choice, Groups
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.layout import Layout, closable
+from simchain.optimization.layout import Layout, best_lanes, closable
 
 _MOST_RHYTHMS = 20
 _IRREGULARITY = 0.03
@@ -23,40 +24,13 @@ _LACK_PRICE = 5
 """Stock that a target lacks costs this many times what it could cost to bring and hold."""
 
 
-class Choice(NamedTuple):
-    """A chromosome. With a leading axis on both, a population."""
+class _Options(NamedTuple):
+    """A column for each calendar of a group on each of its lanes, calendar by calendar."""
 
-    share: Floats  # lane: the part of its stock point's orders that it is meant to carry
-    rhythm: Ints  # group
-
-
-@dataclass(frozen=True, eq=False)
-class Groups:
-    """A site's stock points are one group if they share a sole source or deliveries. Any other is its own.
-
-    A link is all the lanes from one source to one group.
-    """
-
-    of_point: Ints
-    of_lane: Ints
-    link: Ints  # lane
-    head: Ints  # link: its first lane
-    is_tied: Bools  # lane: whether using it is a decision, since it is a sole source's or its deliveries have a price
-    is_able: Bools  # lane: whether it may be used at all
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Groups":
-        points, lanes = scenario.points, scenario.lanes
-        is_sole = points.single_source[lanes.point]
-        is_tied = is_sole | np.append(scenario.routes.delivery_cost.any(axis=0), False)[lanes.route]
-        together = np.bincount(points.site[lanes.point], is_tied)[points.site] > 0
-        group = np.cumsum(~together | (np.diff(points.site, prepend=-1) > 0)) - 1
-        ends = group[lanes.point] * len(scenario.sources) + lanes.source
-        _, head, link = np.unique(ends, return_index=True, return_inverse=True)
-        return cls(group, group[lanes.point], link, head, is_tied, carries_all(points, lanes) | ~is_sole)
-
-    def __len__(self) -> int:
-        return int(self.of_point[-1]) + 1
+    reviews: Bools  # period, column
+    cycles: Cycles
+    transport: Floats  # column
+    cost: Floats  # column: all but that of deliveries
 
 
 class Menu:
@@ -70,8 +44,8 @@ class Menu:
         points, lanes, routes = scenario.points, scenario.lanes, scenario.routes
         self.timing = Timing.of(scenario)
         self.wait = self.timing.lead + self.timing.delay
-        self.delivery_cost = np.pad(routes.delivery_cost, ((0, 0), (0, 1)))[:, lanes.route]
-        self.vehicle = np.append(routes.vehicle_capacity, np.inf)[lanes.route]
+        self.delivery_cost = look_up(routes.delivery_cost, lanes.route)
+        self.vehicle = look_up(routes.vehicle_capacity, lanes.route, np.inf)
         self.use = points.capacity_use[lanes.point]
         t = np.arange(scenario.periods)[:, None]
         self.can_ship = (t >= scenario.lane_opens) & (t + lanes.shortest_lead < scenario.periods)
@@ -94,61 +68,75 @@ class Menu:
             even = 1 / np.diff(lanes.first)[lanes.point[own]]
             for total, table in ((self.needs.mean, self.order), (self.needs.variance, self.variance)):
                 total += sum_by(table[own, 0].T * even, lanes.origin[own], len(points))
-        self.is_offered = (np.arange(_MOST_RHYTHMS) < self.rhythms[self.groups.of_lane, None]) & self.groups.is_able[
-            :, None
-        ]
+        self.is_offered = np.arange(_MOST_RHYTHMS) < (self.rhythms[self.groups.of_lane] * self.groups.is_able)[:, None]
 
     def project(self, needs: Needs, reviews: Bools, lane: Ints) -> Cycles:
-        rules = {"reacts": self.policy.reacts, "backorders": self.scenario.backorders}
-        return project(needs, reviews, self.timing.pick(lane), **rules)
+        timing = self.timing.pick(lane)
+        return project(needs, reviews, timing, reacts=self.policy.reacts, backorders=self.scenario.backorders)
 
     def _add(self, group: int) -> None:
         """Work out every calendar on every lane of the group, put rhythms together, and keep the best."""
-        lanes = self.scenario.lanes
-        points, own = np.flatnonzero(self.groups.of_point == group), np.flatnonzero(self.groups.of_lane == group)
-        place, needs = lanes.point[own] - points[0], self.needs.pick(points)
-        usual = np.argmin(lanes.cost[:, own].mean(axis=0) + ~self.groups.is_able[own] * np.finfo(float).max)
+        lanes, groups = self.scenario.lanes, self.groups
+        points, own = np.flatnonzero(groups.of_point == group), np.flatnonzero(groups.of_lane == group)
+        place, firsts, needs = lanes.point[own] - points[0], lanes.first[points] - own[0], self.needs.pick(points)
+        ruled_out = np.where(groups.is_able[own], 0, np.inf)
+        usual = np.argmin(lanes.cost[:, own].mean(axis=0) + ruled_out)
         price = self.delivery_cost[:, own[usual]]
         price = price if price.any() else self.delivery_cost[:, own].max(axis=1)
         calendars = Calendars(self.given, points, needs, int(self.timing.lead[own[usual]]), price)
         beats = list(calendars.beats())
-        masks = [(calendars.reviews(beat), calendars.offered(beat)) for beat in beats]
-        masks += [(calendars.lots(), masks[0][1])] * calendars.may_skip
+        options = self._options(calendars, beats, own)
 
-        # Axes: period, calendar, lane. Calendar 0 is every review as it stands.
-        reviews, offered = (
-            np.stack(part, axis=1)[..., place] & self.can_ship[:, None, own] for part in zip(*masks, strict=True)
-        )
-        shape, lane = (len(reviews), len(masks) + 1, len(own)), np.tile(own, len(masks) + 1)
-        due, trims = needs.runs_out()[place] - self.wait[own], (calendars.is_priced & needs.is_retail)[place]
-        wanted, possible = (each.reshape(len(reviews), -1) for each in (reviews, offered))
-        begun = fitted(wanted, possible, np.tile(due, len(masks)), np.tile(trims, len(masks)), calendars.may_skip)
-        reviews = np.hstack([reviews[:, 0], begun])
-        cycles = self.project(self.needs.pick(lanes.point[lane]), reviews, lane)
-        transport = (cycles.order * lanes.cost[:, lane]).sum(axis=0)
-        alone = cycles.stock_cost + cycles.order_cost + transport + self.lack_price[lane] * cycles.lacking
-        by_point = np.minimum.reduceat(alone.reshape(shape[1:]), lanes.first[points] - own[0], axis=1)
-
+        by_point = np.minimum.reduceat(options.cost.reshape(-1, len(own)), firsts, axis=1)
         picks = _rhythms(beats, by_point, calendars.may_skip, np.asarray(needs.order_cost.any(axis=0)))
         columns = picks[:, place] * len(own) + np.arange(len(own))  # rhythm, lane
-        deliveries = self._delivery_costs(own, *(table[:, columns] for table in cycles[:3]))
-        is_auto = (self.given.period == AUTO)[lanes.point[own]]
-        reluctance = _IRREGULARITY * (deliveries * (_is_irregular(reviews)[columns] & is_auto))[:, usual]
-        link = self.groups.link[own]
-        each = alone[columns] + deliveries / np.bincount(link)[link] + ~self.groups.is_able[own] * np.finfo("f").max
-        total = np.minimum.reduceat(each, lanes.first[points] - own[0], axis=1).sum(axis=1) + reluctance
-        kept = _shortlist(reviews[:, columns], total)
+        deliveries = self._delivery_costs(own, options.cycles, columns)
+        is_irregular = _is_irregular(options.reviews)[columns] & (self.given.period == AUTO)[lanes.point[own]]
+        reluctance = _IRREGULARITY * (deliveries * is_irregular)[:, usual]
+        each = options.cost[columns] + deliveries / groups.link_size[own] + ruled_out
+        total = np.minimum.reduceat(each, firsts, axis=1).sum(axis=1) + reluctance
+        kept = _shortlist(options.reviews[:, columns], total)
 
-        count, columns = len(kept), columns[kept].T
-        self.rhythms[group], self.reluctance[group, :count] = count, reluctance[kept]
-        self.deliveries[own, :count] = deliveries[kept].T
-        tables = self.reviews, self.order, self.variance, self.ordering, self.stock_cost, self.order_cost, self.lacking
-        table: Any  # They differ in the type of their entries.
-        for table, values in zip((*tables, self.transport), (reviews, *cycles, transport), strict=True):
-            table[own, :count] = values.T[columns]
+        self.rhythms[group], self.reluctance[group, : len(kept)] = len(kept), reluctance[kept]
+        self.deliveries[own, : len(kept)] = deliveries[kept].T
+        self._enter(own, options, columns[kept].T)
 
-    def _delivery_costs(self, own: Ints, order: Floats, variance: Floats, ordering: Floats) -> Floats:
-        """Per rhythm and lane, those of its link. The three tables are (period, rhythm, lane)."""
+    def _options(self, calendars: Calendars, beats: list[Beat], own: Ints) -> _Options:
+        """Calendar 0 is every review as it stands. The beats follow, and then the lots if reviews may be skipped."""
+        lanes, needs = self.scenario.lanes, calendars.needs
+        place = lanes.point[own] - lanes.point[own[0]]
+        wanted, offered = [calendars.reviews(beat) for beat in beats], [calendars.offered(beat) for beat in beats]
+        if calendars.may_skip:
+            wanted.append(calendars.lots())
+            offered.append(offered[0])
+
+        def on_lanes(masks: list[Bools]) -> Bools:
+            return np.hstack([mask[:, place] & self.can_ship[:, own] for mask in masks])
+
+        due = np.tile(needs.runs_out()[place] - self.wait[own], len(wanted))
+        trims = np.tile((calendars.is_priced & needs.is_retail)[place], len(wanted))
+        begun = fitted(on_lanes(wanted), on_lanes(offered), due, trims, calendars.may_skip)
+        reviews, lane = np.hstack([on_lanes(wanted[:1]), begun]), np.tile(own, len(wanted) + 1)
+        cycles = self.project(self.needs.pick(lanes.point[lane]), reviews, lane)
+        transport = (cycles.order * lanes.cost[:, lane]).sum(axis=0)
+        cost = cycles.stock_cost + cycles.order_cost + transport + self.lack_price[lane] * cycles.lacking
+        return _Options(reviews, cycles, transport, cost)
+
+    def _enter(self, own: Ints, options: _Options, columns: Ints) -> None:
+        """Copy these `columns` (lane, rhythm) into the tables."""
+        place, cycles = (own, slice(columns.shape[1])), options.cycles
+        self.reviews[place] = options.reviews.T[columns]
+        self.order[place] = cycles.order.T[columns]
+        self.variance[place] = cycles.variance.T[columns]
+        self.ordering[place] = cycles.ordering.T[columns]
+        self.stock_cost[place] = cycles.stock_cost[columns]
+        self.order_cost[place] = cycles.order_cost[columns]
+        self.lacking[place] = cycles.lacking[columns]
+        self.transport[place] = options.transport[columns]
+
+    def _delivery_costs(self, own: Ints, cycles: Cycles, columns: Ints) -> Floats:
+        """For each of the `columns` (rhythm, lane), those of its link."""
+        order, variance, ordering = cycles.order[:, columns], cycles.variance[:, columns], cycles.ordering[:, columns]
         link = self.groups.link[own]
         together = (link[:, None] == link) * 1.0
         load, spread = (order * self.use[own]) @ together, (variance * self.use[own] ** 2) @ together
@@ -169,8 +157,11 @@ class Menu:
         """Per lane, a quicker one that can bring a store's first goods in its place; NONE if there is none."""
         scenario, lanes = self.scenario, self.scenario.lanes
         arrival = self.can_ship.argmax(axis=0) + self.wait + scenario.periods * ~self.can_ship.any(axis=0)
-        order = np.lexsort((lanes.cost.mean(axis=0), scenario.sources.fixed_cost[lanes.source], arrival, lanes.point))
-        quickest, may = order[lanes.first[:-1]][lanes.point], scenario.points.is_retail & ~scenario.points.single_source
+        rent, may = (
+            scenario.sources.fixed_cost[lanes.source],
+            scenario.points.is_retail & ~scenario.points.single_source,
+        )
+        quickest = best_lanes(lanes, arrival, rent, lanes.cost.mean(axis=0))[lanes.point]
         return np.where(may[lanes.point] & (arrival[quickest] < arrival), quickest, NONE)
 
     @cached_property
@@ -184,35 +175,46 @@ class Menu:
     def lack_cost(self) -> Floats:
         """A stopgap makes good only what it would not lack itself, under the same rhythm."""
         left = np.where(self.stopgap[:, None] == NONE, 0, np.minimum(self.lacking[self.stopgap], self.lacking))
-        return np.asarray(
-            self.lack_price[:, None] * (self.lacking - left) + self.dear[self.scenario.lanes.point, None] * left
-        )
+        dear = self.dear[self.scenario.lanes.point, None]
+        return np.asarray(self.lack_price[:, None] * (self.lacking - left) + dear * left)
 
     @cached_property
     def cost(self) -> Floats:
         """All that a lane would cost its stock point, with its part of the link's deliveries; inf if not offered."""
         groups = self.groups
         own = self.stock_cost + self.order_cost + self.transport + self.lack_cost
-        shared = self.deliveries / np.bincount(groups.link)[groups.link, None]
-        shared += (self.reluctance / np.bincount(groups.of_point)[:, None])[groups.of_lane]
+        shared = self.deliveries / groups.link_size[:, None]
+        shared += (self.reluctance / groups.size[:, None])[groups.of_lane]
         return np.where(self.is_offered, own + shared, np.inf)
+
+    @property
+    def is_accurate(self) -> bool:
+        """Whether the closed forms are true of each group on its own, and not merely near."""
+        scenario, points = self.scenario, self.scenario.points
+        has_lumps = self.needs.lump.any() or np.isfinite(self.vehicle).any()
+        has_delays = self.timing.risk.any() or (self.stopgap != NONE).any()
+        has_other_aims = points.shortage_cost.any() or points.fill_rate.any() or scenario.joint_service_level.any()
+        loses_on_the_way = not scenario.backorders and self.timing.lead.any()
+        return bool(scenario.demand.is_normal.all()) and not (
+            has_lumps or has_delays or has_other_aims or loses_on_the_way
+        )
 
     def cheapest(self) -> Choice:
         """What each group would take on its own."""
         groups, lanes = self.groups, self.scenario.lanes
-        price = (np.bincount(groups.link, self.cost.min(axis=1)) / np.bincount(groups.link))[groups.link]
-        share, best = np.zeros(len(lanes)), np.lexsort((price, lanes.point))[lanes.first[:-1]]
+        share, best = np.zeros(len(lanes)), best_lanes(lanes, groups.link_mean(self.cost.min(axis=1)))
         share[best] = 1
-        first_points = np.searchsorted(groups.of_point, np.arange(len(groups)))
-        return Choice(share, np.add.reduceat(self.cost[best], first_points).argmin(axis=1))
+        return Choice(share, np.add.reduceat(self.cost[best], groups.first[:-1]).argmin(axis=1))
+
+    def reluctance_for(self, choice: Choice) -> Floats:
+        """What its irregular calendars have to save. It takes a population too."""
+        return np.asarray(self.reluctance[np.arange(len(self.groups)), choice.rhythm].sum(axis=-1))
 
     def lanes_used(self, choice: Choice) -> Bools:
         """The lanes that carry a share or stop a gap. It takes a population too."""
         used = choice.share > 0
-        rhythm = choice.rhythm[..., self.groups.of_lane]
-        *member, lane = np.nonzero(
-            used & (self.stopgap != NONE) & (self.lacking[np.arange(used.shape[-1]), rhythm] > 0)
-        )
+        lacks = self.lacking[np.arange(used.shape[-1]), choice.rhythm[..., self.groups.of_lane]] > 0
+        *member, lane = np.nonzero(used & lacks & (self.stopgap != NONE))
         used[(*member, self.stopgap[lane])] = True
         return used
 
@@ -234,9 +236,9 @@ class Menu:
         own = self.reviews[np.arange(len(lanes)), choice.rhythm[groups.of_lane]].T
         reviews = (lanes.count_by_point(own & has_share) > 0)[:, lanes.point]
         is_priced = (lanes.count_by_point(groups.is_tied) > 0) | scenario.points.order_cost.any(axis=0)
-        is_free = ~groups.is_tied & (is_used[lanes.source] | ~np.append(is_priced, False)[lanes.origin])
+        is_free = ~groups.is_tied & (is_used[lanes.source] | ~look_up(is_priced, lanes.origin))
         allowed = (own & has_share) | (is_free & np.where(is_priced[lanes.point], reviews, own))
-        allowed |= own & in_use & (np.cumsum(own, axis=0) == 1)
+        allowed |= own & in_use & (np.cumsum(own, axis=0) == 1)  # A stopgap brings the first goods only.
         return Layout.using(scenario, self.given, allowed & self.can_ship, closable(scenario, ~is_used))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats
-from simchain.model.network import NONE
+from simchain.model.network import NONE, look_up
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import Schedule
@@ -27,6 +27,8 @@ from simchain.simulation.observers.scoring import Score
 from simchain.simulation.workers import ThisThread
 from simchain.simulation.world import World
 
+_ROUNDS = 2
+"""Of the linear program. It only has to show which deliveries are empty, and where polishing can start."""
 _STIFFNESS = 1.5
 """A target's price rises by this share of itself for each standard deviation that is still missed."""
 _MOST_SPARED = 0.5
@@ -47,25 +49,22 @@ class Repaired:
         return float(self.costs.sum() + self.fixed_cost)
 
 
-def tightened(equivalent: Equivalent, rounds: int | None = None) -> tuple[Equivalent, Solution | None]:
+def tightened(equivalent: Equivalent) -> tuple[Equivalent, Solution | None]:
     """The equivalent, solved. Deliveries that it leaves empty are ruled out: polishing would not see their price."""
-    layout, lanes = equivalent.layout, equivalent.scenario.lanes
-    solution = equivalent.solve(rounds=rounds)
+    layout, scenario = equivalent.layout, equivalent.scenario
+    points, lanes = scenario.points, scenario.lanes
+    solution = equivalent.solve(rounds=_ROUNDS)
     if solution is None:
         return equivalent, None
-    is_empty = (equivalent.scenario.routes.delivery_cost > 0) & (
-        layout.scenario.route_load(solution.flows.shipped) == 0
-    )
-    dropped = np.pad(is_empty, ((0, 0), (0, 1)))[:, lanes.route] & layout.ships
+    is_empty = (scenario.routes.delivery_cost > 0) & (scenario.route_load(solution.flows.shipped) == 0)
+    dropped = look_up(is_empty, lanes.route) & layout.ships
     # A store's only delivery of the day stays: the program has built its stock ahead, but demand may be higher.
-    dropped &= (lanes.count_by_point(layout.ships & ~dropped) > 0)[:, lanes.point] | (
-        ~equivalent.scenario.points.is_retail[lanes.point]
-    )
-    dropped &= (layout.allowed & ~dropped).any(axis=0) | ~equivalent.scenario.points.single_source[lanes.point]
+    dropped &= ((lanes.count_by_point(layout.ships & ~dropped) > 0) | ~points.is_retail)[:, lanes.point]
+    dropped &= (layout.allowed & ~dropped).any(axis=0) | ~points.single_source[lanes.point]
     if not dropped.any():
         return equivalent, solution
     tighter = equivalent.like(replace(layout, allowed=layout.allowed & ~dropped))
-    closer = tighter.solve(rounds=rounds)
+    closer = tighter.solve(rounds=_ROUNDS)
     return (equivalent, solution) if closer is None else (tighter, closer)
 
 
@@ -113,7 +112,7 @@ class _Job:
 
     def __call__(self, task: tuple[Schedule, Bools, Bools]) -> Repaired:
         scenario, deadline = self.scenario, self.deadline
-        equivalent, solution = tightened(LevelEquivalent(Layout(scenario, *task), deadline), rounds=2)
+        equivalent, solution = tightened(LevelEquivalent(Layout(scenario, *task), deadline))
         first = solution or equivalent.best_effort()
         start = next(starts(equivalent, first))
         search = Search(scenario, ThisThread(), self.seed, Deadline(), lambda *_: deadline.check(), self.effort)
@@ -132,7 +131,7 @@ class _Job:
 
 def _by_point(scenario: Scenario, score: _Itemised) -> Floats:
     lanes, count = scenario.lanes, score.replications
-    routes = np.append((score.trips[:, 1] * scenario.routes.delivery_cost).sum(axis=0), 0)[lanes.route]
+    routes = look_up((score.trips[:, 1] * scenario.routes.delivery_cost).sum(axis=0), lanes.route)
     sharing = np.bincount(lanes.route - NONE)[lanes.route - NONE]
     return (score.spent + lanes.sum_by_point((score.flow * lanes.cost).sum(axis=0) + routes / sharing)) / count
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.network import look_up
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO
 from simchain.optimization.items.item import Item, Terms
+from simchain.optimization.layout import best_lanes
 from simchain.optimization.settings import Settings
 from simchain.optimization.splitting.horizon import economic_cycle, selling_off
 from simchain.optimization.splitting.pieces import stands_alone
@@ -23,13 +25,12 @@ _DIGITS = 12
 def main_lanes(scenario: Scenario) -> Ints:
     """Per stock point, the lane that is cheapest on average, and of those the quickest."""
     lanes = scenario.lanes
-    keys = lanes.longest_lead, delivery_costs(scenario).mean(axis=0), lanes.cost.mean(axis=0), lanes.point
-    return np.asarray(np.lexsort(keys)[lanes.first[:-1]])
+    return best_lanes(lanes, lanes.cost.mean(axis=0), delivery_costs(scenario).mean(axis=0), lanes.longest_lead)
 
 
 def delivery_costs(scenario: Scenario) -> Floats:
     """Period, lane."""
-    return np.pad(scenario.routes.delivery_cost, ((0, 0), (0, 1)))[:, scenario.lanes.route]
+    return look_up(scenario.routes.delivery_cost, scenario.lanes.route)
 
 
 def are_items(scenario: Scenario, settings: Settings) -> Bools:
@@ -58,7 +59,7 @@ def _has_plain_lane(scenario: Scenario, main: Ints) -> Bools:
     is_cheaper = ((lanes.cost < lanes.cost[:, own]) | (delivery < delivery[:, own])).any(axis=0)
     is_quicker = lanes.shortest_lead < lanes.longest_lead[own]  # also true of a main lane with a random lead time
     stands_in = (own != np.arange(len(lanes))) & (sources.capacity[:, lanes.source[own]] == 0).any(axis=0)
-    by_vehicle = np.isfinite(np.append(scenario.routes.vehicle_capacity, np.inf)[lanes.route]) & delivery.any(axis=0)
+    by_vehicle = np.isfinite(look_up(scenario.routes.vehicle_capacity, lanes.route, np.inf)) & delivery.any(axis=0)
     is_simple = ~by_vehicle & (sources.outage_probability[lanes.source] == 0)
     return np.asarray((lanes.count_by_point(is_cheaper | is_quicker | stands_in) == 0) & is_simple[main])
 

@@ -101,7 +101,7 @@ class ItemSolver:
         return replace(self, most_states=FEWEST_STATES, sampling=sampling)
 
     def for_guesses(self) -> "ItemSolver":
-        """For rules that polishing will finish: every review is kept, and targets are fitted roughly, without margins."""
+        """For rules that polishing will finish: no review is skipped, and targets get a rough fit and no margin."""
         sampling = replace(self.sampling, fitting=min(self.sampling.fitting, _TUNING.fitting_in_haste), errors=0)
         return replace(self, sampling=sampling, may_skip=False)
 

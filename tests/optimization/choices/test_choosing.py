@@ -13,11 +13,12 @@ from simchain import Plan, Scenario
 from simchain.model.policies import LEVELS
 from simchain.optimization.choices import choosing
 from simchain.optimization.choices.choosing import Breadth, Chooser
-from simchain.optimization.choices.estimate import Estimator
-from simchain.optimization.choices.menu import Choice, Menu
+from simchain.optimization.choices.genetic.breeding import Breeding
+from simchain.optimization.choices.genetic.estimate import Estimator
+from simchain.optimization.choices.groups import Choice
+from simchain.optimization.choices.menu import Menu
 from simchain.optimization.choices.repair import repair
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.evolution.breeding import Breeding
 from simchain.optimization.piece import PieceRun
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings

@@ -14,7 +14,8 @@ from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.demand import normal_excess
 from simchain.model.network import NONE
 from simchain.optimization.choices.cycles import vehicles
-from simchain.optimization.choices.menu import Choice, Menu
+from simchain.optimization.choices.groups import Choice
+from simchain.optimization.choices.menu import Menu
 from simchain.optimization.relaxation.equivalent import mean_capacity
 
 _DOUBLY_COUNTED = 0.55
@@ -22,7 +23,9 @@ _DOUBLY_COUNTED = 0.55
 _STOCK_PER_CUT = 2.0
 """About the units that are held for a cycle, for each unit by which a source cuts orders on average."""
 _TRANSPORT_WEIGHT = 0.02
+"""This share of transport costs counts in a group's scale, so that it has one where holding is cheap."""
 _USUAL_Z = 1.645
+"""A target of 95% has a strictness of 1."""
 _DUST = 1e-6
 
 
@@ -81,38 +84,39 @@ class Estimator:
         menu, scenario, groups = self._menu, self._menu.scenario, self._menu.groups
         members, ways = len(population.share), self._ways(population)
         point, place = scenario.lanes.point[ways.lane], ways.member * len(groups) + groups.of_lane[ways.lane]
-        volume, trips = ways.order.sum(axis=1), ways.ordering.sum(axis=1)
         is_used = menu.sources_used(menu.lanes_used(population))
         deliveries, vehicles_each = self._deliveries(ways)
         crowding, too_late, *pressure = self._crowding(ways, is_used)
         stopgaps = ways.lack_cost * (menu.stopgap[ways.lane] != NONE)
         cost = ways.share * (ways.cost + stopgaps) + deliveries + crowding
         lacking = ways.share * (ways.lack_cost - stopgaps) + too_late * menu.dear[point]
-        scale = (self.scale / np.bincount(groups.of_point))[groups.of_lane[ways.lane]]
-        size = np.sqrt(ways.variance.sum(axis=1) * np.maximum(trips, 1))
-        signs = (
-            *(crowding / scale, stopgaps / scale, *pressure, vehicles_each - 1),
-            *(
-                self._strictness[point],
-                ratio(size, volume),
-                ways.risk,
-                volume / (scenario.periods * scenario.typical[point]),
-            ),
-            *(
-                scenario.periods / np.maximum(trips, 1) - 1,
-                menu.timing.lead[ways.lane],
-                menu.timing.risk[ways.lane],
-                1 - ways.share,
-            ),
-            *(self._overflows[ways.lane], scenario.lanes.origin[ways.lane] != NONE, ~scenario.points.is_retail[point]),
-        )
-        weight = ways.share / np.bincount(groups.of_point)[groups.of_lane[ways.lane]]
+        scale = (self.scale / groups.size)[groups.of_lane[ways.lane]]
+        signs = [crowding / scale, stopgaps / scale, *pressure, vehicles_each - 1, *self._traits(ways)]
+        weight = ways.share / groups.size[groups.of_lane[ways.lane]]
         table = np.maximum(np.column_stack(signs), 0)
         table = _sum(np.column_stack([cost, weight[:, None] * table / (1 + table)]), place, members * len(groups))
         table = table.reshape(members, len(groups), -1)
-        reluctance = menu.reluctance[np.arange(len(groups)), population.rhythm].sum(axis=1)
-        rest = is_used @ scenario.sources.fixed_cost + reluctance
+        rest = is_used @ scenario.sources.fixed_cost + menu.reluctance_for(population)
         return Estimate(table[..., 0], table[..., 1:], _sum(lacking, ways.member, members), rest)
+
+    def _traits(self, ways: _Ways) -> list[Floats | Ints | Bools]:
+        """The signs that a way has whatever the others do."""
+        scenario, timing, lane = self._menu.scenario, self._menu.timing, ways.lane
+        point, volume = scenario.lanes.point[lane], ways.order.sum(axis=1)
+        trips = np.maximum(ways.ordering.sum(axis=1), 1)
+        return [
+            self._strictness[point],
+            ratio(np.sqrt(ways.variance.sum(axis=1) * trips), volume),  # how much its orders vary
+            ways.risk,
+            volume / (scenario.periods * scenario.typical[point]),
+            scenario.periods / trips - 1,
+            timing.lead[lane],
+            timing.risk[lane],
+            1 - ways.share,
+            self._overflows[lane],
+            scenario.lanes.origin[lane] != NONE,
+            ~scenario.points.is_retail[point],
+        ]
 
     def _pooled(self, ways: _Ways, weight: Floats, among: Ints, count: int) -> tuple[Floats, Floats]:
         """The mean and variance (set, period) of the sum of each set's orders, each times its `weight`."""
@@ -193,7 +197,9 @@ class Estimator:
         return (
             np.where(self._overflows[ways.lane], together, _DOUBLY_COUNTED * alone),
             np.where(self._overflows[ways.lane] & ~menu.groups.is_tied[ways.lane], part * ahead[:, 0], too_late),
-            *(cut.max(axis=1) / risk, held / (scenario.periods * risk), chance / trips),
+            cut.max(axis=1) / risk,
+            held / (scenario.periods * risk),
+            chance / trips,
             ratio(all_load, all_room).max(axis=1)[kind[at]] ** 2,
         )
 

@@ -3,12 +3,14 @@
 import numpy as np
 
 from simchain.model.arrays import Bools, Ints
-from simchain.model.network import NONE
-from simchain.optimization.choices.menu import Choice, Menu
+from simchain.model.network import NONE, look_up
+from simchain.optimization.choices.groups import Choice, ranks
+from simchain.optimization.choices.menu import Menu
 
 _NEXT_BEST = 0.35
 """The chance of taking the cheapest alternative; failing that, of taking the next, and so on."""
 _SHARES = (0.25, 0.5, 0.75)
+"""The parts of its orders that a group may move to a second source."""
 
 
 class Moves:
@@ -18,12 +20,12 @@ class Moves:
         self._menu, self._rng, self._lanes = menu, rng, menu.scenario.lanes
         groups, lanes, scenario = menu.groups, self._lanes, menu.scenario
         price = menu.cost.min(axis=1) / (scenario.periods * scenario.typical[lanes.point])
-        price = (np.bincount(groups.link, price) / np.bincount(groups.link))[groups.link]
+        price = groups.link_mean(price)
         for tier in reversed(scenario.points.tiers[:-1]):  # What it costs to bring the goods to the warehouse counts.
             own = slice(lanes.first[tier.start], lanes.first[tier.stop])
-            price[own] += np.append(lanes.least_by_point(price), 0)[lanes.origin[own]]
-        self._rank = np.argsort(np.lexsort((price, lanes.point))) - lanes.first[lanes.point]
-        self._first_point = np.searchsorted(groups.of_point, np.arange(len(groups) + 1))
+            price[own] += look_up(lanes.least_by_point(price), lanes.origin[own])
+        self._rank = ranks(lanes, price)
+        self._first_point = groups.first
         able = groups.head[groups.is_able[groups.head]]
         able = able[np.lexsort((price[able], groups.of_lane[able]))]
         self._sources = np.split(lanes.source[able], np.searchsorted(groups.of_lane[able], np.arange(1, len(groups))))
@@ -34,7 +36,7 @@ class Moves:
         self._divisible = self._mobile[~scenario.points.single_source[self._first_point[self._mobile]]]
         self._sites = np.flatnonzero((scenario.sources.fixed_cost > 0) | scenario.sources.is_warehouse)
         has_sites = len(self._sites) and (scenario.sources.fixed_cost.any() or len(self._mobile))
-        odds = {
+        odds = {  # Changes to one group are the likeliest, since the program has settled the larger questions.
             self._retime: 4 * bool(len(self._timed)),
             self._take_turns: 2 * (len(self._timed) > 1),
             self._align: 0.5 * (len(self._timed) > 1 and scenario.has_warehouses),
@@ -57,9 +59,12 @@ class Moves:
         groups, lanes = self._menu.groups, self._lanes
         is_picked = self._rng.random(len(self._menu.scenario.sources)) < self._rng.random() / 2
         is_taken = np.bincount(groups.of_lane, (choice.share + other.share) * is_picked[lanes.source]) > 0
-        is_taken |= np.append(is_picked, False)[self._menu.scenario.points.source[self._first_point[:-1]]]
+        is_taken |= look_up(is_picked, self._menu.scenario.points.source[self._first_point[:-1]])
         np.copyto(choice.rhythm, other.rhythm, where=is_taken)
         np.copyto(choice.share, other.share, where=is_taken[groups.of_lane])
+
+    def _toss(self) -> bool:
+        return self._rng.random() < 1 / 2
 
     def _any(self, among: Ints) -> int:
         return int(among[self._rng.integers(len(among))])
@@ -83,9 +88,7 @@ class Moves:
         group = self._any(self._timed) if group == NONE else group
         cost = self._menu.cost[self._main_lane(choice, group), : self._menu.rhythms[group]]
         by_cost = np.argsort(cost, kind="stable")
-        choice.rhythm[group] = (
-            self._any(by_cost) if self._rng.random() < 1 / 2 else self._good(by_cost, choice.rhythm[group])
-        )
+        choice.rhythm[group] = self._any(by_cost) if self._toss() else self._good(by_cost, choice.rhythm[group])
 
     def _follow(self, choice: Choice, group: int, days: Bools) -> None:
         """Give the group its rhythm that is most like these days."""
@@ -100,7 +103,7 @@ class Moves:
         one = self._any(self._timed)
         other = self._any(self._customers(choice, self._lanes.source[self._main_lane(choice, one)]))
         days = self._days(choice, one)
-        if self._rng.random() < 1 / 2:
+        if self._toss():
             self._follow(choice, one, self._days(choice, other))
         else:
             self._retime(choice, one)
@@ -128,7 +131,7 @@ class Moves:
         group = self._any(self._mobile) if group == NONE else group
         now = self._lanes.source[self._main_lane(choice, group)]
         self._take(choice, group, self._good(self._sources[group], now), part)
-        if self._rng.random() < 1 / 2:
+        if self._toss():
             self._retime(choice, group)
 
     def _divide(self, choice: Choice) -> None:
@@ -141,7 +144,7 @@ class Moves:
         new = self._good(self._sources[one], old)
         if len(others := self._customers(choice, new)):
             other = self._any(others)
-            self._take(choice, other, old if self._rng.random() < 1 / 2 else self._good(self._sources[other], new))
+            self._take(choice, other, old if self._toss() else self._good(self._sources[other], new))
         self._take(choice, one, new)
 
     def _change_sites(self, choice: Choice) -> None:
@@ -150,13 +153,12 @@ class Moves:
         was_open = self._menu.sources_used(choice.share[None] > 0)[0]
         is_open, site = was_open.copy(), self._any(self._sites)
         is_open[site] = not is_open[site]
-        if len(others := self._sites[was_open[self._sites] != was_open[site]]) and self._rng.random() < 1 / 2:
+        if len(others := self._sites[was_open[self._sites] != was_open[site]]) and self._toss():
             is_open[self._any(others)] = was_open[site]
         is_free = self._menu.scenario.sources.fixed_cost == 0
         is_free[self._sites] = False
         rank = self._rank + len(lanes) * (2 * ~groups.is_able + ~(is_open | is_free)[lanes.source])
         best = rank == lanes.least_by_point(rank)[lanes.point]
-        moves = ((choice.share > 0) & (was_open & ~is_open)[lanes.source]) | (
-            best & (is_open & ~was_open)[lanes.source]
-        )
-        np.copyto(choice.share, best, where=lanes.count_by_point(moves)[lanes.point] > 0)
+        is_lost = (choice.share > 0) & (was_open & ~is_open)[lanes.source]
+        is_gained = best & (is_open & ~was_open)[lanes.source]
+        np.copyto(choice.share, best, where=lanes.count_by_point(is_lost | is_gained)[lanes.point] > 0)

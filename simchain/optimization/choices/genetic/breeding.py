@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simchain.model.arrays import Floats, Ints, ratio
-from simchain.optimization.choices.estimate import Estimate, Estimator
-from simchain.optimization.choices.menu import Choice, Menu
+from simchain.model.arrays import Floats, ratio
+from simchain.optimization.choices.genetic.estimate import Estimate, Estimator
+from simchain.optimization.choices.genetic.moves import Moves
+from simchain.optimization.choices.groups import Choice
+from simchain.optimization.choices.menu import Menu
 from simchain.optimization.choices.repair import Repaired, repair
 from simchain.optimization.effort import Effort
 from simchain.optimization.evolution.genetic import selection_odds
-from simchain.optimization.evolution.moves import Moves
 from simchain.optimization.evolution.surrogate import Surrogate
 from simchain.optimization.layout import Layout
 from simchain.optimization.search import Search
@@ -31,11 +32,13 @@ class Tuning:
     """The chance that a mutation goes on to make one more move."""
     generations: tuple[int, int, int] = (25, 3, 240)
     """Per round: the fewest, those for each group, and the most."""
+    leaders_at: tuple[float, ...] = (1 / 16, 1 / 4, 1 / 2, 1)
+    """The shares of those generations after which the leader is set aside for the simulator."""
     batch: int = 4
     """The choices that the simulator scores in a round, side by side."""
     samples: int = 3
     """Choices far from the start, in about every other group, from which the network first learns."""
-    patience: int = 3
+    patience: int = 4
     gain: float = 3e-4
     """The search ends after so many rounds in a row that save less than this share."""
     hidden: int = 10
@@ -111,7 +114,7 @@ class Breeding:
         return len(new)
 
     def _judged(self, choice: Choice, layout: Layout, result: Repaired) -> Scored:
-        reluctance = self._menu.reluctance[np.arange(len(choice.rhythm)), choice.rhythm].sum()
+        reluctance = float(self._menu.reluctance_for(choice))
         return Scored(choice, replace(layout, allowed=result.allowed), result, result.merit + reluctance)
 
     def race(self, rivals: list[Scored], effort: Effort) -> list[Scored]:
@@ -134,7 +137,7 @@ class Breeding:
             is_new = self.simulate(self._promising()) > 0
             has_gained = self.scored[0].rank < (before.repaired.is_short, before.merit * (1 - tuning.gain))
             fruitless = 0 if has_gained else fruitless + 1
-            if fruitless > tuning.patience or (turn and not is_new):
+            if fruitless >= tuning.patience or (turn and not is_new):
                 return
 
     def _far_and_wide(self) -> list[Choice]:
@@ -202,11 +205,10 @@ class Breeding:
             children = [child for child in self._children(population) if _is_new(child, tried)]
             if children:
                 population, scores = population + children, np.append(scores, self.predict(children))
-                fittest: Ints = np.unique(np.round(ratio(scores, tuning.alike * abs(best))), return_index=True)[1][
-                    : tuning.population
-                ]
+                _, distinct = np.unique(np.round(ratio(scores, tuning.alike * abs(best))), return_index=True)
+                fittest = distinct[: tuning.population]
                 population, scores = [population[k] for k in fittest], scores[fittest]
-            if generation in (generations // 16, generations // 4, generations // 2, generations):
+            if any(generation == int(share * generations) for share in tuning.leaders_at):
                 leaders.append(population[0])
         hopeful = scores < best + tuning.hopeless * abs(best)
         return leaders[::-1] + [choice for choice, may_win in zip(population, hopeful, strict=True) if may_win]
