@@ -12,12 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError, InputWarning, show
+from simchain._errors import InputError, InputWarning, counted, show
 from simchain.api.fitting import NetworkSource, TableSource, load_network, read_sales, read_when
 from simchain.files.scenarios import overwrites
 from simchain.files.stock import read_stock_and_orders
 from simchain.forecast.options import FitOptions
-from simchain.model.sales.periods import counted
 from simchain.operations.backtest.backtesting import play_through
 from simchain.operations.backtest.result import Backtest
 from simchain.operations.weekly.orders import OrderTables

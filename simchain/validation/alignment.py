@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from simchain._errors import InputError
+from simchain._errors import InputError, counted
 from simchain.model.arrays import Bools, Floats, frozen
 from simchain.model.calendar import Calendar
 from simchain.model.sales.history import History
 from simchain.model.sales.matching import rows_for
-from simchain.model.sales.periods import Sales, counted, tabulate
+from simchain.model.sales.periods import Sales, tabulate
 from simchain.model.scenario import Scenario
 
 

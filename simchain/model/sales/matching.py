@@ -5,9 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from simchain._errors import InputError, show, some, suggest
+from simchain._errors import InputError, counted, show, some, suggest
 from simchain.model.sales.history import History
-from simchain.model.sales.periods import counted
 from simchain.model.scenario import Scenario
 
 

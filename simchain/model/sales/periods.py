@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from simchain._errors import InputError, show, some
+from simchain._errors import InputError, counted, show, some
 from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.calendar import ADJECTIVE, MONTHS_IN, SHORTEST_MONTH, Calendar, detect_calendar, is_finer
 from simchain.model.network import Point, natural
@@ -19,10 +19,6 @@ ABSENT = ("auto", "missing", "zero")
 MOST_CELLS = 30_000_000
 _MOST_BLANKED = {"days": 70, "periods": 10}
 """A longer stretch of blanks at the end is taken for a form that waits to be filled in."""
-
-
-def counted(count: int | np.integer, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from simchain._errors import some
+from simchain._errors import counted, some
 from simchain._notebook import Charted
 from simchain.model.arrays import Floats, ratio
-from simchain.model.sales.periods import counted
 from simchain.model.scenario import Scenario
 from simchain.operations.backtest.backtesting import Record
 from simchain.operations.backtest.playing import COUNTS, Run

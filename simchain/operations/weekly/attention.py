@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simchain._errors import some
+from simchain._errors import counted, some
 from simchain.model.arrays import Bools, ratio
 from simchain.model.network import NONE
-from simchain.model.sales.periods import counted
 from simchain.model.tables import point_table
 from simchain.operations.arrays import passed_up
 from simchain.operations.weekly.lines import Lines

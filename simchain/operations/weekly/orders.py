@@ -8,11 +8,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from simchain._errors import some
+from simchain._errors import counted, some
 from simchain._notebook import Shown
 from simchain.forecast.estimate import FAR_FROM_NORMAL
 from simchain.model.plan import Plan
-from simchain.model.sales.periods import counted
 from simchain.model.tables import records
 from simchain.operations.dispatching import Dispatch
 from simchain.operations.weekly.attention import attention, unplanned
