@@ -11,11 +11,17 @@ from simchain._errors import InputError
 
 StrPath = str | os.PathLike[str]
 
-_ENDINGS = {".csv", ".html", ".json", ".toml", ".xlsx"}
+_ENDINGS = {".csv", ".html", ".json", ".ods", ".parquet", ".pdf", ".toml", ".xls", ".xlsm", ".xlsx"}
+"""Each promises a kind of content, and what opens such a file would fail on any other."""
 
 
 def _unwritable(path: StrPath, reason: object) -> InputError:
     return InputError(f"cannot be written ({reason}); choose another output path", source=path)
+
+
+def _real(path: StrPath) -> Path:
+    """With links followed. `Path.resolve` would raise at a circle of them."""
+    return Path(os.path.realpath(path))
 
 
 def _draft_beside(target: Path) -> Path:
@@ -28,8 +34,8 @@ def check_writable(path: StrPath, inputs: Iterable[object] = (), ending: str | N
     With the `ending` of what is to be written, the ending of another kind of file is refused too.
     """
     try:
-        target = Path(path).resolve()
-        if any(isinstance(other, str | os.PathLike) and Path(other).resolve() == target for other in inputs):
+        target = _real(path)
+        if any(isinstance(other, str | os.PathLike) and _real(other) == target for other in inputs):
             raise _unwritable(path, "this run already uses that file")
         if ending is not None and target.suffix.lower() in _ENDINGS - {ending}:
             raise _unwritable(path, f"this output is a {ending} file, not {target.suffix}")
@@ -37,7 +43,7 @@ def check_writable(path: StrPath, inputs: Iterable[object] = (), ending: str | N
             raise _unwritable(path, "it is a folder" if target.is_dir() else "it is not an ordinary file")
         if target.exists() and not os.access(target, os.W_OK):
             raise _unwritable(path, "it is read-only")
-        nearest = next(folder for folder in target.parents if folder.exists())
+        nearest = next(folder for folder in target.parents if os.path.lexists(folder))
         probe = _draft_beside(nearest / target.name)
         probe.touch()
         probe.unlink()
@@ -49,7 +55,7 @@ def check_writable(path: StrPath, inputs: Iterable[object] = (), ending: str | N
 def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a draft path to write to. It takes the place of `path` only if the block succeeds."""
     check_writable(path)
-    target = Path(path).resolve()
+    target = _real(path)
     draft = _draft_beside(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -18,3 +18,9 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(simchain.InputError, match="No space left"):
         plan.save(path)
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == {path: before}
+
+
+def test_a_circle_of_links_is_bad_input(tmp_path):
+    (tmp_path / "loop").symlink_to("loop")
+    with pytest.raises(simchain.InputError, match="cannot be written"):
+        plan_for(single(), order_up_to={"shop": 134}).save(tmp_path / "loop" / "plan.json")

@@ -2,6 +2,7 @@
 
 import datetime
 import numbers
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError, show, suggest
 from simchain.files.arguments import PlanSource, as_plan
+from simchain.files.scenarios import overwrites
 from simchain.files.stock import TableSource, read_stock_and_orders
 from simchain.model.scenario import Scenario
 from simchain.operations.dispatching import Dispatch, dispatch_today
@@ -40,6 +42,8 @@ def dispatch(
     is_workbook = output is not None and Path(output).suffix.lower() == ".xlsx"
     if output is not None:
         check_writable(output, [plan, stock, open_orders], ".xlsx" if is_workbook else ".csv")
+        if isinstance(plan, str | os.PathLike) and overwrites(output, plan):
+            raise InputError("is part of the plan that is being read; choose another output path", source=output)
     played = as_plan(plan, options)
     today = _period_of(period, played.scenario, options)
     if stock is None and (played.rule.reacts or played.scenario.has_warehouses or open_orders is not None):
@@ -57,7 +61,7 @@ def dispatch(
 def _period_of(given: object, scenario: Scenario, options: ReadOptions) -> int:
     """From 0."""
     when, calendar = given, scenario.calendar
-    if isinstance(given, str | datetime.date):
+    if isinstance(given, str | datetime.date) and str(given).strip():
         (when,), faults = read_periods([str(given)], options.date_order, False)
         if faults:
             raise InputError(f"the period {faults[0]}")

@@ -20,10 +20,13 @@ def main() -> None:
       simchain init stores.toml
       simchain optimize stores.toml
       simchain replay reports/stores.plan.json --report reports/stores.html
+      simchain init shops --business
 
     Exit status: 0 targets met (or nothing to judge), 2 bad input or usage, 3 targets not shown to be met.
     """
 
 
 for _module in pkgutil.iter_modules(commands.__path__):
-    main.add_command(importlib.import_module(f"{commands.__name__}.{_module.name}").command, _module.name)
+    _command = importlib.import_module(f"{commands.__name__}.{_module.name}").command
+    _command.short_help = _command.help.partition("\n")[0]  # Left to itself, click cuts a long one short.
+    main.add_command(_command, _module.name)

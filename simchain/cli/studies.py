@@ -1,6 +1,7 @@
 """What `sweep`, `stress` and `compare` share: options that take lists, and printing."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,12 +23,20 @@ def _words(given: tuple[str, ...]) -> list[str]:
     return [word.strip() for text in given for word in text.split(",")]
 
 
+def _number(word: str, is_factor: bool) -> float:
+    """As a factor, "+10%" is 1.1, which is how the tables of `stress` write it."""
+    if not word.endswith("%"):
+        return float(word)
+    percent = Decimal(word[:-1])
+    return float((percent + 100 if is_factor and word[0] in "+-" else percent) / 100)
+
+
 def _numbers(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[float]:
-    words = _words(given)
+    words, is_factor = _words(given), option.name != "service"
     try:
-        return [] if words == ["none"] else [float(w[:-1] + "e-2" if w.endswith("%") else w) for w in words]
-    except ValueError:
-        example = "0.90,0.95" if option.name == "service" else "1.1,1.25"
+        return [] if words == ["none"] else [_number(word, is_factor) for word in words]
+    except (ValueError, ArithmeticError):
+        example = "1.1,1.25" if is_factor else "0.90,0.95"
         raise click.BadParameter(f"{','.join(given)!r} is not a list of numbers; write it like {example}") from None
 
 

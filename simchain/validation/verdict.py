@@ -10,6 +10,7 @@ test to err, so here the 1% is divided among the looks only.
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def _at_least(successes: Floats, trials: int, chance: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Test:
+class _Look:
     """One look at the data."""
 
     tolerance: float
@@ -89,15 +90,18 @@ class Judgement:
     fill_rates: Verdicts  # point
     joint: Verdicts  # period
 
-    @property
+    @cached_property
     def counts(self) -> Counter[str]:
         """How many targets have each verdict."""
         return Counter([*self.cells.flat, *self.fill_rates, *self.joint])
 
     @property
+    def targets(self) -> int:
+        return self.counts[MET] + self.counts[MISSED] + self.counts[INCONCLUSIVE]
+
+    @property
     def overall(self) -> str:
-        found = self.counts
-        return next((verdict for verdict in (MISSED, INCONCLUSIVE, MET) if verdict in found), NONE)
+        return next((verdict for verdict in (MISSED, INCONCLUSIVE, MET) if self.counts[verdict]), NONE)
 
 
 def judge(scenario: Scenario, count: Count, tolerance: float, looks: int) -> Judgement:
@@ -105,13 +109,13 @@ def judge(scenario: Scenario, count: Count, tolerance: float, looks: int) -> Jud
     points, controllable, trials = scenario.points, scenario.controllable, count.replications
     has_fill = (points.fill_rate > 0) & controllable.any(axis=0)
     has_joint = (scenario.joint_service_level > 0) & controllable.any(axis=1)
-    test = Test(tolerance, looks, int(scenario.targeted.sum() + has_fill.sum() + has_joint.sum()))
+    look = _Look(tolerance, looks, int(scenario.targeted.sum() + has_fill.sum() + has_joint.sum()))
     horizon_demand = (scenario.demand.expected * controllable).sum(axis=0)
-    cells = test.of_shares(count.cells[:, 0], trials, points.service_level)
+    cells = look.of_shares(count.cells[:, 0], trials, points.service_level)
     return Judgement(
         np.where(scenario.targeted, cells, withhold(scenario).cells),
-        np.where(has_fill, test.of_fill_rates(count, horizon_demand, points.fill_rate), NONE),
-        np.where(has_joint, test.of_shares(count.joint, trials, scenario.joint_service_level), NONE),
+        np.where(has_fill, look.of_fill_rates(count, horizon_demand, points.fill_rate), NONE),
+        np.where(has_joint, look.of_shares(count.joint, trials, scenario.joint_service_level), NONE),
     )
 
 

@@ -52,9 +52,9 @@ class Comparison(Charted):
     @property
     def saving(self) -> Saving | None:
         """That of the reference over the textbook rule; None unless both ran and the reference meets its targets."""
-        rows = {row["name"]: row for row in self._rows}
-        is_known = TEXTBOOK in rows and self.reference != TEXTBOOK and holds(rows[self.reference])
-        return Saving(rows[TEXTBOOK]) if is_known else None
+        rule = next((row for row in self._rows if row["method"] == TEXTBOOK), None)
+        reference = next(row for row in self._rows if row["name"] == self.reference)
+        return Saving(rule) if rule is not None and rule is not reference and holds(reference) else None
 
     def to_dict(self) -> dict[str, Any]:
         """What `simchain compare --json` prints."""

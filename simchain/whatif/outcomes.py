@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from simchain.model.arrays import Floats
-from simchain.model.tables import records
+from simchain.model.tables import records, take
 from simchain.simulation.simulator import Progress
+from simchain.validation.columns import furthest_under
 from simchain.validation.result import Estimate, Replay
-from simchain.validation.verdict import INCONCLUSIVE, MET, MISSED, NONE, UNCONTROLLABLE
+from simchain.validation.verdict import MET, MISSED, NONE, UNCONTROLLABLE
 
 Row = dict[str, Any]
 """Flat, and in plain JSON types."""
@@ -20,12 +20,15 @@ SERVICE, FILL_RATE, JOINT = "service level", "fill rate", "joint service level"
 _WORST_KEYS = ("kind", "retailer", "product", "period", "target", "achieved")
 
 
-def all_targets(replay: Replay) -> pd.DataFrame:
-    """The targets of every kind that the plan can affect, furthest under target first."""
-    parts = {SERVICE: replay.service, FILL_RATE: replay.fill_rates, JOINT: replay.joint_service}
-    table = pd.concat([part.assign(kind=kind) for kind, part in parts.items() if len(part)], ignore_index=True)
-    table = table[(table["verdict"] != UNCONTROLLABLE) & (table["target"] > 0)].dropna(subset="achieved")
-    return table.iloc[np.lexsort((table["fill_rate"], table["achieved"] - table["target"]))]
+def _worst_target(replay: Replay) -> Row:
+    """Of all kinds of target that the plan can affect, the one furthest under its goal. Empty if there is none."""
+    columns = replay._columns
+    candidates: list[Row] = []
+    for kind, table in ((SERVICE, columns.service), (FILL_RATE, columns.fill_rates), (JOINT, columns.joint_service)):
+        applies = (table["verdict"] != UNCONTROLLABLE) & (table["target"] > 0) & ~np.isnan(table["achieved"])
+        first = take(furthest_under(take(table, applies)), slice(1))
+        candidates += [row | {"kind": kind} for row in records(first)]
+    return min(candidates, key=lambda row: row["achieved"] - row["target"], default={})
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +40,15 @@ class Outcome:
 
     @classmethod
     def of(cls, replay: Replay) -> "Outcome":
-        targets = all_targets(replay)
-        worst = next(iter(records(targets[:1])), {})
-        if worst.get("period") is not None:
-            worst["period"] = int(worst["period"])
+        worst, judgement = _worst_target(replay), replay._columns.judgement
         figures = {
             "verdict": replay.verdict,
             "feasible": replay.verdict != MISSED and replay.plan.summary.get("feasible") is not False,
             "replications": replay.replications,
             "in_stock": replay.pooled["in_stock"],
             "fill_rate": replay.pooled["fill_rate"],
-            "targets": int(targets["verdict"].isin((MET, MISSED, INCONCLUSIVE)).sum()),
-            "targets_missed": int((targets["verdict"] == MISSED).sum()),
+            "targets": judgement.targets,
+            "targets_missed": judgement.counts[MISSED],
         }
         return cls(figures | {f"worst_{key}": worst.get(key) for key in _WORST_KEYS}, replay.cost_samples)
 

@@ -1,5 +1,6 @@
 """Keeping the plan and changing the world: more demand, more spread, a supplier or a warehouse out."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,11 +19,12 @@ from simchain.simulation.workers import Workers
 from simchain.validation.replaying import replay_plan
 from simchain.validation.result import Replay
 from simchain.validation.verdict import MISSED, NONE
-from simchain.whatif.changes import FACTOR, Numbers, checked, with_mean_factor, with_outage, with_sd_factor
+from simchain.whatif.changes import with_mean_factor, with_outage, with_sd_factor
 from simchain.whatif.outcomes import Outcome, Row, part_of, priced, shared_replications
 from simchain.whatif.survival import MOST_RISE, survival
 
 _CELLS_PER_CASE = 20_000_000
+"""Over all its replications, so that a case takes about as long on any network."""
 _FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 2_000, 40_000
 
 
@@ -45,7 +47,7 @@ class Stress(Charted):
     @property
     def cases(self) -> pd.DataFrame:
         """A row per case, most harmful first: by the share of demand served, then by cost."""
-        return pd.DataFrame(self._rows)
+        return pd.DataFrame(self._rows, columns=list(self.baseline))
 
     @property
     def survival(self) -> pd.DataFrame:
@@ -84,18 +86,18 @@ def _check_outage(periods: int, length: int, start: int | None) -> None:
         raise InputError(f"the outage starts in period {show(start)}; use a period of the plan, from 1 to {periods}")
 
 
-def _forecast_cases(scenario: Scenario, demand: Numbers, sd: Numbers) -> list[_Case]:
+def _forecast_cases(scenario: Scenario, demand: list[float], sd: list[float]) -> list[_Case]:
     return [
         _Case(_label(f"{kind} {(factor - 1) * 100:+.6g}%", kind, factor=factor), partial(change, scenario, factor))
         for kind, factors, change in (("demand", demand, with_mean_factor), ("sd", sd, with_sd_factor))
-        for factor in checked(kind, factors, FACTOR)
+        for factor in factors
     ]
 
 
 def _outage_cases(baseline: Replay, length: int, start: int | None) -> tuple[list[_Case], list[str]]:
     """Each source out from `start`, or else in the run of periods in which it ships most; and the idle ones."""
     scenario, cases, idle = baseline.plan.scenario, [], []
-    loads = baseline.utilisation["used"].to_numpy().reshape(-1, scenario.periods)
+    loads = baseline._columns.utilisation["used"].reshape(-1, scenario.periods)
     for supplier, (name, load) in enumerate(zip(scenario.sources.names, loads, strict=True)):
         busiest = int(sliding_window_view(load, min(length, len(load))).sum(axis=1).argmax())
         first = busiest + 1 if start is None else start
@@ -111,14 +113,14 @@ def _outage_cases(baseline: Replay, length: int, start: int | None) -> tuple[lis
 
 def run_stress(
     plan: Plan,
-    factors: tuple[Numbers, Numbers],
+    factors: tuple[list[float], list[float]],
     outage: tuple[int, int | None],
     workers: Workers,
     replications: int | None,
     seed: int,
     progress: Progress,
 ) -> Stress:
-    """Replay under the `factors` on demand and on sd, and with an `outage` (length, first period) of each supplier."""
+    """Replay under the `factors` on demand and on sd, and with an `outage` (length, first period) of each source."""
     _check_outage(plan.scenario.periods, *outage)
     cases = _forecast_cases(plan.scenario, *factors)
     if replications is None:
@@ -127,8 +129,9 @@ def run_stress(
     baseline = replay_plan(plan, workers, replications, seed)
     outages, idle = _outage_cases(baseline, *outage) if outage[0] else ([], [])
     cases += outages
-    notes = [*baseline.warnings, *([f"No outage was tried for {some(idle)}: nothing to ship then."] if idle else [])]
-
+    notes = list(baseline.warnings)
+    if idle:
+        notes.append(f"No outage was tried for {some(idle)}: nothing to ship then.")
     if plan.summary.get("feasible") is False:
         notes.append("The optimizer marked this plan as not feasible, so its cost is not that of meeting the targets.")
 
@@ -144,6 +147,6 @@ def run_stress(
     limits = []
     if baseline.verdict not in (MISSED, NONE):
         searching = part_of(progress, "searching", len(cases), len(cases) + 1)
-        limits = survival(plan, workers, -(-replications // 2), seed, searching)
+        limits = survival(plan, workers, math.ceil(replications / 2), seed, searching)
     unchanged = _label("as planned", "baseline") | priced(before, before, count) | before.figures
     return Stress(plan, seed, replications, unchanged, notes, rows, limits)

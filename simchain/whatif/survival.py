@@ -24,6 +24,8 @@ MARGINS = (TOLERANCE, 0.02, 0.05)
 _RISES = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 """Tried in turn, to bracket the rise at which a margin is used up."""
 MOST_RISE = _RISES[-1]
+_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-4, 5e-3
+"""Of a rise. It is shown to a tenth of a point, and each further digit costs replays."""
 
 
 def survival(plan: Plan, workers: Workers, replications: int, seed: int, progress: Progress) -> list[Row]:
@@ -57,5 +59,7 @@ def _crossing(fall: Callable[[float], float], margin: float) -> float | None:
     if high is None:
         return None
     return float(
-        optimize.brentq(lambda rise: fall(rise) - margin, _RISES[high - 1], _RISES[high], xtol=1e-4, rtol=5e-3)
+        optimize.brentq(
+            lambda rise: fall(rise) - margin, _RISES[high - 1], _RISES[high], xtol=_ABSOLUTE_ERROR, rtol=_RELATIVE_ERROR
+        )
     )

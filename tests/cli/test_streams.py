@@ -40,7 +40,7 @@ def test_compiling_is_announced_once_and_only_by_commands(run, monkeypatch, caps
 
     monkeypatch.setattr("simchain.simulation.kernel_cache.KernelCache._path", lambda *_: 1 / 0)
     monkeypatch.setattr("simchain.simulation.kernel_cache.KernelCache.save_overload", lambda *_: None)
-    monkeypatch.setattr("simchain.validation.overview.overview", compile_two)
+    monkeypatch.setattr("simchain.api.checking.overview", compile_two)
     result = run("check", ROOT / "scenarios/one_period.toml", "--json")
     assert json.loads(result.stdout)["sum"] == 3
     assert result.stderr == "Compiling the simulator for first use. Later runs start sooner.\n"

@@ -116,3 +116,9 @@ def test_the_best_policy_runs_if_named_or_if_goods_come_in_lots():
     assert ["hia (best)" in entrants(scenario, None, None)[0] for scenario in (plain, packed)] == [False, True]
     to_make, left_out = entrants(plain, ["hia", "exact"], "best")
     assert (list(to_make), "reorder points" in left_out["exact (best)"]) == (["hia (best)"], True)
+
+
+def test_a_plan_that_is_only_called_textbook_is_not_the_rule():
+    plans = {name: plan_for(one_store(), order_up_to={"shop": s}) for name, s in {"textbook": 250, "mine": 200}.items()}
+    result = compare(plans["mine"].scenario, plans, method="none")
+    assert (result.reference, result.saving) == ("mine", None)

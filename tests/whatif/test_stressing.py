@@ -79,6 +79,7 @@ def test_a_plan_that_controls_no_cell_has_nothing_to_lose(run, tmp_path):
     [
         (["--demand", "-1"], "a factor from 0"),
         (["--sd", "nan"], "a factor from 0"),
+        (["--sd", "x%"], "not a list of numbers"),
         (["--sd", "1;2"], "not a list of numbers"),
         (["--outage", "-1"], "whole number of periods"),
         (["--outage-start", "2"], "from 1 to 1"),
@@ -98,3 +99,19 @@ def test_a_depot_is_put_out_like_a_supplier_and_only_retailers_demand_changes():
     assert served["depot out in periods 1 to 2"] == pytest.approx((40 + 80) / 200)
     assert served["demand +100%"] == pytest.approx(140 / 400)
     assert "No outage was tried for annex" in " ".join(result.notes)
+
+
+def test_a_signed_percentage_is_a_change(run, tmp_path):
+    plan_for(one_store(), order_up_to={"shop": 0}).save(tmp_path / "plan.json")
+    flags = "--demand=+10%,-25%,150%", "--sd=none", "--outage=0", "--replications=50", "--json"
+    cases = json.loads(run("stress", "plan.json", *flags).stdout)["cases"]
+    assert sorted(case["factor"] for case in cases) == [0.75, 1.1, 1.5]
+
+
+def test_a_study_without_harm_names_no_worst_case():
+    plan, quick = (
+        plan_for(one_store(sd=0, service_level=0), order_up_to={"shop": 200}),
+        {"outage": 0, "replications": 2},
+    )
+    assert "No case lowers the share" in stress(plan, **quick)._repr_html_()
+    assert stress(plan, demand=[], sd=[], **quick).cases["name"].tolist() == []

@@ -1,5 +1,3 @@
-"""simchain convert"""
-
 from pathlib import Path
 
 import click

@@ -1,5 +1,3 @@
-"""simchain init"""
-
 import os
 import shlex
 from pathlib import Path

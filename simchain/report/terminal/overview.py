@@ -26,12 +26,10 @@ def _valid(kind: str, overview: dict[str, Any]) -> Page:
     return [line(f"The {kind} is valid{name}", "bold green"), line(_size(overview))]
 
 
-def network_page(overview: dict[str, Any]) -> Page:
-    """For a network that leaves its demand to a sales history."""
-    return [*_valid("network", overview), line("It has no demand yet: give it, with sales, to simchain order or fit.")]
-
-
 def overview_page(overview: dict[str, Any]) -> Page:
+    if overview["periods"] is None:
+        advice = "It has no demand yet: give it, with sales, to simchain order or fit."
+        return [*_valid("network", overview), line(advice)]
     rows, title = overview["by_period"], "Mean demand against capacity"
     if len(rows) > _MOST_PERIODS:
         title += f": the {_MOST_PERIODS} tightest of {len(rows):,} periods"

@@ -37,6 +37,8 @@ def replay_page(replay: Replay, currency: str | None = None) -> Page:
 
 def _pooled(replay: Replay) -> str:
     pooled = replay.pooled
+    if not pooled["cells"]:
+        return "The path has no demand for any cell that an order can reach."
     service = (
         f"In stock in {percent(pooled['in_stock'])} of {counted(pooled['cells'], 'cell')}, "
         f"fill rate {percent(pooled['fill_rate'])}"

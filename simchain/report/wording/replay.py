@@ -11,15 +11,20 @@ from simchain.validation.result import Replay
 from simchain.validation.verdict import INCONCLUSIVE, MET, MISSED, NONE
 
 POOLED_FORMATS: Formats = {"in_stock": percent, "fill_rate": percent, "mean_end_stock": amount}
-USE_FORMATS: Formats = {"used": amount, "capacity": amount, "mean": rough_percent, "peak": rough_percent}
+USE_FORMATS: Formats = {
+    "used": amount,
+    "capacity": lambda limit: "no limit" if np.isnan(limit) else amount(limit),
+    "mean": rough_percent,
+    "peak": rough_percent,
+}
 
 
 def verdict_sentence(replay: Replay) -> str:
     """What the verdict means for this run, in plain words."""
     if replay.is_backtest:
         return "One demand path proves no probability."
-    found = replay._columns.judgement.counts
-    targets = counted(found[MET] + found[MISSED] + found[INCONCLUSIVE], "service target")
+    judgement = replay._columns.judgement
+    found, targets = judgement.counts, counted(judgement.targets, "service target")
     runs = counted(replay.replications, "replication")
     return {
         MET: f"{targets} held, to within {points(replay.tolerance)}, in {runs}.",

@@ -107,7 +107,10 @@ def stress_findings(stress: Stress) -> Findings:
     listings, sentences = [Listing("What hurts most", headers, body)], []
     if cases and baseline["fill_rate"] is not None:
         before, after = percent(baseline["fill_rate"], 1), percent(cases[0]["fill_rate"], 1)
-        sentences.append(f"The worst case is {cases[0]['name']}: {after} of demand is served, not {before}.")
+        if cases[0]["fill_rate"] < baseline["fill_rate"] and after != before:
+            sentences.append(f"The worst case is {cases[0]['name']}: {after} of demand is served, not {before}.")
+        else:
+            sentences.append(f"No case lowers the share of demand served, which is {before}.")
     if limits:
         first = limits[0]
         sentences.append(

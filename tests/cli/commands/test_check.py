@@ -35,3 +35,9 @@ def test_any_retailer_is_not_counted_as_one(run):
     network = {"suppliers": {"plant": {}}, "retailers": {"*": {"holding_cost": 1}}, "lanes": {"plant": {"*": 1}}}
     Path("s.json").write_text(json.dumps(network))
     assert "1 supplier, every retailer in the sales" in run("check", "s.json").stdout
+
+
+def test_a_files_name_has_no_say_in_what_is_wrong_with_it(run):
+    network = {"suppliers": {"plant": {}}, "retailers": {"*": {"holdng_cost": 1}}, "lanes": {"plant": {"*": 1}}}
+    Path("all periods.json").write_text(json.dumps(network))
+    assert "did you mean 'holding_cost'" in run("check", "all periods.json").stderr

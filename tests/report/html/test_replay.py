@@ -4,7 +4,7 @@ import shlex
 from dataclasses import replace
 
 import pytest
-from builders import plan_for
+from builders import ROOT, plan_for
 from stores import LEVEL, chain_plan, one_store, tangled_plan
 
 import simchain
@@ -119,8 +119,8 @@ def test_a_network_too_large_for_the_page_keeps_its_worst(read, monkeypatch):
     assert f"Stock over time at {plan.scenario.points.names[2]}" in words
 
 
-def test_the_national_report_stays_under_10_mb(shared, tmp_path):
-    scenario = simchain.load_scenario(shared / "scenarios" / "national.toml")
+def test_the_national_report_stays_under_10_mb(tmp_path):
+    scenario = simchain.load_scenario(ROOT / "benchmarks/scenarios/national.toml")
     levels = dict.fromkeys(scenario.to_dict()["retailers"], 250)
     simchain.replay(plan_for(scenario.to_dict(), order_up_to=levels), replications=100, report=tmp_path / "page.html")
     assert (tmp_path / "page.html").stat().st_size < 10_000_000

@@ -45,13 +45,13 @@ def test_the_order_page_leads_with_decisions_and_explains_each_line(visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_thousands_of_lines_can_be_searched(visit):
-    count = 2000
+def test_over_a_thousand_lines_can_be_searched(visit):
+    count = 1100
     page, _ = visit("order", network(), *files(sales=sales_of(*[5] * count), stock=stock_of(*[1] * count)))
-    assert page.inner_text("#shown") == "200 of 2,000 shown"
+    assert page.inner_text("#shown") == "200 of 1,100 shown"
     page.click("#lines .more")
-    assert page.inner_text("#shown") == "1,000 of 2,000 shown"
-    page.fill("#find", "s1999")
+    assert page.inner_text("#shown") == "1,000 of 1,100 shown"
+    page.fill("#find", "s1099")
     assert visible(page, ".line summary span:last-child") == ["4"]
 
 

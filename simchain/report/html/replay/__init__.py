@@ -143,8 +143,7 @@ def _costs(replay: Replay, price: Callable[[float], str]) -> Listing:
 def _suppliers(replay: Replay) -> Listing:
     totals = words.source_totals(replay)
     busiest = take(totals, np.sort(np.argsort(-totals["used"], kind="stable")[:MOST_ROWS]))
-    formats = words.USE_FORMATS | {"capacity": lambda limit: "no limit" if np.isnan(limit) else amount(limit)}
-    return Listing.of("Use over the horizon" + some_of(MOST_ROWS, length(totals)), busiest, formats)
+    return Listing.of("Use over the horizon" + some_of(MOST_ROWS, length(totals)), busiest, words.USE_FORMATS)
 
 
 def _capacity_values(record: Record) -> Listing:
