@@ -92,12 +92,11 @@ class Block:
 
     def ship(self, t: int, tier: int) -> None:
         world, book = self.world, self.books[tier]
-        rules = world.wiring, self.decisions.routing[t], self.decisions.weight[t] if world.is_balanced else None
-        given, pending = (*rules, world.packs, self.slot, world.tiers[tier].bounds), (0, book.count)
+        rules = world.wiring, self.decisions.routing[t], self.decisions.weight[t], world.packs
+        given, pending = (*rules, self.slot, world.tiers[tier].bounds), (0, book.count)
+        granted = book.granted if world.packs is not None or world.has_throughput else None
         while True:
-            pending = shipping.ship(
-                *given, book.requests, pending, self.traffic, book.rationing, book.granted, self.work
-            )
+            pending = shipping.ship(*given, book.requests, pending, self.traffic, book.rationing, granted, self.work)
             if pending[0] == pending[1]:
                 break
             book.enlarge()

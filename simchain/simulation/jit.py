@@ -28,7 +28,7 @@ def lean(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """A lean kernel that only other kernels call. It is stored with them."""
-    options: dict[str, Any] = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
+    options: dict[str, Any] = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
     return cast(_Function, numba.njit(**options)(function))
 
 

@@ -68,7 +68,7 @@ class World:
         self.initial_inventory, self.on_order = points.initial_inventory.copy(), points.on_order.copy()
         self.minimum_order, self.pack_size = points.minimum_order.copy(), points.pack_size.copy()
         self.packs = self.pack_size if self.pack_size.any() else None
-        self.is_balanced = bool(self.wiring.balanced.any())
+        self.is_balanced, self.has_throughput = bool(self.wiring.balanced.any()), len(self.wiring.pool) > 1
         self.controllable = scenario.controllable.copy()
         self.has_fill_target, self.has_joint_target = points.fill_rate.any(), scenario.joint_service_level.any()
 
@@ -133,7 +133,7 @@ class Decisions:
     rule: list[OrderRule]  # period
     routing: list[Routing]  # period
     in_use: list[list[Index]]  # period, tier: the lanes whose share is above 0
-    weight: Floats  # period, point
+    weight: list[Floats | None]  # period; None if no source is balanced
     fixed_cost: float
 
     @classmethod
@@ -150,6 +150,6 @@ class Decisions:
             [OrderRule(*own, *same) for own in zip(levels, trigger, caps, strict=True)],
             [Routing(*own, overflows) for own in zip(world.lane_cost, world.by_cost, shares, strict=True)],
             [np.split(used, np.searchsorted(used, edges)) if edges else [used] for used in in_use],
-            np.array(plan.rationing_weight, float, order="C"),
+            list(np.array(plan.rationing_weight, float, order="C")) if world.is_balanced else [None] * world.periods,
             plan.fixed_cost,
         )

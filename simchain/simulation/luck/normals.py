@@ -18,14 +18,18 @@ _EDGE = 3.6541528853610087963519472518
 
 
 def _ziggurat() -> Floats:
-    """Per layer: its width per unit of a draw's bits, the bits under which a draw lies inside, and its height."""
+    """Per layer: its width per unit of a draw's bits, the bits under which a draw lies inside, and its height.
+
+    The layers are listed twice, the second time with negative widths, so that one look-up also gives a draw its sign.
+    """
     area = _EDGE * math.exp(-(_EDGE**2) / 2) + math.sqrt(math.pi / 2) * math.erfc(_EDGE / math.sqrt(2))
     edges = [_EDGE]
     while len(edges) < _LAYERS - 1:
         edges.append(math.sqrt(-2 * math.log(area / edges[-1] + math.exp(-(edges[-1] ** 2) / 2))))
     width = np.array([area * math.exp(_EDGE**2 / 2), *reversed(edges)])
     inside = np.array([_EDGE, 0, *width[1:-1]]) / width
-    return np.array([width / _MANTISSA, inside * _MANTISSA, [1, *np.exp(-(width[1:] ** 2) / 2)]])
+    layers = np.array([width / _MANTISSA, inside * _MANTISSA, [1, *np.exp(-(width[1:] ** 2) / 2)]])
+    return np.hstack([layers, layers * [[-1], [1], [1]]])
 
 
 _TABLE = _ziggurat()
@@ -68,12 +72,11 @@ def _draw(words: NDArray[_Word], table: Floats, out: Floats) -> None:
     state, filled = (words[0], words[1], words[2], words[3]), 0
     while filled < len(out):
         bits, state = _advance(state)
-        layer, size = bits & _Word(_LAYERS - 1), float(np.int64((bits << _Word(3)) >> _Word(12)))
-        x = size * table[0, layer]
-        out[_Word(filled)] = x * (1.0 - float(np.int64((bits >> _Word(7)) & _Word(2))))
+        layer, size = bits & _Word(2 * _LAYERS - 1), float(np.int64((bits << _Word(3)) >> _Word(12)))
+        out[_Word(filled)] = x = size * table[0, layer]
         if size < table[1, layer]:
             filled += 1
-        elif layer:
+        elif layer & _Word(_LAYERS - 1):
             more, state = _advance(state)
             low, high = table[2, layer], table[2, layer - _Word(1)]
             filled += low + (high - low) * _uniform(more) < math.exp(-x * x / 2)

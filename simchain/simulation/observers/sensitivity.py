@@ -105,7 +105,7 @@ class Sensitivity(Score):
                 arriving[tier.points] = by_net[tier.points] = by.left[tier.pools] - by.position[tier.points]
             else:
                 selling.unsell(period.stock_cost, period.carried, by.position, by_net, arriving)
-            passed_on = book.requests.quantity if len(world.wiring.pool) > 1 else None
+            passed_on = book.requests.quantity if world.has_throughput else None
             recorded = requests, rationing, by, by_rest, book.granted
             weight = block.decisions.weight[t]
             shipping.unship(

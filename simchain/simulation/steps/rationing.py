@@ -6,6 +6,11 @@ from simchain.simulation.steps.shapes import NOISE, Index, Rationing, Wiring, Wo
 
 
 @inlined
+def rationed(asked: float, factor: float, cut: float) -> float:
+    return max(asked * factor - cut, 0.0)
+
+
+@inlined
 def _shares_cut(asked: float, cut: float) -> bool:
     """Whether a request bears the whole of its cut, and so would gain from one more unit of supply."""
     return (asked > 0) & (asked >= cut * (1 - NOISE))
@@ -22,11 +27,10 @@ def ration(
     left: Floats,
     record: Rationing,
     work: Work,
-    granted: Floats,
 ) -> None:
-    """Grant one round's requests as far as one row of limits allows, and add them to the loads in `work.pools[0]`.
+    """Find how far one row of limits can grant a round's requests. `weight` (point) is None if no source is balanced.
 
-    `weight` (point) is None if no source is balanced.
+    `work.pools` gets each pool's load (added to), factor and cut, and `work.flags[1]` whether it ran out anywhere.
     """
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
     load, factor, cut, spread = work.pools[0], work.pools[1], work.pools[2], work.pools[3]
@@ -57,11 +61,19 @@ def ration(
             record.factor[p, r] += factor[p, r] if closes else 0.0
             record.cut[p, r] += cut[p, r] if closes else 0.0
             record.spread[p, r] += spread[p, r] if closes else 0.0
+
+
+@inner
+def grant(
+    wiring: Wiring, limit: int, lanes: Index, asked: Floats, weight: Floats | None, work: Work, granted: Floats
+) -> None:
+    """Write out what `ration` has just found."""
+    pool, factor, cut = wiring.pool[limit], work.pools[1], work.pools[2]
     for k, lane in enumerate(lanes):
         if pool[lane] >= 0:
             p, own = unsigned(pool[lane]), 0.0 if weight is None else weight[wiring.point[lane]]
-            for r in range(size):
-                granted[k, r] = max(asked[k, r] * factor[p, r] - own * cut[p, r], 0.0)
+            for r in range(asked.shape[1]):
+                granted[k, r] = rationed(asked[k, r], factor[p, r], own * cut[p, r])
 
 
 @inner
@@ -106,14 +118,14 @@ def _balance(
 
 @inner
 def granted_before(
-    wiring: Wiring, turn: int, lanes: Index, asked: Floats, weight: Floats, record: Rationing, granted: Floats
+    wiring: Wiring, turn: int, lanes: Index, asked: Floats, weight: Floats | None, record: Rationing, granted: Floats
 ) -> None:
     """What the first row of limits let through to the second, worked out again from the `record`."""
     for k, lane in enumerate(lanes):
-        p, own = wiring.pool[0, lane], weight[wiring.point[lane]]
+        p, own = wiring.pool[0, lane], 0.0 if weight is None else weight[wiring.point[lane]]
         for r in range(asked.shape[1]):
-            rationed = max(asked[k, r] * record.factor[p, r] - own * record.cut[p, r], 0.0)
-            granted[k, r] = rationed if record.closed_in[p, r] == turn else asked[k, r]
+            part = rationed(asked[k, r], record.factor[p, r], own * record.cut[p, r])
+            granted[k, r] = part if record.closed_in[p, r] == turn else asked[k, r]
 
 
 @inner
@@ -123,7 +135,7 @@ def unration(
     turn: int,
     lanes: Index,
     asked: Floats,
-    weight: Floats,
+    weight: Floats | None,
     record: Rationing,
     by_granted: Floats,
     by_left: Floats,
@@ -136,35 +148,41 @@ def unration(
     request is taken from them.
     """
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
-    closed_in, factor, cut, spread = record
-    worth, ran_out = work.pools[0], work.flags[0]
+    worth, filled, cut, ran_out = work.pools[0], work.pools[1], work.pools[2], work.flags[0]
     for p in range(len(by_left)):
         closed = 0
         for r in range(size):
-            closed += closed_in[p, r] <= turn
-            worth[p, r] = 0.0
+            closing, factor, last_cut = record.closed_in[p, r], record.factor[p, r], record.cut[p, r]
+            closed += closing <= turn
+            filled[p, r] = 1.0 if closing > turn else factor if closing == turn else 0.0
+            worth[p, r], cut[p, r] = 0.0, last_cut if closing == turn else 0.0
         ran_out[p] = closed > 0
     for k, lane in enumerate(lanes):
         if pool[lane] >= 0 and ran_out[pool[lane]]:
-            p, own = unsigned(pool[lane]), weight[wiring.point[lane]]
-            balanced = wiring.balanced[p]
-            for r in range(size):
-                wanted = asked[k, r]
-                by_cut = own if _shares_cut(wanted, own * cut[p, r]) else 0.0
-                worth[p, r] += by_granted[k, r] * (by_cut if balanced else wanted)
+            p = unsigned(pool[lane])
+            if weight is not None and wiring.balanced[p]:
+                own = weight[wiring.point[lane]]
+                for r in range(size):
+                    worth[p, r] += by_granted[k, r] * (own if _shares_cut(asked[k, r], own * cut[p, r]) else 0.0)
+            else:
+                for r in range(size):
+                    worth[p, r] += by_granted[k, r] * asked[k, r]
     for p in range(len(by_left)):
         for r in range(size if ran_out[p] else 0):
-            per_unit = worth[p, r] / spread[p, r]
-            worth[p, r] = per_unit if (closed_in[p, r] == turn) & (spread[p, r] > 0) else 0.0
+            per_unit = worth[p, r] / record.spread[p, r]
+            worth[p, r] = per_unit if (record.closed_in[p, r] == turn) & (record.spread[p, r] > 0) else 0.0
             by_left[p, r] += worth[p, r]
     for k, lane in enumerate(lanes):
         if pool[lane] >= 0 and ran_out[pool[lane]]:
             p, taken, j = unsigned(pool[lane]), takes[lane], wiring.point[lane]
-            own, total = weight[j], 0.0
-            for r in range(size):
-                last_part, last_cut = factor[p, r], cut[p, r]
-                part = last_part if (closed_in[p, r] == turn) & _shares_cut(asked[k, r], own * last_cut) else 0.0
-                by_asked = (1.0 if closed_in[p, r] > turn else part) * (by_granted[k, r] - taken * worth[p, r])
-                by_granted[k, r] = by_asked
-                total += last_cut * by_asked if closed_in[p, r] == turn else 0.0
-            by_weight[j] -= total
+            if weight is not None and wiring.balanced[p]:
+                own, total = weight[j], 0.0
+                for r in range(size):
+                    by_asked = filled[p, r] * (by_granted[k, r] - taken * worth[p, r])
+                    counts = (record.closed_in[p, r] > turn) | _shares_cut(asked[k, r], own * cut[p, r])
+                    by_granted[k, r] = by_asked if counts else 0.0
+                    total += cut[p, r] * by_asked if counts else 0.0
+                by_weight[j] -= total
+            else:
+                for r in range(size):
+                    by_granted[k, r] = filled[p, r] * (by_granted[k, r] - taken * worth[p, r])

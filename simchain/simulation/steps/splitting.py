@@ -1,7 +1,7 @@
 """Splitting each order by its shares, and noting what that claims of each warehouse."""
 
 from simchain.model.arrays import Bools, Floats
-from simchain.simulation.jit import inner, lean
+from simchain.simulation.jit import inlined, inner, lean
 from simchain.simulation.steps.shapes import Index, Rationing, Requests, Routing, Wiring, Work, unsigned
 from simchain.simulation.steps.shipping import ByTraffic, unsend
 
@@ -77,6 +77,12 @@ def _first_units(wiring: Wiring, record: Rationing, by_left: Floats, begin: int,
             terms[2, p, r] += wiring.takes[last, lane] * by_left[q, r]
 
 
+@inlined
+def _first_unit(closed_in: float, last_fill: float, by_sent: float, by_new_rest: float) -> float:
+    """The derivative in a tiny request of round 0: the part that is filled is sent, and the other is a new rest."""
+    return by_new_rest + (1.0 if closed_in > 0 else last_fill) * (by_sent - by_new_rest)
+
+
 @lean
 def unsplit(
     wiring: Wiring,
@@ -102,45 +108,51 @@ def unsplit(
     size, row, first = order.shape[1], unsigned(0), wiring.first
     _first_units(wiring, record, by.left, first[tier[0]], first[tier[1]], work)
     closed_in, last_fill, price = work.pools[0], work.pools[1], work.pools[2]
-    by_sent, by_first_rest, unfilled, next_round = work.rows[0], work.rows[1], work.rows[2], work.rows[3]
+    by_sent, by_new_rest, unfilled, next_round = work.rows[0], work.rows[1], work.rows[2], work.rows[3]
     for j in range(unsigned(tier[0]), unsigned(tier[1])):
+        # Where there was no rest, `by_rest` is 0 and `by_new_rest` is the derivative in a first unit of one.
         for r in range(size):
-            by_first_rest[r], by_order[j, r], next_round[r] = by_rest[j, r], 0.0, 1.0
+            by_new_rest[r], by_order[j, r], next_round[r] = 0.0, 0.0, 1.0
             unfilled[r] = 1.0 if by_rest[j, r] == 0 else 0.0
         for place in range(first[j], first[j + 1] if first[j + 1] - first[j] > 1 else first[j]):
-            lane, passed = routing.by_cost[place], 0.0
-            p, taken = unsigned(wiring.pool[0, lane]), wiring.takes[0, lane]
+            lane, passed = routing.by_cost[place], 0
+            p = unsigned(wiring.pool[0, lane])
             if not routing.overflows[lane]:
                 continue
-            unsend(wiring, unsigned(lane), routing.cost[lane], slot, by, by_sent)
+            unsend(wiring, unsigned(lane), routing.cost[lane], slot, by, price, by_rest, by_sent)
             for r in range(size):
-                closing, fill = closed_in[p, r] - next_round[r], last_fill[p, r]
-                part = unfilled[r] * (1.0 if closing > 0 else fill if closing == 0 else 0.0)
-                by_first_rest[r] += part * (by_sent[r] - taken * price[p, r])
+                closing, fill, wanted = closed_in[p, r] - next_round[r], last_fill[p, r], unfilled[r]
+                part = wanted * (1.0 if closing > 0 else fill if closing == 0 else 0.0)
+                by_new_rest[r] += part * by_sent[r]
                 next_round[r] += 1.0 if closing >= 0 else 0.0
-                unfilled[r] -= part
-                passed += unfilled[r]
+                unfilled[r] = wanted - part
+                passed += wanted > part
             if passed == 0:
                 break
 
         for lane in range(first[j], first[j + 1]):
-            p, taken, part = unsigned(wiring.pool[0, lane]), wiring.takes[0, lane], routing.share[lane]
+            p, part = unsigned(wiring.pool[0, lane]), routing.share[lane]
             if part == 0 and not watched[lane]:
                 continue
-            unsend(wiring, unsigned(lane), routing.cost[lane], slot, by, by_sent)
-            for r in range(size):
-                fill = last_fill[p, r]
-                fill = 1.0 if closed_in[p, r] > 0 else fill
-                by_sent[r] = by_first_rest[r] + fill * (by_sent[r] - taken * price[p, r] - by_first_rest[r])
-            for r in range(size if part else 0):
-                recorded = by_rest[j, r] + by_asked[row, r]
-                by_sent[r] = recorded if requests.quantity[row, r] > 0 else by_sent[r]
-                by_order[j, r] += part * by_sent[r]
-            row += unsigned(part > 0)
+            unsend(wiring, unsigned(lane), routing.cost[lane], slot, by, price, by_rest, by_sent)
             total = withheld = 0.0
-            for r in range(size):
-                by_request = by_sent[r]
-                total += order[j, r] * by_request
-                withheld += 0.0 if order[j, r] > 0 else by_request
+            if part == 0:
+                for r in range(size):
+                    by_request = by_rest[j, r] + _first_unit(
+                        closed_in[p, r], last_fill[p, r], by_sent[r], by_new_rest[r]
+                    )
+                    total += order[j, r] * by_request
+                    withheld += 0.0 if order[j, r] > 0 else by_request
+            else:
+                for r in range(size):
+                    recorded, first_unit = (
+                        by_asked[row, r],
+                        _first_unit(closed_in[p, r], last_fill[p, r], by_sent[r], by_new_rest[r]),
+                    )
+                    by_request = by_rest[j, r] + (recorded if requests.quantity[row, r] > 0 else first_unit)
+                    by_order[j, r] += part * by_request
+                    total += order[j, r] * by_request
+                    withheld += 0.0 if order[j, r] > 0 else by_request
+                row += unsigned(1)
             by_share[lane] += total
             by_withheld[lane] += withheld
