@@ -24,6 +24,15 @@ def test_crossover_swaps_one_stretch():
         assert (pair.sum(axis=0) == 1).all()
 
 
+def test_back_propagation_agrees_with_finite_differences():
+    rng = np.random.default_rng(0)
+    genes, outputs, network = rng.random((20, 3)), rng.random((20, 2)), Surrogate(4, seed=0, iterations=1, penalty=0.5)
+    network.fit(genes, outputs)
+    weights = rng.standard_normal((3 + 1) * 4 + (4 + 1) * 2)
+    nudged = [[network.loss(weights + h * e, genes, outputs)[0] for e in np.eye(len(weights))] for h in (1e-6, -1e-6)]
+    assert network.loss(weights, genes, outputs)[1] == pytest.approx(np.subtract(*nudged) / 2e-6, abs=1e-7)
+
+
 def test_evolution_on_the_network_finds_the_bottom_of_a_bowl():
     rng, bottom = np.random.default_rng(0), np.array([0.2, 0.7, 0.5])
     genes, network = rng.random((300, 3)), Surrogate(hidden=10, seed=0, iterations=300)
