@@ -24,6 +24,7 @@ from simchain.optimization.splitting.pieces import bundles, without_idle_limits
 from simchain.optimization.splitting.side_by_side import side_by_side
 from simchain.optimization.summary import summarize
 from simchain.optimization.targets import slack_for
+from simchain.simulation.compiling_ahead import compiling_ahead
 from simchain.simulation.simulator import Progress, check_seed, silent
 from simchain.simulation.workers import Workers
 
@@ -37,6 +38,11 @@ def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Pr
     """The best plan that the method finds and the simulator verifies. Raises InputError if it does not apply."""
     check_seed(settings.seed)
     check_applies(scenario, settings)
+    with compiling_ahead(scenario, workers):
+        return _solve(scenario, workers, settings, progress)
+
+
+def _solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Progress) -> Plan:
     longer = with_aftermath(scenario)
     unlimited = without_idle_limits(longer)
     alone = are_items(unlimited, settings)

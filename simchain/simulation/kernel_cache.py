@@ -9,9 +9,10 @@ import functools
 import hashlib
 import logging
 import pickle
+import subprocess
 import sys
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -27,7 +28,11 @@ _ENDING = ".kernel"
 _OUTDATED_ENDINGS = (_ENDING, ".nbi", ".nbc")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
+_PATIENCE_SECONDS = 60
+
 _log = logging.getLogger("simchain.compiling")
+_under_way: dict[str, "subprocess.Popen[bytes]"] = {}
+"""The kernels that another process is compiling, by name."""
 
 
 class KernelCache(caching.NullCache):
@@ -38,6 +43,9 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
+        if other := _under_way.get(self._function.__name__):
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                other.wait(_PATIENCE_SECONDS)
         with contextlib.suppress(Exception):  # a damaged pickle can raise anything
             entry = self._path(sig, target_context.codegen()).read_bytes()
             checksum, payload = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
@@ -67,7 +75,29 @@ class KernelCache(caching.NullCache):
         tools = sys.version, numba.__version__, np.__version__, checked, codegen.magic_tuple()
         key = repr((tools, [_layout(kind) for kind in sig], list(_frozen(self._function, (), set()))))
         name = f"{KERNEL_SOURCES}-{self._function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
-        return Path(_numba_cache().locator.get_cache_path(), name + _ENDING)
+        return _folder() / (name + _ENDING)
+
+
+def lacks(kernel: Callable[..., Any]) -> bool:
+    """Whether there is a cache, and it has this kernel for no kind of arguments."""
+    with contextlib.suppress(OSError, RuntimeError):
+        return not any(_folder().glob(f"{KERNEL_SOURCES}-{kernel.__name__}-*{_ENDING}"))
+    return False
+
+
+@contextlib.contextmanager
+def awaiting(other: "subprocess.Popen[bytes]", kernels: Iterable[Callable[..., Any]]) -> Iterator[None]:
+    """Within the block, these kernels are looked for only once the `other` process has ended."""
+    _log.info("compiling in another process")
+    _under_way.update({kernel.__name__: other for kernel in kernels})
+    try:
+        yield
+    finally:
+        _under_way.clear()
+
+
+def _folder() -> Path:
+    return Path(_numba_cache().locator.get_cache_path())
 
 
 @functools.cache

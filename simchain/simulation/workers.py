@@ -35,6 +35,11 @@ class ThisThread:
         return map(job, tasks)
 
 
+def has_spare_core(workers: Workers) -> bool:
+    """Whether more than one of this machine's cores may be used."""
+    return isinstance(workers, _Threads) and workers.count > 1
+
+
 def suits_whole_jobs(workers: Workers, jobs: int) -> bool:
     """Whether so many jobs are better run side by side than one after another, each on all the workers."""
     if isinstance(workers, _Threads):

@@ -27,14 +27,14 @@ class Score(Tally):
             self._work = scratch.empty(2, block.world.retail, block.size)
         chance, slope = self._cover(t, block, *block.chance.given_past)
         _add_up(chance, slope, self.cells[t])
-        self._on_cells(t, block, chance, slope)
+        self.on_cells(t, block, chance, slope)
         if block.world.has_joint_target:
             # Stock points are independent once the common factor is known.
             chance, slope = self._cover(t, block, *block.chance.given_factor)
             counts = block.world.controllable[t, : len(chance)]
             together = chance[counts].prod(axis=0)
             self.joint[t] += together.sum(), (together**2).sum()
-            self._on_joint(t, together * slope / np.maximum(chance, 1e-12) * counts[:, None])
+            self.on_joint(t, together * slope / np.maximum(chance, 1e-12) * counts[:, None])
 
     def after_horizon(self, block: Block) -> None:
         super().after_horizon(block)
@@ -45,10 +45,10 @@ class Score(Tally):
         chance_of_cover(world.laws, t, block.available, centre, spread, world.typical, self._work)
         return self._work[0], self._work[1]
 
-    def _on_cells(self, t: int, block: Block, chance: Floats, slope: Floats) -> None:
+    def on_cells(self, t: int, block: Block, chance: Floats, slope: Floats) -> None:
         """For a subclass that wants each path's probabilities of success, and their slopes in stock."""
 
-    def _on_joint(self, t: int, slope: Floats) -> None:
+    def on_joint(self, t: int, slope: Floats) -> None:
         """For a subclass that wants the slopes of each path's probability that all are in stock."""
 
 

@@ -67,7 +67,7 @@ class Sensitivity(Score):
         """On how many paths each cell placed an order."""
         return self._by_rule[:, 2]
 
-    def _on_cells(self, t: int, block: Block, chance: Floats, slope: Floats) -> None:
+    def on_cells(self, t: int, block: Block, chance: Floats, slope: Floats) -> None:
         world = block.world
         stock_cost, carried = scratch.empty(*chance.shape), scratch.empty(*chance.shape, dtype=bool)
         stock = block.available, block.demand, world.backorders
@@ -79,7 +79,7 @@ class Sensitivity(Score):
         order = scratch.copy(block.order)
         self._record.append(_Period(order, stock_cost, carried, block.capacity, block.slot, by_load, books))
 
-    def _on_joint(self, t: int, slope: Floats) -> None:
+    def on_joint(self, t: int, slope: Floats) -> None:
         self._record[t].stock_cost[:] -= self._joint_price[t] * slope
 
     def after_horizon(self, block: Block) -> None:
