@@ -1,15 +1,18 @@
 """The main job as two functions, whose keywords follow the command line's options."""
 
 import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError, show
+from simchain._errors import InputError
 from simchain.files.arguments import PlanSource, ScenarioSource, as_plan, as_scenario, moved, name_of
 from simchain.files.plans import load_plan_for
 from simchain.files.scenarios import overwrites
 from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
 from simchain.optimization.settings import Classic, Settings
+from simchain.report.text import check_currency
 from simchain.simulation.simulator import Progress, silent
 from simchain.simulation.workers import open_workers
 from simchain.tabular.options import ReadOptions
@@ -22,8 +25,6 @@ if TYPE_CHECKING:
     from simchain.model.sales.history import History
     from simchain.validation.result import Replay
 
-_LONGEST_CURRENCY = 40
-
 
 def optimize(
     scenario: ScenarioSource,
@@ -32,6 +33,7 @@ def optimize(
     policy: str = "order-up-to",
     seed: int = 0,
     time_limit: float | None = None,
+    start: PlanSource | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = silent,
@@ -40,6 +42,7 @@ def optimize(
     """Find the cheapest plan that meets the scenario's targets.
 
     `policy` is "order-up-to", "fixed", or "best", which adds reorder points and caps to the levels where they save.
+    `start` is an earlier plan, of this network or a like one. The nearer it is to the answer, the sooner that is found.
 
     A plan always comes back: read `plan.summary["feasible"]`. At `time_limit` (seconds), or on Ctrl-C, it is the best
     one verified so far. `scheduler` is a Dask scheduler's address or a `Client`. `progress` is called with the stage's
@@ -50,8 +53,23 @@ def optimize(
 
     settings = Settings(method, policy, seed, time_limit, Classic(**classic))
     scenario = as_scenario(scenario, ReadOptions())
+    settings = with_start(settings, start, scenario, ReadOptions())
     with open_workers(workers, scheduler) as pool:
         return solve(scenario, pool, settings, progress)
+
+
+def with_start(settings: Settings, start: PlanSource | None, scenario: Scenario, options: ReadOptions) -> Settings:
+    """The settings with the plan to start from, if one is given. Raises InputError if it is of no use here."""
+    from simchain.optimization.descent.earlier import check_fits
+
+    if start is None:
+        return settings
+    plan = start if isinstance(start, Plan) else load_plan_for(scenario, start, options)
+    try:
+        check_fits(plan, scenario, settings.rule)
+    except InputError as error:
+        raise error.within(name_of(start, "start")) from None
+    return replace(settings, start=plan)
 
 
 def replay(
@@ -79,14 +97,13 @@ def replay(
     file or data frame with one demand path, or a dated history, to replay instead; `absent` ("auto", "missing" or
     "zero") says what a period without a row in it means. `trace` (CSV), `report` (HTML) and `export` (a folder or
     .xlsx) are files to write, and `currency` is what the report shows beside costs. Further keywords say how to read
-    files: those of `load_scenario`, `sheet`, `retailer_column`,
-    `product_column`, `date_column`, `quantity_column` and `ignore_column`.
+    files: those of `load_scenario`, `sheet`, `retailer_column`, `product_column`, `date_column`, `quantity_column` and
+    `ignore_column`.
     """
     check_settings(replications, seed, tolerance)
     if demand is not None and replications not in (None, 1):
         raise InputError("a demand file is replayed once; leave out either --demand or --replications")
-    if currency is not None and not (isinstance(currency, str) and len(currency) <= _LONGEST_CURRENCY):
-        raise InputError(f"the currency is {show(currency)}; use a sign or a short word, such as $ or EUR")
+    check_currency(currency)
     columns = {key: reading.pop(key) for key in list(reading) if key.endswith("_column")}
     options = ReadOptions(**reading)
     sources = {"plan": plan, "scenario": scenario, "demand": _source_of(demand)}

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.optimization.deadline import OutOfTime
 from simchain.optimization.descent.calibration import Calibration
+from simchain.optimization.descent.earlier import carried_over
 from simchain.optimization.descent.policies import controls_of
 from simchain.optimization.descent.polish import Polisher
 from simchain.optimization.evolution.exploration import Chromosome, Exploration
@@ -32,6 +34,10 @@ class Tuning:
     retry_effort: float = 0.5
     rival_effort: float = 0.3
     """The share of the steps, and of the time left, that a start on other lanes gets."""
+    resumed_effort: float = 0.15
+    """Likewise, for each of the two rounds of polishing that an earlier plan gets."""
+    settled: float = 2e-4
+    """If the second still saves this share of the cost, the plan was too far off: gentle steps would stop short."""
     seconds_to_explore: float = 6
     """With less time left, loading the network's library and training it would crowd out the polishing."""
     exploring_share: float = 0.25
@@ -69,6 +75,8 @@ class Stages:
     """Whether to give up the targets that cost more than any real way of serving them, and serve the rest well."""
     any_plan: bool = False
     """Whether the first plan that meets the targets will do."""
+    earlier: Plan | None = None
+    """A plan to go on from. If polishing it settles soon, the network and the genetic algorithm are not needed."""
 
 
 def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stages: Stages) -> "Descent":
@@ -87,21 +95,14 @@ def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stage
     if not equivalent.layout.reviews.any() or (first.feasible and (stages.any_plan or _nothing_to_gain(first, start))):
         return descent
 
-    search.report("first calibration")
-    anchors = [descent.controls.weigh(plan) for plan in start.anchors()]
-    # No buffer makes a safe plan where even the averages fall short, and a lenient search has no need of one.
-    if solution is None or stages.lenient:
-        descent.polisher.plan = anchors[min(1, len(anchors) - 1)]
-    elif equivalent.policy.reacts:
-        descent.polisher.plan = _explore(search, descent, anchors, first, stages)
-    else:  # Fixed shipments need no buffers, so calibrating them with care is most of the work.
-        plan = descent.calibration.run(anchors[0], descent.polisher.price, careful=True)
-        descent.polisher.plan = (
-            plan if search.verify("first calibration", plan, first.capacity_value).feasible else anchors[0]
-        )
-    if stages.any_plan and search.succeeded:
-        return descent
-    descent.finish("polishing and calibration", stages.attempts, again=False)
+    resumed = _resumed(search, start, stages, value) if solution is not None else None
+    if resumed is not None:
+        descent = resumed
+    else:
+        descent.polisher.plan = _first_plan(search, descent, start, first, stages, solution is not None)
+        if stages.any_plan and search.succeeded:
+            return descent
+        descent.finish("polishing and calibration", stages.attempts, again=False)
 
     for other in all_starts if stages.other_lanes and not descent.has_given_up else ():
         rival = Descent(search, other, stages.lenient)
@@ -111,6 +112,40 @@ def hia(search: Search, equivalent: Equivalent, solution: Solution | None, stage
             rival.finish("other lanes", stages.attempts, again=True)
             descent = rival if search.best is search.candidates[-1] else descent
     return descent
+
+
+def _resumed(search: Search, start: Start, stages: Stages, capacity_value: Floats) -> "Descent | None":
+    """The descent from the earlier plan, if there is one that soon settles and then meets the targets."""
+    if stages.earlier is None:
+        return None
+    descent, tuning, stage = Descent(search, start, stages.lenient), _TUNING, "polishing the starting plan"
+    fresh = descent.controls.weigh(start.solution.plan)
+    descent.polisher.plan = descent.controls.rounded(carried_over(stages.earlier, fresh, start.equivalent.layout))
+    cost, merits = search.verify("the starting plan", descent.polisher.plan, capacity_value).cost, []
+    for _ in range(2):
+        with search.deadline.share(tuning.resumed_effort):
+            plan = descent.polisher.run(tuning.resumed_effort, stage, gently=True)
+        merits.append(descent.merit(plan))
+    if merits[0] - merits[1] > tuning.settled * cost:
+        return None
+    descent.conclude(plan, stage, stages.attempts)
+    return descent if search.candidates[-1].feasible else None
+
+
+def _first_plan(
+    search: Search, descent: "Descent", start: Start, first: Candidate, stages: Stages, is_solved: bool
+) -> Plan:
+    """Where polishing is to begin. `first` is the check of the equivalent's own plan."""
+    search.report("first calibration")
+    anchors = [descent.controls.weigh(plan) for plan in start.anchors()]
+    # No buffer makes a safe plan where even the averages fall short, and a lenient search has no need of one.
+    if not is_solved or stages.lenient:
+        return anchors[min(1, len(anchors) - 1)]
+    if start.equivalent.policy.reacts:
+        return _explore(search, descent, anchors, first, stages)
+    # Fixed shipments need no buffers, so calibrating them with care is most of the work.
+    plan = descent.calibration.run(anchors[0], descent.polisher.price, careful=True)
+    return plan if search.verify("first calibration", plan, first.capacity_value).feasible else anchors[0]
 
 
 def _explore(search: Search, descent: "Descent", anchors: list[Plan], first: Candidate, stages: Stages) -> Plan:
@@ -165,12 +200,20 @@ class Descent:
 
     def finish(self, stage: str, attempts: int, again: bool) -> None:
         """Polish from the polisher's plan, calibrate and check. If it is polished `again`, the steps are gentle."""
-        search, polisher, shortfall, tuning = self._search, self.polisher, np.inf, _TUNING
+        self.conclude(self._polished(again), stage, attempts)
+
+    def _polished(self, again: bool) -> Plan:
+        search, tuning = self._search, _TUNING
+        to_finish = tuning.glances_to_finish * search.effort.glance / (search.affordable(1) + 1)
+        with search.deadline.share(np.clip(1 - to_finish, *tuning.polishing_shares)):
+            return self.polisher.run(tuning.retry_effort, gently=True) if again else self.polisher.run()
+
+    def conclude(self, plan: Plan, stage: str, attempts: int) -> None:
+        """Calibrate a polished plan and check it. While it narrowly fails, try again."""
+        search, polisher, shortfall, tuning = self._search, self.polisher, 0.0, _TUNING
         for attempt in range(attempts):
             if shortfall > tuning.noise:
-                to_finish = tuning.glances_to_finish * search.effort.glance / (search.affordable(1) + 1)
-                with search.deadline.share(np.clip(1 - to_finish, *tuning.polishing_shares)):
-                    plan = polisher.run(tuning.retry_effort, gently=True) if again or attempt else polisher.run()
+                plan = self._polished(again=True)
             search.report("final calibration")
             # Calibration cannot mend a wide miss, and would pile up stock in trying.
             given_up = polisher.missed > (tuning.out_of_reach if self._lenient else tuning.wide_miss)

@@ -140,7 +140,7 @@ class PieceRun:
             hia_classic(search, equivalent, settings.classic)
         else:
             earlier = search.best_effort
-            descent = hia(search, equivalent, start, Stages(lenient=settings.best_effort))
+            descent = hia(search, equivalent, start, Stages(lenient=settings.best_effort, earlier=settings.start))
             # A roomier layout is dearer, so it has to come clearly nearer the targets.
             if earlier and search.best_effort and self._missed(earlier) <= _AS_SHORT * self._missed(search.best_effort):
                 search.best_effort = earlier

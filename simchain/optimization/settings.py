@@ -1,9 +1,13 @@
 """What a caller may choose about an optimization. The command line imports this, so it stays light."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from simchain._errors import InputError, show
 from simchain.model.policies import BEST, BY_NAME, LEVELS, ORDER_UP_TO, POLICY_OPTIONS, Policy
+
+if TYPE_CHECKING:
+    from simchain.model.plan import Plan
 
 METHODS = ("hia", "hia-classic", "exact")
 
@@ -48,6 +52,8 @@ class Settings:
     """Whether to work out, when no plan is feasible, what capacity or opening stock would do."""
     best_effort: bool = False
     """Whether, even without that, to look for the plan that does best with what there is."""
+    start: "Plan | None" = None
+    """An earlier plan, of this scenario or a like one, from which the search may go on."""
 
     @property
     def rule(self) -> Policy:
@@ -64,6 +70,8 @@ class Settings:
                 raise InputError(f"the {name} is {show(value)}; use one of: {', '.join(choices)}")
         if self.time_limit is not None:
             _require("the time limit", self.time_limit, float, 0, 10**9)
+        if self.start is not None and self.method != "hia":
+            raise InputError(f"the {self.method} method cannot start from a plan; drop --start, or use --method hia")
         if self.method != "hia-classic" and self.classic != Classic():
             raise InputError(
                 f"the settings of hia-classic do not apply to {self.method}; drop them, or use that method"

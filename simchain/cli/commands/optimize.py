@@ -24,6 +24,7 @@ from simchain.tabular.options import ReadOptions
 )
 @common.seed_option
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop by then with the best verified plan.")
+@click.option("--start", type=common.PATH, metavar="PLAN", help="Go on from this earlier plan, which saves time.")
 @common.worker_options
 @common.json_option
 @click.option("--population", default=Classic.population, show_default=True, help="hia-classic: chromosomes.")
@@ -44,6 +45,7 @@ def command(source: Path, output: Path | None, as_json: bool, reading: ReadOptio
     Examples:
       simchain optimize stores.toml
       simchain optimize stores.xlsx -o week12.plan.json --time-limit 30
+      simchain optimize stores.toml --start week11.plan.json
       simchain optimize stores.toml --policy best --json
     """
     from simchain.api.planning import optimize
@@ -67,9 +69,9 @@ def command(source: Path, output: Path | None, as_json: bool, reading: ReadOptio
         for sentence in [] if feasible else plan.summary["infeasibility"]["message"]:
             common.warn(sentence)
     else:
-        from simchain.report.terminal.blocks import line
+        from simchain.report.terminal.blocks import files_written
         from simchain.report.terminal.plan import plan_page
 
-        common.print_page([*plan_page(plan), line(), line(f"Plan: {output}")])
+        common.print_page([*plan_page(plan), *files_written({"Plan": output})])
     if not feasible:
         raise click.exceptions.Exit(common.NOT_MET)

@@ -1,0 +1,64 @@
+"""Carrying an earlier plan over to a scenario that may have other sites, lanes, dates and numbers."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from simchain._errors import InputError, some
+from simchain.model.arrays import Bools, Ints
+from simchain.model.network import NONE
+from simchain.model.plan import Plan
+from simchain.model.policies import Policy
+from simchain.model.scenario import Scenario
+from simchain.optimization.layout import Layout
+
+
+def check_fits(earlier: Plan, scenario: Scenario, policy: Policy) -> None:
+    """Raise InputError if the plan says nothing of this scenario."""
+    old, remedy = earlier.scenario, "give a plan of this network, or leave out --start"
+    if earlier.rule is not policy:
+        raise InputError(f"the starting plan's policy is {earlier.policy}; use that --policy, or leave out --start")
+    if set(old.points.names).isdisjoint(scenario.points.names):
+        names = f"is for {some(old.points.names, 3)}, and the scenario for {some(scenario.points.names, 3)}"
+        raise InputError(f"the starting plan {names}; {remedy}")
+    if old.period_unit and scenario.period_unit and old.period_unit != scenario.period_unit:
+        units = f"is by {old.period_unit}, and the scenario by {scenario.period_unit}"
+        raise InputError(f"the starting plan {units}; {remedy}")
+    if (_periods(old, scenario) == NONE).all():
+        dates = f"has {old.periods} periods from {old.start}, and the scenario {scenario.periods} from {scenario.start}"
+        raise InputError(f"the starting plan {dates}; give a plan with some of those dates, or leave out --start")
+
+
+def carried_over(earlier: Plan, fresh: Plan, layout: Layout) -> Plan:
+    """The `fresh` plan, with the earlier one's levels, shares and weights at the reviews that both have."""
+    old, new = earlier.scenario, fresh.scenario
+    t, point = _periods(old, new)[:, None], _places(old.points.names, new.points.names)
+    lane = _places(_lane_names(old), _lane_names(new))
+    shares = earlier.shares[t, lane] * (lane != NONE) * layout.ships
+    known: Bools = (t != NONE) & (point != NONE) & earlier.reviews[t, point] & layout.reviews
+    has_lanes = known & (new.lanes.sum_by_point(shares) > 0)
+    return replace(
+        fresh,
+        levels=np.where(known, earlier.levels[t, point], fresh.levels),
+        shares=layout.shares_of(np.where(has_lanes[:, new.lanes.point], shares, fresh.shares)),
+        rationing_weight=np.where(known, earlier.rationing_weight[t, point], fresh.rationing_weight),
+    )
+
+
+def _periods(old: Scenario, new: Scenario) -> Ints:
+    """For each new period, the old one: by date if both have dates, and else by number."""
+    periods = np.arange(new.periods)
+    if old.calendar and new.calendar:
+        periods = old.calendar.periods_of(new.calendar.first_days(periods))
+    return np.where((periods >= 0) & (periods < old.periods), periods, NONE)
+
+
+def _places(old: Sequence[Hashable], new: Sequence[Hashable]) -> Ints:
+    place = {name: index for index, name in enumerate(old)}
+    return np.array([place.get(name, NONE) for name in new])
+
+
+def _lane_names(scenario: Scenario) -> list[Hashable]:
+    sources, points, lanes = scenario.sources.names, scenario.points.names, scenario.lanes
+    return [(sources[i], points[j]) for i, j in zip(lanes.source, lanes.point, strict=True)]
