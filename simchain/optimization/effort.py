@@ -23,7 +23,7 @@ _GLANCE = _Budget(4e6, 1_200, 16_000)
 _CAPS = _Budget(3e8, 48_000, 1_000_000), _Budget(4e8, 0, 100_000)
 """The larger holds. With fewer than 48,000 replications, a cell on target cannot be shown within replay's tolerance."""
 _MOST_WITHOUT_FRILLS, _GLANCES_WITHOUT_FRILLS = 200_000, 12
-_TODAYS_STEPS = 0.55
+_TODAYS_STEPS, _FEWEST_STEPS_TODAY = 0.55, 165
 _ENOUGH = _Budget(4e8, 12_000, 10**9)
 _SAMPLE = _Budget(6e5, 32, 1_000)
 _SAMPLES, _FEWEST_SAMPLES = 36, 18
@@ -32,6 +32,8 @@ _LANES_PER_CELL = 5
 _BATCHES = ((20, 1024), (100, 512), (1_500, 256), (40_000, 128), (np.inf, 64))
 """By the most work that each is for. In a tiny network a larger batch costs no more time."""
 _MOST_STEPS, _FEWEST_STEPS, _FEWEST_STEPS_OF_A_SHARE = 700, 300, 50
+_FEWEST_STEPS_IF_PLAIN = 200
+"""Where the equivalent sees every lane as it is, its sourcing is nearly right, and polishing settles sooner."""
 _STEPS_THROUGH_TIERS = 1.3
 """Stock takes longer to find its place when it can lie at a warehouse too."""
 _SMALL, _STEP_POWER = 300, -0.4
@@ -55,7 +57,8 @@ class Effort:
     @classmethod
     def of(cls, scenario: Scenario) -> "Effort":
         work = scenario.periods * (len(scenario.points) + len(scenario.lanes) / _LANES_PER_CELL) / 2
-        steps = np.clip(_MOST_STEPS * (work / _SMALL) ** _STEP_POWER, _FEWEST_STEPS, _MOST_STEPS)
+        fewest = _FEWEST_STEPS_IF_PLAIN if _is_plain(scenario) else _FEWEST_STEPS
+        steps = np.clip(_MOST_STEPS * (work / _SMALL) ** _STEP_POWER, fewest, _MOST_STEPS)
         return cls(
             glance=_GLANCE.replications(work),
             most=max(cap.replications(work) for cap in _CAPS),
@@ -80,4 +83,13 @@ class Effort:
     def for_today(self) -> "Effort":
         """For a plan of which only the first orders are used, and which is made anew next time."""
         effort = self.without_frills()
-        return replace(effort, steps=round(_TODAYS_STEPS * self.steps), measure=effort.measure // 2)
+        steps = max(round(_TODAYS_STEPS * self.steps), min(self.steps, _FEWEST_STEPS_TODAY))
+        return replace(effort, steps=steps, measure=effort.measure // 2)
+
+
+def _is_plain(scenario: Scenario) -> bool:
+    """Whether each stock point's lanes are reliable and equally quick, and its orders come in no lumps."""
+    points, lanes = scenario.points, scenario.lanes
+    is_lumpy = points.pack_size.any() or points.minimum_order.any() or len(scenario.routes)
+    equally_quick = (lanes.most_by_point(lanes.longest_lead) == scenario.lead_time).all()
+    return bool(scenario.reliable_supply and equally_quick and not is_lumpy)

@@ -18,6 +18,8 @@ _WAREHOUSE_SAFETY = (0.0, 0.7, 2.0, 2.5, 3.0)
 _MANY_CELLS, _DEAR_ENOUGH = 2_000, 1.004
 """Past this size a program near the edge of feasibility is slow, and one store's luck hardly moves the total. So no
 more is held back once three anchors are at hand and the last costs this much over the first."""
+_MOST_CELLS = 50_000
+"""Past this size there is one back-off only, since each further one can take longer than the first solution did."""
 _SLOW_LANE_CHARGES = (1, 0, 30)
 _ALIKE = 0.01
 """Two starts are one if they differ in less than this share of their shipments."""
@@ -33,7 +35,8 @@ class Start(NamedTuple):
         plans = [first.plan]
         if not isinstance(equivalent, LevelEquivalent):
             return plans
-        for share in _BACK_OFFS if np.isfinite(equivalent.supply.capacity).any() else ():
+        back_offs = _BACK_OFFS[: 1 if first.plan.levels.size > _MOST_CELLS else None]
+        for share in back_offs if np.isfinite(equivalent.supply.capacity).any() else ():
             solution = equivalent.solve(equivalent.holding_back(share), rounds=1)
             if solution is None:
                 break
