@@ -7,6 +7,7 @@ from typing import Any, cast
 import pandas as pd
 
 from simchain._atomic import StrPath, check_writable
+from simchain.api.planning import with_start
 from simchain.files.arguments import PlanSource, ScenarioSource, as_plan, as_scenario, moved, name_of
 from simchain.model.plan import Plan
 from simchain.optimization.settings import Settings
@@ -32,6 +33,7 @@ def sweep(
     method: str = "hia",
     policy: str = "order-up-to",
     time_limit: float | None = None,
+    start: PlanSource | None = None,
     replications: int | None = None,
     seed: int = 0,
     report: StrPath | None = None,
@@ -42,17 +44,20 @@ def sweep(
 ) -> Sweep:
     """Optimize and replay at every combination of `service` levels and of factors on `capacity` and `sd`.
 
-    `time_limit` is in seconds for each point. `report` is an HTML file to write. Further keywords are those of
-    `load_scenario`.
+    `time_limit` is in seconds for each point, and `start` is a plan from which each may go on. `report` is an HTML
+    file to write. Further keywords are those of `load_scenario`.
     """
-    options = _prepare(replications, seed, report, [scenario], reading)
+    options = _prepare(replications, seed, report, [scenario, start], reading)
     axes, settings = sweep_axes(service, capacity, sd), Settings(method, policy, seed, time_limit)
+    base = as_scenario(scenario, options)
+    settings = with_start(settings, start, base, options)
     with open_workers(workers, scheduler) as pool:
-        result = run_sweep(as_scenario(scenario, options), axes, pool, settings, replications, progress)
+        result = run_sweep(base, axes, pool, settings, replications, progress)
     if report is not None:
         from simchain.report.html.whatif import write_sweep_report
 
         chosen = {"method": method, "policy": policy, "time_limit": time_limit, "replications": replications}
+        chosen["start"] = None if start is None else name_of(start, "PLAN")
         write_sweep_report(result, report, name_of(scenario, "SCENARIO"), axes | chosen | {"seed": seed} | reading)
     return result
 

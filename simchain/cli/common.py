@@ -34,6 +34,12 @@ currency_option = click.option("--currency", metavar="TEXT", help="What to show 
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="The same seed repeats a run."
 )
+start_option = click.option(
+    "--start",
+    type=PATH,
+    metavar="PLAN",
+    help="Go on from this earlier plan. The nearer it is, the more time that saves.",
+)
 
 
 def worker_options(command: _Command) -> _Command:

@@ -123,11 +123,6 @@ def _all_demand(scenario: Scenario) -> Floats:
     return np.asarray(scenario.periods * scenario.typical * np.diff(scenario.lanes.first).max())
 
 
-def sole_sources(scenario: Scenario, price: Floats) -> Bools:
-    """The lanes left if each site with `single_source` takes the able source whose lanes' `price` is least."""
-    return scenario.sole_sources(price)
-
-
 def able_lanes(scenario: Scenario) -> Bools:
     """All but the lanes to a site with `single_source` whose source lacks some of its products."""
     points, lanes = scenario.points, scenario.lanes

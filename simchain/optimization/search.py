@@ -1,5 +1,6 @@
 """One optimization under way: its simulator, its clock, and the plans that the simulator has verified."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from time import monotonic
 from typing import Any
@@ -107,6 +108,13 @@ class Search:
         score = self.simulator.run(plan, replications, streams, Score, after_task=lambda _: self.deadline.check())
         self._pace = min(self._pace, (monotonic() - began) / replications)
         return score
+
+    def score_each(self, plans: Iterable[Plan], replications: int) -> Iterator[Score]:
+        """Short scores on common streams, side by side. Raises OutOfTime."""
+        self.deadline.check()
+        for score in self.simulator.run_each(plans, replications, Streams(self.seed, Purpose.SEARCH), Score):
+            self.deadline.check()
+            yield score
 
     def affordable(self, share: float) -> float:
         """How many replications fit into this share of the time left. Without a time limit, any number."""

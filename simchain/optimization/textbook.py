@@ -12,7 +12,7 @@ from simchain.model.plan import Plan
 from simchain.model.policies import ORDER_UP_TO
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import following, latest
-from simchain.optimization.layout import Layout, sole_sources
+from simchain.optimization.layout import Layout
 from simchain.optimization.splitting.horizon import with_aftermath
 
 _SUREST = 1e-6
@@ -37,7 +37,7 @@ def textbook_plan(scenario: Scenario) -> Plan:
 
 def _site_by_site(scenario: Scenario) -> Plan:
     lanes, points, demand, periods = scenario.lanes, scenario.points, scenario.demand, scenario.periods
-    sole = np.broadcast_to(sole_sources(scenario, lanes.cost.mean(axis=0)), lanes.cost.shape)
+    sole = np.broadcast_to(scenario.sole_sources(lanes.cost.mean(axis=0)), lanes.cost.shape)
     shares = lanes.shares_of(np.zeros(lanes.cost.shape), sole)
     layout = replace(Layout.plain(scenario), allowed=shares > 0)
     lead_time = np.ceil(lanes.sum_by_point(shares * lanes.mean_lead) - 1e-9).astype(int)

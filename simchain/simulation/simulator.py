@@ -1,7 +1,8 @@
 """Running a plan for many replications."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -14,7 +15,7 @@ from simchain.simulation.block import Block
 from simchain.simulation.luck.chance import Chance, Streams
 from simchain.simulation.observers.tally import Tally
 from simchain.simulation.processes import play
-from simchain.simulation.workers import Workers
+from simchain.simulation.workers import Workers, nearby
 from simchain.simulation.world import STRIDE, Decisions, World
 
 Progress = Callable[[str, float], None]
@@ -36,18 +37,23 @@ def check_seed(seed: int) -> None:
         raise InputError(f"the seed is {show(seed)}; use a whole number from 0, of at most 18 digits")
 
 
+_Blocks = list[tuple[int, int]]
+"""The number and the size of each."""
+
+
 @dataclass(frozen=True)
-class _Job(Generic[_Tally]):
+class _Run(Generic[_Tally]):
+    """All that a worker needs beside the plan."""
+
     world: World
-    decisions: Decisions
     streams: Streams
     new_tally: Callable[[World], _Tally]
-    path: Floats | None
+    path: Floats | None = None
 
-    def __call__(self, blocks: list[tuple[int, int]]) -> _Tally:
+    def __call__(self, decisions: Decisions, blocks: _Blocks) -> _Tally:
         tally = self.new_tally(self.world)
         for number, size in blocks:
-            block = Block(self.world, self.decisions, size)
+            block = Block(self.world, decisions, size)
             play(block, Chance(self.world, self.streams, number, size, self.path), tally)
         return tally
 
@@ -68,24 +74,39 @@ class Simulator:
         new_tally: Callable[[World], _Tally],
         path: Floats | None = None,
         after_task: Callable[[int], None] = lambda done: None,
+        here: bool = False,
     ) -> _Tally:
-        """Tally `replications` runs of `plan`, on the demand `path` (period, point) if one is given."""
-        world = self.world
-        size = world.block_size
-        if replications < 2 * size and replications * world.points > _WORTH_SPLITTING:
-            size = min(-(-replications // (2 * STRIDE)) * STRIDE, size)
-        blocks = list(enumerate(min(size, replications - first) for first in range(0, replications, size)))
-        count = len(blocks)
+        """Tally `replications` runs of `plan`, on the demand `path` (period, point) if one is given.
+
+        A run that is kept `here` uses this machine's cores even if there is a cluster.
+        """
+        world, blocks = self.world, self._blocks(replications)
         block_cells = world.block_size * world.points * world.periods
-        group = max(min(_CELLS_PER_TASK // block_cells, count // _TASKS_WANTED), 1)
-        job = _Job(world, Decisions.of(plan, world), streams, new_tally, path)
-        results = self.workers.map(job, [blocks[k : k + group] for k in range(0, count, group)])
+        group = max(min(_CELLS_PER_TASK // block_cells, len(blocks) // _TASKS_WANTED), 1)
+        job = partial(_Run(world, streams, new_tally, path), Decisions.of(plan, world))
+        workers = nearby(self.workers) if here else self.workers
+        results = workers.map(job, [blocks[k : k + group] for k in range(0, len(blocks), group)])
         total = next(results)
         for part in results:
             total.merge(part)
             after_task(total.replications)
         self.replications_run += replications
         return total
+
+    def run_each(
+        self, plans: Iterable[Plan], replications: int, streams: Streams, new_tally: Callable[[World], _Tally]
+    ) -> Iterator[_Tally]:
+        """A short run of each plan, all on the same luck. Each is one task."""
+        job = partial(_Run(self.world, streams, new_tally), blocks=self._blocks(replications))
+        for tally in self.workers.map(job, [Decisions.of(plan, self.world) for plan in plans]):
+            self.replications_run += replications
+            yield tally
+
+    def _blocks(self, replications: int) -> _Blocks:
+        size = self.world.block_size
+        if replications < 2 * size and replications * self.world.points > _WORTH_SPLITTING:
+            size = min(-(-replications // (2 * STRIDE)) * STRIDE, size)
+        return list(enumerate(min(size, replications - first) for first in range(0, replications, size)))
 
 
 def todays_shipments(plan: Plan, period: int, position: Floats, on_hand: Floats | float = 0.0) -> tuple[Floats, Floats]:

@@ -1,11 +1,11 @@
 """Where blocks run: on this machine's cores, or on a Dask cluster. Results always come back in order."""
 
+import itertools
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from simchain._errors import InputError, show, some
@@ -35,9 +35,15 @@ class ThisThread:
         return map(job, tasks)
 
 
+def nearby(workers: Workers) -> Workers:
+    """This machine's threads, for work that is over sooner than it could be sent to a cluster."""
+    return workers.nearby if isinstance(workers, _Cluster) else workers
+
+
 def has_spare_core(workers: Workers) -> bool:
     """Whether more than one of this machine's cores may be used."""
-    return isinstance(workers, _Threads) and workers.count > 1
+    threads = nearby(workers)
+    return isinstance(threads, _Threads) and threads.count > 1
 
 
 def suits_whole_jobs(workers: Workers, jobs: int) -> bool:
@@ -91,8 +97,8 @@ def _mismatch(found: list[str], wanted: str) -> InputError:
 
 
 class _Cluster:
-    def __init__(self, client: Any) -> None:
-        self._client = client
+    def __init__(self, client: Any, nearby: Workers) -> None:
+        self._client, self.nearby = client, nearby
         self._check_versions()
 
     def _check_versions(self) -> None:
@@ -121,20 +127,31 @@ class _Cluster:
         try:
             # Sent once, as the result of a task: unlike scattered data, that is rebuilt when a worker dies.
             shared = self._client.submit(_itself, job, pure=False)
-            submit = partial(self._client.submit, _call, _VERSION, shared, pure=False)
-            yield from _in_order(submit, tasks, 4 * self._threads(), self._wait)
+            # Left to itself, Dask would queue every task at the one worker that holds the job.
+            threads = self._threads()
+            turns = itertools.cycle(threads)
+
+            def submit(task: _Task) -> Any:
+                where = {"workers": [next(turns)], "allow_other_workers": True}
+                return self._client.submit(_call, _VERSION, shared, task, pure=False, **where)
+
+            yield from _in_order(submit, tasks, 4 * len(threads), self._wait)
         except Exception as error:
             self._check_versions()  # a late worker of another version can fail in any way
             if not isinstance(error, OSError | CancelledError | KilledWorker):
                 raise
             raise InputError(f"the Dask cluster failed during the run ({error}); check it and run again") from None
 
-    def _threads(self) -> int:
+    def _threads(self) -> list[str]:
+        """Each worker's address, once for each of its threads: first threads first."""
         try:
             self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise InputError("the Dask scheduler has no workers; start some with `dask worker ADDRESS`") from None
-        return max(int(sum(self._client.nthreads().values())), 1)
+        counts = self._client.nthreads()
+        return [
+            address for _, address in sorted((k, own) for own in counts for k in range(counts[own]))
+        ] or self._threads()
 
     def _wait(self, future: Any) -> Any:
         while True:
@@ -167,11 +184,8 @@ def open_workers(workers: int | None = None, scheduler: Any = None) -> Iterator[
         raise InputError(f"workers is {show(workers)}; use a whole number from 1, or leave it out for all cores")
     with ExitStack() as stack:
         stack.callback(scratch.release)
-        if isinstance(scheduler, str):
-            yield _Cluster(stack.enter_context(_connect(scheduler)))
-        elif scheduler is not None:
-            yield _Cluster(scheduler)
-        else:
-            cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-            count = min(workers or cores, _MOST_THREADS)
-            yield _Threads(stack.enter_context(ThreadPoolExecutor(count)), count)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        count = min(workers or cores, _MOST_THREADS)
+        threads = _Threads(stack.enter_context(ThreadPoolExecutor(count)), count)
+        client = stack.enter_context(_connect(scheduler)) if isinstance(scheduler, str) else scheduler
+        yield threads if client is None else _Cluster(client, threads)

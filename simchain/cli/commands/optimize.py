@@ -24,7 +24,7 @@ from simchain.tabular.options import ReadOptions
 )
 @common.seed_option
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop by then with the best verified plan.")
-@click.option("--start", type=common.PATH, metavar="PLAN", help="Go on from this earlier plan, which saves time.")
+@common.start_option
 @common.worker_options
 @common.json_option
 @click.option("--population", default=Classic.population, show_default=True, help="hia-classic: chromosomes.")

@@ -24,6 +24,7 @@ from simchain.tabular.options import ReadOptions
     help="What plans decide.",
 )
 @studies.time_limit_option
+@common.start_option
 @studies.replications_option
 @common.seed_option
 @studies.report_option

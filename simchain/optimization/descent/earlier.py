@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simchain._errors import InputError, some
+from simchain._errors import InputError, counted, some
 from simchain.model.arrays import Bools, Ints
 from simchain.model.network import NONE
 from simchain.model.plan import Plan
@@ -26,7 +26,8 @@ def check_fits(earlier: Plan, scenario: Scenario, policy: Policy) -> None:
         units = f"is by {old.period_unit}, and the scenario by {scenario.period_unit}"
         raise InputError(f"the starting plan {units}; {remedy}")
     if (_periods(old, scenario) == NONE).all():
-        dates = f"has {old.periods} periods from {old.start}, and the scenario {scenario.periods} from {scenario.start}"
+        dates = f"has {counted(old.periods, 'period')} from {old.start}"
+        dates += f", and the scenario {scenario.periods} from {scenario.start}"
         raise InputError(f"the starting plan {dates}; give a plan with some of those dates, or leave out --start")
 
 

@@ -16,6 +16,7 @@ from simchain.optimization.settings import Classic
 from simchain.simulation.luck.chance import Purpose
 
 _MOST_SAMPLED_GENES = 40_000_000
+_SAMPLES_AT_ONCE = 32
 _SAFETY_RANGE = 3.0
 """A gene adds up to this many standard deviations to the stock that its cells need on their own."""
 _SHARPNESS = 4
@@ -69,15 +70,13 @@ def hia_classic(search: Search, equivalent: Equivalent, settings: Classic) -> No
         return
     rng = np.random.default_rng([search.seed, Purpose.SEARCH])
     genes, outputs = rng.random((settings.samples, encoding.length)), np.empty((settings.samples, 2))
-    for index, sample in enumerate(genes):
-        search.report("sampling", index / len(genes))
-        score = search.score(encoding.decode(sample), search.effort.sample // 2, Purpose.SEARCH)
-        # A soft maximum: it never understates the worst miss, and is far easier to learn.
-        worst = (
-            special.logsumexp(_SOFTNESS * np.maximum(targets.missed_in_sd(targets.service(score)), -_SAFETY_RANGE))
-            / _SOFTNESS
-        )
-        outputs[index] = score.costs.mean[-1], worst
+    for first in range(0, len(genes), _SAMPLES_AT_ONCE):
+        search.report("sampling", first / len(genes))
+        plans = map(encoding.decode, genes[first : first + _SAMPLES_AT_ONCE])
+        for index, score in enumerate(search.score_each(plans, search.effort.sample // 2), first):
+            # A soft maximum: it never understates the worst miss, and is far easier to learn.
+            missed = np.maximum(targets.missed_in_sd(targets.service(score)), -_SAFETY_RANGE)
+            outputs[index] = score.costs.mean[-1], special.logsumexp(_SOFTNESS * missed) / _SOFTNESS
 
     search.report("training the network")
     hidden = settings.hidden or hidden_neurons(encoding.length)

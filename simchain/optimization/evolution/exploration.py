@@ -85,9 +85,9 @@ class Exploration:
     def simulate(self, population: Floats) -> Floats:
         """The merit of each chromosome, on common random numbers."""
         search, targets = self._search, self._search.targets
-        for genes in population:
+        scores = search.score_each(map(self._chromosome.decode, population), search.effort.sample)
+        for genes, score in zip(population, scores, strict=True):
             search.report("network and genetic search", len(self._genes) / search.effort.samples)
-            score = search.score(self._chromosome.decode(genes), search.effort.sample, Purpose.SEARCH)
             missed = np.maximum(targets.missed_in_sd(targets.service(score)), 0)
             self._genes.append(genes.copy())
             self._outputs.append((score.costs.mean[-1], (self._repair_price * missed).sum()))
