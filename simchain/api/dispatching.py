@@ -8,17 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError, show, suggest
+from simchain._errors import InputError, show
 from simchain.files.arguments import PlanSource, as_plan
 from simchain.files.scenarios import overwrites
 from simchain.files.stock import TableSource, read_stock_and_orders
 from simchain.model.scenario import Scenario
-from simchain.operations.dispatching import Dispatch, dispatch_today
+from simchain.operations.dispatching import Dispatch, dispatch_today, without_sources
 from simchain.operations.position import position_at
 from simchain.tabular.dates import read_periods
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import write_csv, write_tables
-from simchain.whatif.changes import with_outage
 
 
 def dispatch(
@@ -50,7 +49,9 @@ def dispatch(
         raise InputError("orders depend on today's stock; give --stock, a table of retailer, on_hand and in_transit")
     count, orders = read_stock_and_orders(stock, open_orders, options)
     position = None if count is None else position_at(played.scenario, today, count, orders, closed=played.is_closed)
-    result = dispatch_today(replace(played, scenario=_without(played.scenario, unavailable)), today, position)
+    names = [unavailable] if isinstance(unavailable, str) else unavailable
+    scenario = without_sources(played.scenario, names, slice(None), "plan")
+    result = dispatch_today(replace(played, scenario=scenario), today, position)
     if output is not None and is_workbook:
         write_tables(result.tables(), output)
     elif output is not None:
@@ -76,12 +77,3 @@ def _period_of(given: object, scenario: Scenario, options: ReadOptions) -> int:
     if isinstance(when, bool) or not isinstance(when, numbers.Integral) or not 1 <= int(when) <= scenario.periods:
         raise InputError(f"the period is {show(when)}; use one of the plan's, from 1 to {scenario.periods}")
     return int(when) - 1
-
-
-def _without(scenario: Scenario, sources: str | Iterable[str]) -> Scenario:
-    names = scenario.sources.names
-    for name in [sources] if isinstance(sources, str) else sources:
-        if name not in names:
-            raise InputError(f"the supplier {show(name)} is not in the plan; {suggest(str(name), names)}")
-        scenario = with_outage(scenario, names.index(name), slice(None))
-    return scenario

@@ -7,7 +7,7 @@ from simchain._errors import counted
 from simchain.operations.backtest.result import Backtest
 from simchain.operations.backtest.rules import COVER, TEXTBOOK
 from simchain.report.listing import Listing
-from simchain.report.text import amount, percent
+from simchain.report.text import amount, money, percent
 
 OWN = "simchain"
 _MEASURES = {"in_stock": "be in stock as often", "fill_rate": "meet as much of the demand"}
@@ -29,7 +29,8 @@ def headline(result: Backtest) -> str:
     if result.in_stock is None:
         return f"{span}: nothing could be scored."
     service = f"in stock {percent(result.in_stock, 1)} of the time, {percent(result.fill_rate, 1)} of demand met"
-    return f"{span}: {service}, end stock {share(result.stock)} of demand, cost {amount(result.cost['total'])}."
+    cost = money(result.cost["total"], result.currency)
+    return f"{span}: {service}, end stock {share(result.stock)} of demand, cost {cost}."
 
 
 def findings(result: Backtest) -> list[str]:

@@ -7,7 +7,7 @@ from simchain.operations.weekly.attention import EXCESS, KINDS, LATE, STOCK_OUT,
 from simchain.operations.weekly.orders import OrderTables, label
 from simchain.operations.weekly.spending import PARTS
 from simchain.report.listing import Formats, point_names
-from simchain.report.text import amount, quantity, whole_percent
+from simchain.report.text import amount, money, quantity, whole_percent
 
 _TITLES = {
     STOCK_OUT: "Likely stock-outs",
@@ -27,7 +27,7 @@ def headline(result: OrderTables) -> str:
     depots = sources.is_warehouse[pd.Index(sources.names).isin(orders["supplier"])]
     senders = {"supplier": int((~depots).sum()), "warehouse": int(depots.sum())}
     size = f"{counted(len(orders), 'line')} from {' and '.join(counted(n, kind) for kind, n in senders.items() if n)}"
-    spent = amount(sum(result.cost.values())) if any(result.cost.values()) else ""
+    spent = money(sum(result.cost.values()), result.currency) if any(result.cost.values()) else ""
     return f"{title}: {size}, {quantity(orders['quantity'].sum())} units{f', costing {spent}' if spent else ''}."
 
 

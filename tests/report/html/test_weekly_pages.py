@@ -1,5 +1,6 @@
 """The pages of `order` and `backtest`, in headless Chromium."""
 
+import shlex
 from pathlib import Path
 
 import pytest
@@ -21,7 +22,8 @@ def visible(page, selector):
 def test_the_order_page_leads_with_decisions_and_explains_each_line(visit):
     sales, stock = sales_of(100, 10, 50).replace("S2", MARKUP), stock_of(40, 400, 110).replace("S2", MARKUP)
     given = files(sales=sales, stock=stock, open_orders=due(("S0", 100, week(-1))))
-    page, document = visit("order", network(2), *given)
+    page, document = visit("order", network(2), *given, "--currency", "EUR")
+    assert page.inner_text("#headline").endswith(" EUR.")
     assert visible(page, "h2")[0] == "Needs a decision"
     assert visible(page, ".matters h3") == ["Likely stock-outs (1)", "Excess stock (1)", "Late orders (1)"]
     assert [row["quantity"] for row in document["orders"]] == [40, 100]
@@ -57,7 +59,8 @@ def test_over_a_thousand_lines_can_be_searched(visit):
 
 def test_the_backtest_page_shows_the_figures_and_its_command_repeats_it(visit, run):
     sales = sales_of(100, 100, later=[[90, 130], [100, 100]]).replace("S1", MARKUP)
-    page, document = visit("backtest", network(), *files(sales=sales), "--from", TODAY)
+    page, document = visit("backtest", network(), *files(sales=sales), "--from", TODAY, "--currency", "$")
+    assert "cost $" in page.inner_text("#headline")
     cells = page.locator("#comparison tbody tr").first.locator("td").all_inner_texts()
     assert [float(cell.strip("%")) for cell in cells[1:3]] == pytest.approx(
         [100 * document["in_stock"], 100 * document["fill_rate"]], abs=0.05
@@ -65,5 +68,5 @@ def test_the_backtest_page_shows_the_figures_and_its_command_repeats_it(visit, r
     assert (page.locator("svg").count(), page.locator("#by-period tbody tr").count()) == (4, 2)
     assert page.locator("#points tbody td").first.inner_text() == MARKUP
     assert "the textbook rule needs" in page.inner_text(".verdict")
-    run(*page.inner_text("#command").split()[1:])
+    run(*shlex.split(page.inner_text("#command"))[1:])
     assert Path("report.html").read_bytes() == Path("page.html").read_bytes()
