@@ -23,6 +23,8 @@ class Tuning:
     safety: tuple[float, ...] = (0, 1, 2, 4)
     """Likewise, the warehouses' safety stock in standard deviations."""
     trial_effort: float = 0.3
+    steps_to_share_out: int = 200
+    """A best effort gets at least so many, if a whole search would. With fewer, a deep shortage starves some cells."""
     extra_price: float = 100
     """Dear enough that the program takes no more extra capacity or stock than it must."""
     narrowings: tuple[int, ...] = (300, 300, 1_500)
@@ -42,7 +44,8 @@ _DUST = 1e-9
 
 def _trial(search: Search, equivalent: Equivalent, changed: Scenario, lenient: bool = False) -> Search:
     """A short optimization of a like scenario: to see whether it can be done, or if `lenient`, to do it well."""
-    other = search.beside(changed, _TUNING.trial_effort)
+    least = min(_TUNING.steps_to_share_out / search.effort.steps, 1) if lenient else 0
+    other = search.beside(changed, max(_TUNING.trial_effort, least))
     layout = equivalent.layout.with_idle_sources(changed)
     model = equivalent.like(
         replace(layout, allowed=layout.allowed & (changed.sources.capacity[:, changed.lanes.source] > 0))
