@@ -14,8 +14,8 @@ from simchain.model.scenario import Scenario
 from simchain.model.schedule import Schedule
 from simchain.optimization.choices.cycles import WAREHOUSE_SAFETY
 from simchain.optimization.deadline import Deadline
+from simchain.optimization.descent.descent import Descent
 from simchain.optimization.effort import Effort
-from simchain.optimization.hia import Descent
 from simchain.optimization.layout import Layout
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
 from simchain.optimization.relaxation.policies import LevelEquivalent

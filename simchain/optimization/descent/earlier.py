@@ -1,4 +1,4 @@
-"""Carrying an earlier plan over to a scenario that may have other sites, lanes, dates and numbers."""
+"""Going on from an earlier plan, whose scenario may have had other sites, lanes, dates and numbers."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -6,12 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from simchain._errors import InputError, counted, some
-from simchain.model.arrays import Bools, Ints
+from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.network import NONE
 from simchain.model.plan import Plan
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
+from simchain.optimization.descent.descent import Descent
 from simchain.optimization.layout import Layout
+from simchain.optimization.relaxation.starts import Start
+from simchain.optimization.search import Search
+
+_STAGE = "polishing the starting plan"
+_ROUND = 0.15
+"""The share of the polishing steps, and of the time left, for each of two gentle rounds."""
+_SETTLED = 2e-4
+"""If the second still saves this share of the cost, the plan was too far off: gentle steps would stop short."""
 
 
 def check_fits(earlier: Plan, scenario: Scenario, policy: Policy) -> None:
@@ -29,6 +38,23 @@ def check_fits(earlier: Plan, scenario: Scenario, policy: Policy) -> None:
         dates = f"has {counted(old.periods, 'period')} from {old.start}"
         dates += f", and the scenario {scenario.periods} from {scenario.start}"
         raise InputError(f"the starting plan {dates}; give a plan with some of those dates, or leave out --start")
+
+
+def resume(
+    search: Search, descent: Descent, start: Start, earlier: Plan, capacity_value: Floats, attempts: int
+) -> bool:
+    """Check the earlier plan, and polish it. Returns whether it soon settled, and then met the targets."""
+    controls, polisher = descent.controls, descent.polisher
+    polisher.plan = controls.rounded(carried_over(earlier, controls.weigh(start.solution.plan), controls.layout))
+    cost, merits = search.verify("the starting plan", polisher.plan, capacity_value).cost, []
+    for _ in range(2):
+        with search.deadline.share(_ROUND):
+            plan = polisher.run(_ROUND, _STAGE, gently=True)
+        merits.append(descent.merit(plan))
+    if merits[0] - merits[1] > _SETTLED * cost:
+        return False
+    descent.conclude(plan, _STAGE, attempts)
+    return search.candidates[-1].feasible
 
 
 def carried_over(earlier: Plan, fresh: Plan, layout: Layout) -> Plan:

@@ -62,7 +62,9 @@ def _headline(plan: Plan) -> Page:
     if worst:
         name = " / ".join(worst[key] for key in ("retailer", "product") if key in worst)
         figures = f"{percent(worst['service'])} against {percent(worst['target'])}"
-        page.append(line(f"Worst cell: {name} in period {worst['period']}, at {figures}."))
+        is_near = summary["feasible"] and percent(worst["service"]) != percent(worst["target"])
+        excuse = ", which is within the check's tolerance" if is_near and worst["service"] < worst["target"] else ""
+        page.append(line(f"Worst cell: {name} in period {worst['period']}, at {figures}{excuse}."))
     if summary["stopped"]:
         page.append(line(f"Stopped early ({summary['stopped']}): this is the best plan verified by then.", "yellow"))
     return page

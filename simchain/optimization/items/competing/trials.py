@@ -7,7 +7,8 @@ from typing import NamedTuple
 from simchain.model.arrays import Bools
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import OutOfTime
-from simchain.optimization.hia import Descent, Stages, hia
+from simchain.optimization.descent.descent import Descent
+from simchain.optimization.hia import Stages, hia
 from simchain.optimization.items.competing.proposals import Proposals
 from simchain.optimization.relaxation.policies import equivalent_of
 from simchain.optimization.search import Candidate, Search
