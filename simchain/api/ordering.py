@@ -21,6 +21,7 @@ from simchain.operations.backtest.backtesting import play_through
 from simchain.operations.backtest.result import Backtest
 from simchain.operations.weekly.orders import OrderTables
 from simchain.operations.weekly.routine import Routine
+from simchain.report.text import check_currency
 from simchain.simulation.simulator import Progress, check_seed, silent
 from simchain.simulation.workers import open_workers
 from simchain.tabular.options import ReadOptions
@@ -83,6 +84,7 @@ def order(
     write, and `currency` is shown beside the total cost. Orders always come back: read `feasible`, `attention` and
     `warnings`. Further keywords are those of `fit`, but for `until`.
     """
+    check_currency(currency)
     sources = {"network": network, "sales": sales, "stock": stock, "open_orders": open_orders}
     if output is not None:
         _check_ending(output)
@@ -138,6 +140,7 @@ def backtest(
     `fit`, but for `until`.
     """
     start = options.pop("from_", options.pop("from", start))
+    check_currency(currency)
     sources = {"network": network, "sales": sales, "stock": stock, "open_orders": open_orders}
     _check_outputs([(report, ".html")], network, [*sources.values(), options.get("in_stock")])
     if start is None:

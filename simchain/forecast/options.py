@@ -23,8 +23,9 @@ class FitOptions:
     clean: bool = True
 
     def __post_init__(self) -> None:
+        """Like a scenario's words, the unit and the law are taken in any letter case."""
         check = Checker()
         if self.unit is not None:
-            check.choice(self.unit, ("unit",), PERIOD_UNITS)
-        check.choice(self.distribution, ("distribution",), LAWS)
+            object.__setattr__(self, "unit", check.choice(self.unit, ("unit",), PERIOD_UNITS))
+        object.__setattr__(self, "distribution", check.choice(self.distribution, ("distribution",), LAWS))
         check.finish()

@@ -82,9 +82,10 @@ def _with_demand(network: Document, demand: Mapping[Point, Document], settings: 
         for product, entry in entries.items():
             own = {key: entry.pop(key) for key in LAW_KEYS if key in entry}
             kept = above | own
-            if kept.get("distribution") in ("poisson", "empirical"):
+            law = kept.get("distribution", "").strip().casefold()
+            if law in ("poisson", "empirical"):
                 kept.pop("sd", None)
-            if kept.get("distribution") != "empirical":
+            if law != "empirical":
                 kept.pop("samples", None)
             independent = {key: 0 for key in ("correlation", "autocorrelation") if key in settings}
             entry.update(demand.get(Point(name, product), independent | kept))

@@ -155,6 +155,15 @@ def test_the_networks_old_demand_goes_only_where_there_is_a_history(export):
     assert "No history was fitted for B" in result.warnings[1]
 
 
+def test_words_count_in_any_letter_case(export):
+    result = fit(export([5] * 70, "D"), 1, unit="Week", distribution="Poisson")
+    assert result.demand[["mean", "distribution"]].to_numpy().tolist() == [[35, "poisson"]]
+    document = network().to_dict()
+    document["retailers"]["B"] = {"holding_cost": 1, "distribution": "Empirical", "samples": [4, 8]}
+    kept = fit(export([50] * 10), 1, network=Scenario.from_dict(document)).scenario
+    assert kept.demand.mean.tolist() == [[50, 6]]
+
+
 def test_the_networks_unit_is_the_fits(export):
     path, weekly = export([[5, 2]] * 70, "D"), network(period_unit="week")
     assert fit(path, 1, network=weekly).demand["mean"].tolist() == [35, 14]

@@ -18,7 +18,7 @@ from simchain.tabular.options import ReadOptions
 @click.option("--open-orders", type=common.PATH, help="What was on order at the start.")
 @click.option("--cover", type=float, metavar="PERIODS", help="The cover rule's safety stock.  [default: a week]")
 @click.option("--report", type=common.PATH, help="An HTML page with the service, stock and cost of each period.")
-@click.option("--currency", metavar="TEXT", help="What to show beside costs, such as $ or EUR.")
+@common.currency_option
 @common.json_option
 @fit_options
 @common.seed_option

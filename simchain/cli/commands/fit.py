@@ -69,7 +69,7 @@ def command(
     """
     from simchain._atomic import check_writable
     from simchain.api.fitting import check_output, fit, is_table
-    from simchain.report.terminal.blocks import line
+    from simchain.report.terminal.blocks import files_written
     from simchain.report.terminal.fit import fit_page
 
     if output is not None:
@@ -93,6 +93,5 @@ def command(
     if as_json:
         common.print_json(result.to_dict())
     else:
-        common.print_page(fit_page(result, output, as_table=output is not None and is_table(output)))
-        if report is not None:
-            common.print_page([line(f"Report: {report}")])
+        page = fit_page(result, output, as_table=output is not None and is_table(output))
+        common.print_page(page + files_written({"Report": report}))

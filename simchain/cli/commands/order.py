@@ -19,7 +19,7 @@ from simchain.tabular.options import ReadOptions
 @click.option("-o", "--output", type=common.PATH, help="The orders: a .csv, or an .xlsx with a sheet per supplier.")
 @click.option("--report", type=common.PATH, help="An HTML page with what needs a decision, and each line's reasons.")
 @click.option("--plan", type=common.PATH, help="Save the plan behind the orders, for replay or stress.")
-@click.option("--currency", metavar="TEXT", help="What to show beside costs, such as $ or EUR.")
+@common.currency_option
 @common.json_option
 @fit_options
 @common.seed_option

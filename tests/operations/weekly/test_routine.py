@@ -149,6 +149,7 @@ def test_deliveries_count_their_vehicles_and_a_site_pays_no_fixed_cost():
         ({"date": "soon"}, "has dates, and --date 'soon' does not name one"),
         ({"date": 13}, "give a date"),
         ({"unavailable": "Q"}, "'Q' is not in the network"),
+        ({"currency": 5}, "the currency is 5"),
         ({"output": "orders.txt"}, r"end it in \.csv"),
         ({"plan": "network.toml"}, "already uses that file"),
     ],

@@ -76,6 +76,7 @@ def test_a_short_backtest_is_cautious_and_names_the_store_out_of_reach():
     assert f"Targets were out of reach in 1 week ({week(-1)}), at S0." in result.warnings
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_no_reason_is_given_twice():
     lanes = {"P": {"Depot": {"cost": 1, "lead_time": 1}}, "Depot": {"*": 1}}
     given = network(supplier={"capacity": 60}, top={"warehouses": {"Depot": {"holding_cost": 0.5}}, "lanes": lanes})
