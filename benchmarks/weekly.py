@@ -144,7 +144,7 @@ def scaling(data: Path, folder: Path, u: float) -> None:
     columns = "stores x products", "time and memory", "time / first", "memory / first", "targets"
     header("`order` with a depot and packs", *columns)
     runs: list[Run] = []
-    for stores, products in ((10, 10), (100, 10), (10, 100)):
+    for stores, products in ((8, 8), (80, 8), (8, 80)):
         runs.append(run := order_chain(folder, stores, products))
         growth = run.seconds / runs[0].seconds, run.megabytes / runs[0].megabytes
         row(f"{stores} x {products}", took(run, u), *(f"{each:.1f}" for each in growth), outcome(run))
