@@ -21,9 +21,9 @@ def business(run):
 
 
 def test_the_orders_file_and_the_plan(run, business):
-    result = run(*ORDER, "-o", "orders.csv", "--plan", "plan.json")
+    result = run(*ORDER, "-o", "orders.csv", "--plan", "plan.json", "--currency", "EUR")
     assert result.exit_code == 0
-    assert result.stdout.startswith(f"Orders for {TODAY}: 2 lines from 1 supplier, 132 units, costing 264.00")
+    assert result.stdout.startswith(f"Orders for {TODAY}: 2 lines from 1 supplier, 132 units, costing 264.00 EUR")
     assert Path("orders.csv").read_text().splitlines() == [
         "supplier,retailer,quantity,arrival,cost,packs,pack_size",
         f"P,S0,84,{week(1)},168,7,12",
@@ -75,7 +75,9 @@ def test_an_error_leaves_last_weeks_file_alone(run, business, fault):
 def test_a_backtest_prints_each_week_and_its_json_has_the_figures(run, business):
     network(1)
     arguments = "backtest", "network.toml", "--sales", "sales.csv", "--from", week(-3), "--to", week(-2)
-    assert f"{week(-3)}  not scored" in run(*arguments).stdout
+    printed = run(*arguments, "--currency", "$").stdout
+    assert f"{week(-3)}  not scored" in printed
+    assert "cost $" in printed
     document = json.loads(run(*arguments, "--json").stdout)
     assert (document["periods"], document["in_stock"], document["fill_rate"]) == (2, 1, 1)
     assert [row["in_stock"] for row in document["by_period"]] == [None, 1]
