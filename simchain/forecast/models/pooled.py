@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from simchain.forecast.models.effects import Effects
 from simchain.forecast.models.rolling import Forecast, Trials
@@ -113,6 +114,11 @@ def _inputs(effects: Effects, known: int, layout: Layout) -> _Inputs:
     return _Inputs(sales, effect, level, at_origin, at_target, yearly)
 
 
+def _on_one_thread() -> Any:
+    """OpenMP's threads spin on a busy machine. A limit that is set before scikit-learn is imported misses them."""
+    return threadpool_limits(1, "openmp")
+
+
 class _Trees:
     def __init__(self, inputs: _Inputs, known: int, horizon: int) -> None:
         """Learn from a sample of the forecasts that can be judged within the first `known` periods."""
@@ -138,7 +144,9 @@ class _Trees:
         if len(share) >= _LEAST_CELLS / 2 and share.any():
             self._model = HistGradientBoostingRegressor(
                 loss="poisson", early_stopping=False, max_features=0.5, random_state=0, **_TREES
-            ).fit(features[:, self._columns], np.minimum(share, _HIGHEST_PEAK))
+            )
+            with _on_one_thread():
+                self._model.fit(features[:, self._columns], np.minimum(share, _HIGHEST_PEAK))
 
     def forecast(self, origin: Ints, target: Ints, chosen: Bools) -> Floats:
         """(forecast, series), in the `chosen` cells; NaN elsewhere, and for a series without a level."""
@@ -147,7 +155,8 @@ class _Trees:
         for part in np.array_split(cells, len(cells) // _MOST_PREDICTED + 1) if self._model and len(cells) else ():
             row, series = part.T
             features, scale = self._inputs.rows(origin[row] - 1, target[row], series)
-            result[row, series] = self._model.predict(features[:, self._columns]) * scale
+            with _on_one_thread():
+                result[row, series] = self._model.predict(features[:, self._columns]) * scale
         return result
 
 

@@ -1,6 +1,10 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 from histories import changed, fitted, history, steady
+from sklearn.ensemble import HistGradientBoostingRegressor as Trees
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from simchain import fit
 
@@ -13,6 +17,25 @@ def test_the_trees_learn_what_no_smoother_can():
     result = fitted(200 + shocks[:100], 1)
     assert result.series["model"].str.contains("pooled").all()
     assert np.corrcoef(result.demand["mean"], -shocks[99])[0, 1] > 0.7
+
+
+def test_the_trees_keep_to_one_thread(monkeypatch):
+    """In a new process, the whole forecast's limit comes too early for them."""
+    threads = set()
+
+    def watched(method):
+        def call(*arguments):
+            threads.update(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "openmp")
+            return method(*arguments)
+
+        return call
+
+    monkeypatch.setattr("simchain.forecast.forecasting.threadpool_limits", nullcontext)
+    for name in ("fit", "predict"):
+        monkeypatch.setattr(Trees, name, watched(getattr(Trees, name)))
+    with threadpool_limits(2, "openmp"):
+        fitted(steady(100, 20), 1)
+    assert threads == {1}
 
 
 def test_a_small_file_keeps_to_the_smoothers():
