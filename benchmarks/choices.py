@@ -8,8 +8,12 @@ replications instead. `--speed` times `regional` with sole sources, delivery cos
 """
 
 import argparse
+import os
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 
 import numpy as np
 
@@ -29,7 +33,7 @@ from simchain.simulation.workers import open_workers
 
 STEPS, REPLICATIONS, MISSED = 300, 8_000, 0.015
 """Each layout is polished and scored on the same fresh streams. A target that is then this far off is out of reach."""
-SEARCHES = {"GA alone": Breadth(network=False), "local search": Breadth(climbs=True)}
+SEARCHES = {"GA without the neural network": Breadth(network=False), "plain local search": Breadth(climbs=True)}
 
 
 def run(scenario: Scenario, seed: int, breadth: Breadth, more_replications: int = 0) -> tuple[float, int]:
@@ -42,20 +46,26 @@ def run(scenario: Scenario, seed: int, breadth: Breadth, more_replications: int 
             service = judge.targets.service(judge.score(found.plan, REPLICATIONS, Purpose.CHECK))
             if not found.is_short and (judge.targets.goal - service.achieved).max() < MISSED:
                 return found.merit, search.simulator.replications_run
+            print(f"A layout missed its targets, so the next is tried: {breadth}", file=sys.stderr)
     return np.inf, search.simulator.replications_run
+
+
+def costs(name: str, seed: int) -> list[float]:
+    """Those of the default method, of each other search, and of the integer program alone."""
+    scenario = REALISTIC[name]()
+    default, replications = run(scenario, seed, Breadth())
+    others = [run(scenario, seed, breadth)[0] for breadth in SEARCHES.values()]
+    return [default, *others, run(scenario, seed, Breadth(genetic=False), replications)[0]]
 
 
 def ablation(names: list[str], seeds: int) -> None:
     columns = "network", "default's cost", *SEARCHES, "integer program alone"
     header(f"Cost over that of the default method, on {seeds} seed(s)", *columns)
-    for name in names:
-        scenario, costs = REALISTIC[name](), []
-        for seed in range(seeds):
-            default, replications = run(scenario, seed, Breadth())
-            others = [run(scenario, seed, breadth)[0] for breadth in SEARCHES.values()]
-            costs.append([default, *others, run(scenario, seed, Breadth(genetic=False), replications)[0]])
-        default, *others = np.transpose(costs)
-        row(name, f"{default.mean():,.0f}", *(span(list(each / default - 1), "+.2%") for each in others))
+    with ProcessPoolExecutor(min(len(names) * seeds, os.cpu_count() or 1), get_context("spawn")) as pool:
+        jobs = {name: [pool.submit(costs, name, seed) for seed in range(seeds)] for name in names}
+        for name, by_seed in jobs.items():
+            default, *others = np.transpose([job.result() for job in by_seed])
+            row(name, f"{default.mean():,.0f}", *(span(list(each / default - 1), "+.2%") for each in others))
 
 
 def speed() -> None:

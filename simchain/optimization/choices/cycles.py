@@ -156,6 +156,9 @@ def project(needs: Needs, reviews: Bools, timing: Timing, *, reacts: bool, backo
     if not backorders:
         order[1:] = np.maximum(order[1:] - (shortfall * needs.is_retail * needs.counts)[:-1], 0)
     ordering = np.minimum(ratio(order, needs.lump, 1.0), 1) * (order > _DUST * total[-1])
+    # Opening stock may last until the next review's goods are due, but not until they are sure. That takes an order.
+    if_late = reach[np.minimum(ends + delay, periods) - 1, column]
+    ordering[reviews & (ordered == 0) & (if_late > _DUST * total[-1])] = 1
     made_good = np.diff(np.where(last >= 0, spread[seen[last, column], column], 0), axis=0, prepend=0)
     is_early = t < (last < 0).sum(axis=0) + lead + delay
     unsupplied = needed + z * (np.sqrt(spread[1:] * _widening(needs.memory, t + 1)) - sd)

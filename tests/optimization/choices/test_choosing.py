@@ -98,6 +98,16 @@ def test_an_erratic_lane_is_ordered_from_in_time_for_its_longer_lead():
     assert menu.lacking[0, best.rhythm[0]] == 0
 
 
+def test_an_order_that_only_guards_against_late_goods_pays_for_its_trip():
+    # Stock lasts four periods. Goods ordered in the fourth are due in the fifth, but one time in five they are late.
+    lane = {"cost": 0, "lead_time": {"1": 0.8, "2": 0.2}, "delivery_cost": 50}
+    menu = menu_of(Scenario.from_dict(single(7, lane=lane, initial_inventory=500)))
+    reviews = np.isin(np.arange(7), [0, 3])[:, None]
+    cycles = menu.project(menu.needs, reviews, np.array([0]))
+    assert cycles.order[0, 0] == 0
+    assert np.flatnonzero(cycles.ordering).tolist() == [0, 3]
+
+
 def test_a_given_calendar_is_kept_to():
     top = {"start": "2030-01-07", "period_unit": "day"}
     document = single(28, lane={"cost": 0, "delivery_cost": 2_500}, order_days=["Mon", "Thu"], top=top)
