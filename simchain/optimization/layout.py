@@ -32,17 +32,6 @@ class Layout:
         return cls(scenario, schedule or points.schedule.settled(), allowed, np.zeros(len(scenario.sources), bool))
 
     @classmethod
-    def of(cls, plan: Plan) -> "Layout":
-        """The layout that a plan keeps to. A lane or a review that has a price is allowed only where it is used."""
-        scenario, points, lanes = plan.scenario, plan.scenario.points, plan.scenario.lanes
-        has_share, has_trip_price = plan.shares > 0, look_up(scenario.routes.delivery_cost > 0, lanes.route)
-        allowed = np.where(points.single_source[lanes.point], has_share.any(axis=0), has_share | ~has_trip_price)
-        is_idle = (plan.levels <= np.where(points.is_retail, 0, -_all_demand(scenario))) | (plan.order_cap == 0)
-        is_priced = (points.order_cost > 0) | (lanes.count_by_point(has_share & has_trip_price) > 0)
-        allowed &= ~(is_idle & is_priced)[:, lanes.point]
-        return cls(scenario, plan.schedule, allowed & (scenario.sources.capacity[:, lanes.source] > 0), plan.is_closed)
-
-    @classmethod
     def using(cls, scenario: Scenario, given: Schedule, allowed: Bools, is_closed: Bools) -> "Layout":
         """The layout with these lanes. What is open in the `given` schedule becomes the sparsest calendar that fits."""
         used, t = scenario.lanes.count_by_point(allowed) > 0, np.arange(scenario.periods)[:, None]
@@ -107,8 +96,9 @@ class Layout:
     @cached_property
     def idle_levels(self) -> Floats:
         """Per stock point, the level of a review that is not used: 0, or at a warehouse a round number far below."""
-        depth = _IDLE_MARGIN * _all_demand(self.scenario)
-        return np.where(self.scenario.points.is_retail, 0.0, -(10.0 ** np.ceil(np.log10(depth))))
+        scenario = self.scenario
+        depth = _IDLE_MARGIN * scenario.periods * scenario.typical * np.diff(scenario.lanes.first).max()
+        return np.where(scenario.points.is_retail, 0.0, -(10.0 ** np.ceil(np.log10(depth))))
 
     def plan(self, policy: str, levels: Floats, flows: Floats) -> Plan:
         """A plan with these `levels` at the reviews that are used, and shares in proportion to `flows`."""
@@ -116,11 +106,6 @@ class Layout:
         levels = np.where(self.reviews, np.maximum(levels, lowest), self.idle_levels)
         plan = Plan.plain(self.scenario, policy, levels, self.shares_of(flows), self.schedule)
         return replace(plan, is_closed=self.is_closed)
-
-
-def _all_demand(scenario: Scenario) -> Floats:
-    """Per warehouse's stock point, about the most that could be asked of it, were it all its customers' only source."""
-    return np.asarray(scenario.periods * scenario.typical * np.diff(scenario.lanes.first).max())
 
 
 def able_lanes(scenario: Scenario) -> Bools:
