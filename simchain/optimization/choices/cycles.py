@@ -21,7 +21,7 @@ _LEAST_CHANCE, _SUREST = 1e-3, 1 - 1e-6
 _Z = np.linspace(5, -3, 81)
 _LOSS = normal_excess(0 * _Z, np.ones(len(_Z)), _Z)
 _TOO_OFTEN = 0.75
-"""Late goods may use up this share of the chance of a stock-out that a target allows."""
+"""Late goods may use up this share of the stock-outs, or of the unserved demand, that a target allows."""
 _PACK_VARIANCE = 1 / 12
 """In packs squared: that of rounding up, which adds anything from nothing to a pack."""
 _DUST = 1e-9
@@ -85,8 +85,17 @@ class Needs:
     def runs_out(self) -> Ints:
         """Per column, the first period that opening stock and orders do not cover; the number of periods if none."""
         needed = np.cumsum(self.mean, axis=0) + self.safety * np.sqrt(np.cumsum(self.variance, axis=0)) + self.skew
-        short = (needed > self.supply + _DUST * needed) & self.counts
+        short = ((needed > self.supply + _DUST * needed) | (self.past_fill_rate() > 0)) & self.counts
         return np.where(short.any(axis=0), short.argmax(axis=0), len(short))
+
+    def past_fill_rate(self) -> Floats | float:
+        """Were nothing ordered, how much more demand would be unserved by each period than a fill rate can spare."""
+        if (self.unfilled == 1).all():
+            return 0.0
+        short = normal_excess(np.cumsum(self.mean, axis=0), np.sqrt(np.cumsum(self.variance, axis=0)), self.supply)
+        unserved = np.cumsum(np.maximum(np.diff(short, axis=0, prepend=0), 0) * self.counts, axis=0)
+        spare = _TOO_OFTEN * self.unfilled * (self.mean * self.counts).sum(axis=0)
+        return np.asarray(np.maximum(unserved - spare, 0) * (self.unfilled < 1))
 
 
 def _usual(chance: Floats) -> Floats:
@@ -162,8 +171,9 @@ def project(needs: Needs, reviews: Bools, timing: Timing, *, reacts: bool, backo
     made_good = np.diff(np.where(last >= 0, spread[seen[last, column], column], 0), axis=0, prepend=0)
     is_early = t < (last < 0).sum(axis=0) + lead + delay
     unsupplied = needed + z * (np.sqrt(spread[1:] * _widening(needs.memory, t + 1)) - sd)
+    unsupplied = np.maximum(unsupplied * (needs.chance > 0), needs.past_fill_rate())
     # Of a warehouse only the mean is asked, since its stores can do without its safety stock for a while.
-    lacks = np.where(needs.is_retail, unsupplied * (needs.chance > 0), -surplus) * (needs.counts & is_early)
+    lacks = np.where(needs.is_retail, unsupplied, -surplus) * (needs.counts & is_early)
     return Cycles(
         order,
         (made_good + 2 * _PACK_VARIANCE * needs.lump**2) * (ordering > 0),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import example, single
+from builders import example, late, single
 
 import simchain
 from benchmarks.choice_networks import sole_sources, turns
@@ -106,6 +106,17 @@ def test_an_order_that_only_guards_against_late_goods_pays_for_its_trip():
     cycles = menu.project(menu.needs, reviews, np.array([0]))
     assert cycles.order[0, 0] == 0
     assert np.flatnonzero(cycles.ordering).tolist() == [0, 3]
+
+
+@pytest.mark.parametrize(("stock", "source"), [(0, "quick"), (300, "plant")])
+def test_a_slow_sole_source_is_taken_only_if_opening_stock_keeps_the_fill_rate_until_it_delivers(stock, source):
+    # Two empty periods of six would leave a third of demand unserved.
+    store = {"service_level": 0, "fill_rate": 0.95, "single_source": True, "initial_inventory": stock}
+    document = single(6, lane=late(2, cost=1), **store)
+    document["suppliers"]["quick"], document["lanes"]["quick"] = {}, {"shop": 5}
+    scenario = Scenario.from_dict(document)
+    (lane,) = np.flatnonzero(chosen(scenario).ships.any(axis=0))
+    assert scenario.sources.names[scenario.lanes.source[lane]] == source
 
 
 def test_a_given_calendar_is_kept_to():
