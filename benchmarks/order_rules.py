@@ -6,6 +6,7 @@ See docs/order-rules.md.
 """
 
 import json
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -119,8 +120,13 @@ def competing() -> None:
         row(name, *(f"{cost:,.0f}" for cost in (before, plain["expected_cost"], best["expected_cost"])))
 
 
+def children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def slow_movers() -> None:
-    header("Slow movers over 6 periods, as a whole process", "kind", "600 items", "6,000 items", "ratio")
+    header("Slow movers over 6 periods: processor time of the whole process", "kind", "600 items", "6,000 items")
     kinds = {
         "backorders, service level 0.95": ("backorder", {}, "order-up-to"),
         "lost sales, service level 0.95": ("lost", {}, "order-up-to"),
@@ -134,8 +140,10 @@ def slow_movers() -> None:
                 means = np.exp(np.random.default_rng(0).normal(size=count)).round(2) + 0.01
                 stores = [{"distribution": "poisson", "mean": mean, "initial_inventory": 2} | aim for mean in means]
                 path.write_text(json.dumps(shops(stores, 6, shortage, {"lead_time": 2})))
-                times.append(command("optimize", path, "--policy", policy, "-o", Path(folder, "plan.json")).seconds)
-            row(name, *(f"{each / seconds:.1f} U" for each in times[1:]), f"{times[2] / times[1]:.1f}")
+                before = children_seconds()
+                clock = command("optimize", path, "--policy", policy, "-o", Path(folder, "plan.json")).seconds
+                times.append(f"{(children_seconds() - before) / seconds:.1f} U ({clock / seconds:.1f} U by the clock)")
+            row(name, *times[1:])
 
 
 if __name__ == "__main__":

@@ -41,6 +41,7 @@ def menu_of(scenario):
     return Menu(scenario, LEVELS, scenario.points.schedule, Deadline())
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_the_best_site_for_mean_demand_is_not_the_best_at_95_percent():
     # The harbour saves 500 in rent and about 550 in transport. It adds 1.645 x 60 to safety stock for some 23 weeks.
     scenario = example("which_site")
@@ -180,6 +181,7 @@ def test_ctrl_c_during_the_search_keeps_the_best_so_far():
 @pytest.mark.parametrize(
     "options", [{"policy": "fixed"}, {"method": "hia-classic", "samples": 40, "generations": 10}, {"time_limit": 0}]
 )
+@pytest.mark.usefixtures("light_effort")
 def test_other_methods_keep_to_sole_sources(options):
     plan = Plan.from_dict(simchain.optimize(sole_sources(), **options).to_dict())
     assert plan.sourcing.groupby("retailer")["supplier"].nunique().tolist() == [1, 1, 1]

@@ -1,6 +1,7 @@
 """Order costs where stock points compete."""
 
 import numpy as np
+import pytest
 
 import simchain
 from simchain import Scenario
@@ -8,6 +9,7 @@ from simchain import Scenario
 SHOP = {"distribution": "poisson", "mean": 2, "holding_cost": 1, "order_cost": 15, "initial_inventory": 6}
 
 
+@pytest.mark.usefixtures("light_effort")
 def test_shops_that_share_a_plant_order_less_often_and_get_reorder_points_on_request():
     shops = dict.fromkeys("abcd", SHOP | {"service_level": 0, "shortage_cost": 9})
     lanes = {"plant": dict.fromkeys(shops, 1)}
