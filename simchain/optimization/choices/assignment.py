@@ -24,9 +24,11 @@ from simchain.optimization.relaxation.highs import Simplex, branch
 class Caution(NamedTuple):
     slack: float  # under capacity, in standard deviations of the load; half of that for orders that can overflow
     price: float  # of a unit of slack that is lacking, in cycles of holding it
+    lateness: float  # what a store's first goods cost for being too late, as a further multiple of the menu's price
 
 
-USUAL, WARY = Caution(0.7, 1.5), Caution(2.5, 20.0)
+USUAL, PUNCTUAL, WARY = Caution(0.7, 1.5, 0), Caution(0.7, 1.5, 1e3), Caution(2.5, 20.0, 1e3)
+"""The menu may be wrong about what is too late, so at first a large saving can outweigh that."""
 
 _MOST_WAYS, _FEWEST_LANES = 12_000, 3
 """A way is a lane under a rhythm. Past this many, each store keeps only its cheapest lanes, but at least a few."""
@@ -73,6 +75,7 @@ class _Model:
         self._volume = menu.order.sum(axis=2, dtype=float)
         self._most = self._largest_multiples()[lanes.point, None]
         self._add_choices()
+        self._way_cost += caution.lateness * (menu.dear[lanes.point] * self._is_retail)[:, None] * menu.unmet
         self._add_sites()
         self._add_warehouses()
         self._add_capacity(caution)

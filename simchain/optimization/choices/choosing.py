@@ -11,7 +11,7 @@ from simchain.model.plan import Plan
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule
-from simchain.optimization.choices.assignment import USUAL, WARY, assign
+from simchain.optimization.choices.assignment import PUNCTUAL, USUAL, WARY, assign
 from simchain.optimization.choices.exact import Exact, solve_exactly, why_orders_vary
 from simchain.optimization.choices.genetic.breeding import Breeding, Scored
 from simchain.optimization.choices.groups import Choice
@@ -109,6 +109,8 @@ class Chooser:
         start = menu.cheapest()
         with suppress(OutOfTime), deadline.share(self._breadth.time_share / 2):
             start = assign(menu, USUAL, deadline)
+            if menu.comes_too_late(start) and equivalent_of(menu.layout(start), self._policy, deadline).solve() is None:
+                start = assign(menu, PUNCTUAL, deadline)
         yield self._searched(menu, start) if self._is_worth_searching(menu) else self._tight(menu.layout(start))
 
         wary = assign(menu, WARY, deadline)

@@ -172,11 +172,14 @@ class Menu:
         return np.where(quick == NONE, self.dear[lanes.point], np.maximum(cost[quick] - cost, 0) + trip[quick])
 
     @cached_property
+    def unmet(self) -> Floats:
+        """What is lacking for good. A stopgap brings only what it would not lack itself, under the same rhythm."""
+        return np.minimum(self.lacking, look_up(self.lacking.T, self.stopgap, np.inf).T)
+
+    @cached_property
     def lack_cost(self) -> Floats:
-        """A stopgap makes good only what it would not lack itself, under the same rhythm."""
-        left = np.where(self.stopgap[:, None] == NONE, 0, np.minimum(self.lacking[self.stopgap], self.lacking))
         dear = self.dear[self.scenario.lanes.point, None]
-        return np.asarray(self.lack_price[:, None] * (self.lacking - left) + dear * left)
+        return np.asarray(self.lack_price[:, None] * (self.lacking - self.unmet) + dear * self.unmet)
 
     @cached_property
     def cost(self) -> Floats:
@@ -209,6 +212,12 @@ class Menu:
     def reluctance_for(self, choice: Choice) -> Floats:
         """What its irregular calendars have to save. It takes a population too."""
         return np.asarray(self.reluctance[np.arange(len(self.groups)), choice.rhythm].sum(axis=-1))
+
+    def comes_too_late(self, choice: Choice) -> bool:
+        """Whether it leaves some store to wait too long for its first goods."""
+        lanes = self.scenario.lanes
+        unmet = self.unmet[np.arange(len(lanes)), choice.rhythm[self.groups.of_lane]]
+        return bool((unmet * choice.share * self.scenario.points.is_retail[lanes.point]).any())
 
     def lanes_used(self, choice: Choice) -> Bools:
         """The lanes that carry a share or stop a gap. It takes a population too."""

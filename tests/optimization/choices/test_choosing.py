@@ -120,6 +120,15 @@ def test_a_slow_sole_source_is_taken_only_if_opening_stock_keeps_the_fill_rate_u
     assert scenario.sources.names[scenario.lanes.source[lane]] == source
 
 
+def test_no_saving_pays_for_a_sole_source_whose_first_goods_come_too_late():
+    # The first period needs 132.9 units. The slow lane would save 4 on each of 700.
+    document = single(8, lane=late(1, cost=1), single_source=True, initial_inventory=125)
+    document["suppliers"]["quick"], document["lanes"]["quick"] = {}, {"shop": 5}
+    slow, quick = chosen(Scenario.from_dict(document)).ships.T
+    assert quick.all()
+    assert not slow.any()
+
+
 def test_a_given_calendar_is_kept_to():
     top = {"start": "2030-01-07", "period_unit": "day"}
     document = single(28, lane={"cost": 0, "delivery_cost": 2_500}, order_days=["Mon", "Thu"], top=top)
