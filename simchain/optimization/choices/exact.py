@@ -134,7 +134,7 @@ class _Model:
         cells = int((scenario.controllable | ~points.is_retail).sum())
         program.upper[len(program.upper) - cells :] = 0  # no phantom stock
         self.builder, self._flow = Builder.extending(program), _flow_columns(self._ships)
-        most = self._largest_shipments(stock.least + np.where(np.isinf(stock.width), 0, stock.width).sum(axis=0))
+        most = self._largest_shipments(stock)
         self._most = ratio(most, look_up(self._unit, self._flow))
         self._add_orders()
         self._vehicles = self._add_deliveries()
@@ -142,10 +142,11 @@ class _Model:
         self._sole = self._add_sole_sources()
         self._add_starts()
 
-    def _largest_shipments(self, surplus: Floats) -> Floats:
+    def _largest_shipments(self, stock: Stock) -> Floats:
         """Per period and lane, all that could still be of use, or that a warehouse could want to be rid of."""
         scenario, points, lanes = self._scenario, self._scenario.points, self._scenario.lanes
-        owed = np.maximum(-surplus, 0).max(axis=0) * scenario.backorders + np.maximum(-points.initial_inventory, 0)
+        surplus = stock.least + np.where(np.isinf(stock.width), 0, stock.width).sum(axis=0)  # the most worth holding
+        owed = np.maximum(-np.vstack([points.initial_inventory, stock.least[:-1] * scenario.backorders]), 0)
         wanted = np.cumsum(scenario.demand.expected[::-1], axis=0)[::-1] + np.maximum(surplus, 0).max(axis=0) + owed
         spare = (points.initial_inventory + points.on_order.sum(axis=0)) * ~points.is_retail
         for tier in points.tiers[1:]:

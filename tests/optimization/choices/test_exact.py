@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from builders import single
+from builders import late, single
 
 import simchain
 from simchain import Plan, Scenario
@@ -60,6 +60,12 @@ def test_products_share_a_delivery_and_the_period_is_named():
 def test_stock_is_built_ahead_to_save_a_vehicle():
     # Loads of 70 and 120 take three vehicles. Moving 20 forward costs 20, and saves one at 50.
     optimum(single(2, lane={"cost": 0, "delivery_cost": 50, "vehicle_capacity": 100}, mean=[70, 120], sd=0), 120)
+
+
+def test_a_shipment_may_clear_a_backlog_that_has_a_cost():
+    # The only order that arrives has to make up for period 1 as well, in which 10 are short.
+    document = single(2, lane=late(1), mean=10, sd=0, shortage_cost=1, order_cost=100)
+    optimum(document, 100 + 10, method="exact")
 
 
 def test_stores_take_turns():
