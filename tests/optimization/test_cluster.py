@@ -31,12 +31,12 @@ def client():
 
 
 def here_and_there(work, scenario, client):
-    """What `work` makes of a search on one thread and on the cluster, which must have had several tasks."""
+    """What `work` makes of a search on one thread and on the cluster, whose two workers must both have had tasks."""
     with open_workers(1) as workers:
         here = work(Search(scenario, workers, 0, Deadline()))
     with distributed.get_task_stream(client) as stream, open_workers(scheduler=client) as workers:
         there = work(Search(scenario, workers, 0, Deadline()))
-    assert len(stream.data) > 2
+    assert len({task["worker"] for task in stream.data}) == 2
     return here, there
 
 

@@ -174,7 +174,7 @@ class Menu:
     @cached_property
     def unmet(self) -> Floats:
         """What is lacking for good. A stopgap brings only what it would not lack itself, under the same rhythm."""
-        return np.minimum(self.lacking, look_up(self.lacking.T, self.stopgap, np.inf).T)
+        return np.asarray(np.minimum(self.lacking, look_up(self.lacking.T, self.stopgap, np.inf).T))
 
     @cached_property
     def lack_cost(self) -> Floats:
