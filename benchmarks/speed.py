@@ -13,17 +13,19 @@ from functools import partial
 from pathlib import Path
 
 import simchain
+from benchmarks.choice_networks import REALISTIC
 from benchmarks.networks import chain, network, one
 from benchmarks.tables import header, row
 from benchmarks.timing import Run, command, unit
+from benchmarks.weekly import chain_files
 
 COLUMNS = "command", "seconds", "U", "peak MB", "outcome"
 
 
-def optimize(scenario: simchain.Scenario, folder: Path, **environment: str) -> Run:
+def optimize(scenario: simchain.Scenario, folder: Path, *options: object, **environment: str) -> Run:
     """Optimize into plan.json."""
     simchain.save_scenario(scenario, folder / "scenario.toml")
-    return command("optimize", folder / "scenario.toml", "-o", folder / "plan.json", **environment)
+    return command("optimize", folder / "scenario.toml", "-o", folder / "plan.json", *options, **environment)
 
 
 def verdict(folder: Path) -> str:
@@ -44,6 +46,9 @@ def commands(folder: Path, u: float) -> None:
     run = command("replay", folder / "plan.json", "--replications", 100_000)
     draws = u * scenario.controllable.size / 1000
     show("`replay` national, 100,000 times", run, u, f"{run.seconds / draws:.2f} x its draws")
+    larger = scenario.with_capacity(1.02 * scenario.sources.capacity)
+    run = optimize(larger, folder, "--start", folder / "plan.json")
+    show("`optimize` national with 2% more capacity, `--start` at that plan", run, u, verdict(folder))
     regional = one("regional")
     run = optimize(regional.with_capacity(0.85 * regional.sources.capacity), folder)
     extra = simchain.load_plan(folder / "plan.json").summary["infeasibility"]["extra_capacity"]
@@ -56,20 +61,18 @@ def huge(folder: Path, u: float) -> None:
 
 
 def scaling(folder: Path, u: float) -> None:
-    header("`optimize` with a depot, 12 periods", "stores x products", "seconds", "time / first", "peak MB")
+    columns = "stores x products", "seconds", "time / first", "peak MB", "memory / first", "verdict"
+    header("`optimize` with a depot, 12 periods", *columns)
     runs = []
-    for stores, products in ((20, 1), (200, 1), (20, 10)):
+    for stores, products in ((200, 1), (2000, 1), (200, 10)):
         runs.append(run := optimize(chain(stores, 12, products), folder))
-        row(
-            f"{stores} x {products}",
-            f"{run.seconds:.1f}",
-            f"{run.seconds / runs[0].seconds:.1f}",
-            f"{run.megabytes:.0f}",
-        )
+        seconds = f"{run.seconds:.1f}", f"{run.seconds / runs[0].seconds:.1f}"
+        memory = f"{run.megabytes:.0f}", f"{run.megabytes / runs[0].megabytes:.1f}"
+        row(f"{stores:,} x {products}", *seconds, *memory, verdict(folder))
 
 
 def cluster(folder: Path, u: float) -> None:
-    """With a serial share s, two workers take s + (1 - s) / 2 of one worker's time."""
+    """With a serial share s, two workers take s + (1 - s) / 2 of one thread's time. What is not sent has one thread."""
     from distributed import Client, LocalCluster
 
     apart = chain(60, 12, 16).to_dict()
@@ -81,16 +84,19 @@ def cluster(folder: Path, u: float) -> None:
         "`optimize` 60 stores x 16 products that share nothing": partial(
             simchain.optimize, simchain.Scenario.from_dict(apart)
         ),
+        "`optimize` with deliveries and sites to choose": partial(simchain.optimize, REALISTIC["depots"]()),
+        "`order` 30 stores x 50 products": partial(simchain.order, **chain_files(folder, 30, 50)),
     }
     header("Two local Dask workers", "job", "one thread, s", "two workers, s", "serial share", "same result")
     local = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with local, Client(local) as client:
-        simchain.sweep(one("small"), service=[0.9, 0.95], scheduler=client)  # loads the kernels there
+        for where in ({"workers": 1}, {"scheduler": client}):  # loads the kernels
+            simchain.sweep(one("small"), service=[0.9, 0.95], **where)
         for name, job in jobs.items():
             results, seconds = [], []
-            for where in ({"workers": 1}, {"scheduler": client}):
+            for where in ({}, {"scheduler": client}):
                 began = time.perf_counter()
-                results.append(job(**where))
+                results.append(job(workers=1, **where))
                 seconds.append(time.perf_counter() - began)
             same = results[0].to_dict() == results[1].to_dict()
             row(name, *(f"{each:.1f}" for each in seconds), f"{2 * seconds[1] / seconds[0] - 1:.0%}", same)
