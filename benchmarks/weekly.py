@@ -106,7 +106,8 @@ def walmart(data: Path, folder: Path, u: float) -> None:
 def chain_files(folder: Path, stores: int, products: int, weeks: int = 104) -> dict[str, Path]:
     """Write the files of a depot and its stores to `folder`, and return them as the keywords of `simchain.order`.
 
-    Products sell from under 1 to about 100 a week, with a season, in packs of 1 to 24.
+    Products sell from under 1 to about 100 a week, with a season, in packs of 1 to 24. The depot has enough to meet
+    every target, so that no check ends early.
     """
     rng = np.random.default_rng(0)
     goods, shops = [f"P{k}" for k in range(products)], [f"S{j}" for j in range(stores)]
@@ -119,7 +120,8 @@ def chain_files(folder: Path, stores: int, products: int, weeks: int = 104) -> d
 
     total = mean.reshape(stores, products).sum(axis=0)
     depot = pd.DataFrame({"store": "Depot", "product": goods})
-    stock = pd.concat([points.assign(on_hand=np.ceil(mean)), depot.assign(on_hand=np.ceil(total))])
+    in_depot = np.ceil(3 * total + stores * (packs + 2))
+    stock = pd.concat([points.assign(on_hand=np.ceil(mean)), depot.assign(on_hand=in_depot)])
     coming = [points.assign(quantity=np.ceil(mean), due=dates[weeks])]
     coming += [depot.assign(quantity=np.ceil(1.2 * total), due=date) for date in dates[weeks:]]
     network = CHAIN + "".join(f"{good} = {{ pack_size = {pack} }}\n" for good, pack in zip(goods, packs, strict=True))

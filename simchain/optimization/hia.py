@@ -8,6 +8,7 @@ from simchain.model.plan import Plan
 from simchain.optimization.deadline import OutOfTime
 from simchain.optimization.descent.descent import Descent
 from simchain.optimization.descent.earlier import resume
+from simchain.optimization.descent.fallback import Fallback
 from simchain.optimization.evolution.exploration import Chromosome, Exploration
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
 from simchain.optimization.relaxation.floor import is_faithful
@@ -93,8 +94,9 @@ def _first_plan(
     """Where polishing is to begin. `first` is the check of the equivalent's own plan."""
     search.report("first calibration")
     anchors = [descent.controls.weigh(plan) for plan in start.anchors()]
-    # No buffer makes a safe plan where even the averages fall short, and a lenient search has no need of one.
-    if not is_solved or stages.lenient:
+    if stages.lenient and stages.explore and start.equivalent.policy.reacts:
+        descent.fallback = Fallback(search, _safe_plan(search, descent, anchors, first))
+    if not is_solved or stages.lenient:  # Where even the averages fall short, no buffer is worth searching for.
         return anchors[min(1, len(anchors) - 1)]
     if start.equivalent.policy.reacts:
         return _explore(search, descent, anchors, first, stages)
@@ -103,10 +105,15 @@ def _first_plan(
     return plan if search.verify("first calibration", plan, first.capacity_value).feasible else anchors[0]
 
 
+def _safe_plan(search: Search, descent: Descent, anchors: list[Plan], first: Candidate) -> Candidate:
+    """A quick plan with wide margins."""
+    plan = descent.calibration.run(anchors[len(anchors) // 2], np.zeros(len(search.targets)), careful=False)
+    return search.verify("first calibration", plan, first.capacity_value)
+
+
 def _explore(search: Search, descent: Descent, anchors: list[Plan], first: Candidate, stages: Stages) -> Plan:
     """Make sure of a safe plan, and then find the start for polishing."""
-    plan = descent.calibration.run(anchors[len(anchors) // 2], np.zeros(len(search.targets)), careful=False)
-    safe = search.verify("first calibration", plan, first.capacity_value)
+    safe = _safe_plan(search, descent, anchors, first)
     has_time = search.deadline.seconds_left() > _TUNING.seconds_to_explore and search.affordable(1) > search.effort.most
     if stages.explore and has_time and search.effort.samples:
         try:

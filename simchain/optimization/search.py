@@ -158,15 +158,22 @@ class Search:
         needed = ((_SHOWN * service.error + 1 / count) / room).max(initial=0) ** 2
         return int(count * np.clip(needed - 1, *_GROWTH))
 
+    def shown_missed(self, service: Service) -> Bools:
+        """The targets that are missed by more than calibration leaves, and noise explains."""
+        slack = self.targets.slack
+        return service.achieved - self.targets.goal < -np.maximum(
+            slack / 2, slack / 3 + self.chance_bound * service.error
+        )
+
     def _decide(self, score: Score, shown: Bools | bool) -> bool | None:
-        """False once a target is shown missed by more than calibration leaves; None to go on.
+        """False once a target is shown missed; None to go on.
 
         True once all are shown within their slack. After `enough` replications, a plan that is not shown to miss
         passes if it is shown within replay's tolerance.
         """
         targets, service = self.targets, self.targets.service(score)
         surplus = service.achieved - targets.goal
-        if (surplus < -np.maximum(targets.slack / 2, targets.slack / 3 + self.chance_bound * service.error)).any():
+        if self.shown_missed(service).any():
             return False
         at_least = surplus - _SHOWN * service.error - 1 / score.replications  # the last term: a risk not yet seen
         at_least = np.where(shown, 0, at_least)

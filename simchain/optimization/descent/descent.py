@@ -6,6 +6,7 @@ import numpy as np
 
 from simchain.model.plan import Plan
 from simchain.optimization.descent.calibration import Calibration
+from simchain.optimization.descent.fallback import Fallback
 from simchain.optimization.descent.policies import controls_of
 from simchain.optimization.descent.polish import Polisher
 from simchain.optimization.relaxation.starts import Start
@@ -52,6 +53,7 @@ class Descent:
         self.calibration = Calibration(search, self.controls)
         self.polisher = Polisher(search, self.controls, self.controls.weigh(start.solution.plan), price, base_price)
         self._lenient, self.has_given_up = lenient, False
+        self.fallback: Fallback | None = None
         if lenient:
             dearest = targets.spread_over(_TUNING.lenient_price * start.solution.flows.dearest * unit)
             self.polisher.dearest = np.maximum(dearest, _TUNING.dearest_first_price * base_price)
@@ -75,14 +77,19 @@ class Descent:
             search.report("final calibration")
             # Calibration cannot mend a wide miss, and would pile up stock in trying.
             given_up = polisher.missed > (tuning.out_of_reach if self._lenient else tuning.wide_miss)
+            given_up &= ~self.fallback.reaches if self.fallback else True
             self.has_given_up = bool(given_up.any())
             plan = self.calibration.run(plan, polisher.price, not self.has_given_up or self._lenient, attempt, given_up)
             search.report("final check")
             last = search.verify(f"{stage}, try {attempt + 1}" if attempt else stage, plan, polisher.capacity_value)
+            if self.fallback and (mended := self.fallback.mended(last)):
+                last = search.verify("with the first calibration in part", mended, polisher.capacity_value)
             if self._lenient and self.has_given_up:
                 search.best_effort = last
                 return
             if last.feasible or (shortfall := last.shortfall) > tuning.narrow_miss:
+                return
+            if search.succeeded and search.best.common_cost <= last.common_cost:  # Wider margins would only add to it.
                 return
 
     def merit(self, plan: Plan) -> float:

@@ -20,6 +20,8 @@ _TRIAL_EFFORT = 0.2
 """The share of the polishing steps, and of the time left, after which triggers must show a saving."""
 _WORTH_IT = 3e-4
 """The share of the cost that they must save."""
+_MOST_CELLS_FOR_TODAYS_CAPS = 1_000
+"""In a larger piece, today's orders do not wait for caps that only lost sales call for: that doubles the time."""
 _STAGES = Stages(explore=False, other_lanes=False)
 
 
@@ -33,7 +35,8 @@ class _Stand(NamedTuple):
 def has_jumps(scenario: Scenario, settings: Settings) -> bool:
     """Whether `improve_with_triggers` could find anything."""
     points = scenario.points
-    loses = not scenario.backorders and scenario.lanes.longest_lead.any()
+    is_hurried = settings.best_effort and scenario.controllable.size > _MOST_CELLS_FOR_TODAYS_CAPS
+    loses = not scenario.backorders and scenario.lanes.longest_lead.any() and not is_hurried
     is_priced = points.order_cost.any() or scenario.routes.delivery_cost.any()
     return settings.rule.reacts and bool(
         is_priced or (settings.adds_triggers and (loses or points.minimum_order.any()))
