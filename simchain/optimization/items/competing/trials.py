@@ -83,7 +83,7 @@ def _with_fewer(search: Search, stand: _Stand, reviews: Bools) -> _Stand:
         fewer = replace(layout, allowed=layout.allowed & kept[:, lanes.point])
         equivalent = equivalent_of(fewer, base.plan.rule, search.deadline)
         solution = equivalent.solve()
-        if solution is None or solution.cost >= base.cost * (1 - _WORTH_IT):
+        if solution is None or solution.cost >= _cost_to_beat(search, stand) * (1 - _WORTH_IT):
             continue
         count = len(search.candidates)
         try:
@@ -94,6 +94,15 @@ def _with_fewer(search: Search, stand: _Stand, reviews: Bools) -> _Stand:
         if better := [each for each in checks if each.feasible and each.common_cost < base.common_cost]:
             return _Stand(other, min(better, key=lambda each: each.common_cost))
     return stand
+
+
+def _cost_to_beat(search: Search, stand: _Stand) -> float:
+    """For the equivalent of fewer reviews. It overlooks what unreliable supply costs, so then it must beat itself."""
+    descent, base = stand
+    if search.scenario.reliable_supply:
+        return base.cost
+    solution = equivalent_of(descent.controls.layout, base.plan.rule, search.deadline).solve()
+    return base.cost if solution is None else min(base.cost, solution.cost)
 
 
 def _add_triggers(search: Search, stand: _Stand) -> None:
