@@ -16,7 +16,7 @@ import simchain
 from benchmarks.choice_networks import REALISTIC
 from benchmarks.networks import chain, network, one
 from benchmarks.tables import header, row
-from benchmarks.timing import Run, command, unit
+from benchmarks.timing import Run, command, timed
 from benchmarks.weekly import chain_files
 
 COLUMNS = "command", "seconds", "U", "peak MB", "outcome"
@@ -25,42 +25,42 @@ COLUMNS = "command", "seconds", "U", "peak MB", "outcome"
 def optimize(scenario: simchain.Scenario, folder: Path, *options: object, **environment: str) -> Run:
     """Optimize into plan.json."""
     simchain.save_scenario(scenario, folder / "scenario.toml")
-    return command("optimize", folder / "scenario.toml", "-o", folder / "plan.json", *options, **environment)
+    return timed("optimize", folder / "scenario.toml", "-o", folder / "plan.json", *options, **environment)
 
 
 def verdict(folder: Path) -> str:
     return json.loads(command("replay", folder / "plan.json", "--json").output)["verdict"]
 
 
-def show(name: str, run: Run, u: float, outcome: str) -> None:
-    row(name, f"{run.seconds:.1f}", f"{run.seconds / u:.1f}", f"{run.megabytes:,.0f}", outcome)
+def show(name: str, run: Run, outcome: str) -> None:
+    row(name, f"{run.seconds:.1f}", f"{run.units:.1f}", f"{run.megabytes:,.0f}", outcome)
 
 
-def commands(folder: Path, u: float) -> None:
+def commands(folder: Path) -> None:
     header("Commands", *COLUMNS)
-    show("`--help`", min(command("--help") for _ in range(5)), u, "")
+    show("`--help`", timed("--help"), "")
     first = optimize(one("small"), folder, NUMBA_CACHE_DIR=str(folder / "empty"))
-    show("`optimize` small, compiling first", first, u, verdict(folder))
+    show("`optimize` small, compiling first", first, verdict(folder))
     for name in ("small", "regional", "continental", "national"):
-        show(f"`optimize` {name}", optimize(scenario := one(name), folder), u, verdict(folder))
-    run = command("replay", folder / "plan.json", "--replications", 100_000)
-    draws = u * scenario.controllable.size / 1000
-    show("`replay` national, 100,000 times", run, u, f"{run.seconds / draws:.2f} x its draws")
+        show(f"`optimize` {name}", optimize(scenario := one(name), folder), verdict(folder))
+    run = timed("replay", folder / "plan.json", "--replications", 100_000)
+    draws = run.unit * scenario.controllable.size / 1000
+    show("`replay` national, 100,000 times", run, f"{run.seconds / draws:.2f} x its draws")
     larger = scenario.with_capacity(1.02 * scenario.sources.capacity)
     run = optimize(larger, folder, "--start", folder / "plan.json")
-    show("`optimize` national with 2% more capacity, `--start` at that plan", run, u, verdict(folder))
+    show("`optimize` national with 2% more capacity, `--start` at that plan", run, verdict(folder))
     regional = one("regional")
     run = optimize(regional.with_capacity(0.85 * regional.sources.capacity), folder)
     extra = simchain.load_plan(folder / "plan.json").summary["infeasibility"]["extra_capacity"]
-    show("`optimize` regional at 85% of its capacity", run, u, f"asks for {sum(e['extra'] for e in extra):,.0f} more")
+    show("`optimize` regional at 85% of its capacity", run, f"asks for {sum(e['extra'] for e in extra):,.0f} more")
 
 
-def huge(folder: Path, u: float) -> None:
+def huge(folder: Path) -> None:
     header("The largest network", *COLUMNS)
-    show("`optimize` 50 x 2,000 x 52", optimize(network(50, 2000, 52, lanes=5), folder), u, verdict(folder))
+    show("`optimize` 50 x 2,000 x 52", optimize(network(50, 2000, 52, lanes=5), folder), verdict(folder))
 
 
-def scaling(folder: Path, u: float) -> None:
+def scaling(folder: Path) -> None:
     columns = "stores x products", "seconds", "time / first", "peak MB", "memory / first", "verdict"
     header("`optimize` with a depot, 12 periods", *columns)
     runs = []
@@ -71,7 +71,7 @@ def scaling(folder: Path, u: float) -> None:
         row(f"{stores:,} x {products}", *seconds, *memory, verdict(folder))
 
 
-def cluster(folder: Path, u: float) -> None:
+def cluster(folder: Path) -> None:
     """With a serial share s, two workers take s + (1 - s) / 2 of one thread's time. What is not sent has one thread."""
     from distributed import Client, LocalCluster
 
@@ -108,10 +108,8 @@ def main() -> None:
         folder = Path(name)
         for toy in (network(2, 3, 3), chain(2, 4)):  # compiles the kernels, if they are not cached yet
             optimize(toy, folder), verdict(folder)
-        u = unit()
-        print(f"U = {u:.2f} s")
         for part in sys.argv[1:] or parts:
-            parts[part](folder, u)
+            parts[part](folder)
 
 
 if __name__ == "__main__":

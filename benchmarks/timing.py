@@ -21,6 +21,11 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    unit: float = np.nan
+
+    @property
+    def units(self) -> float:
+        return self.seconds / self.unit
 
 
 def unit() -> float:
@@ -40,3 +45,9 @@ def command(*arguments: object, **environment: str) -> Run:
     if not done.stdout:
         raise SystemExit(done.stderr)
     return Run(seconds, megabytes, done.stdout)
+
+
+def timed(*arguments: object, **environment: str) -> Run:
+    """With the lesser of U just before it and just after, since a shared machine's speed drifts."""
+    before = unit()
+    return command(*arguments, **environment)._replace(unit=min(before, unit()))

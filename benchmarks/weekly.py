@@ -18,7 +18,7 @@ import pandas as pd
 
 from benchmarks.histories import SHARED
 from benchmarks.tables import header, row
-from benchmarks.timing import Run, command, unit
+from benchmarks.timing import Run, command, timed
 
 ONE_SUPPLIER = """
 service_level = {target}
@@ -64,16 +64,16 @@ def arguments(given: dict[str, Path]) -> list[object]:
 
 
 def backtest(first: str, given: dict[str, Path]) -> Run:
-    return command("backtest", *arguments(given), "--from", first, "--json")
+    return timed("backtest", *arguments(given), "--from", first, "--json")
 
 
-def took(run: Run, u: float) -> str:
-    return f"{run.seconds:.0f} s, {run.seconds / u:.0f} U, {run.megabytes:,.0f} MB"
+def took(run: Run) -> str:
+    return f"{run.seconds:.0f} s, {run.units:.0f} U, {run.megabytes:,.0f} MB"
 
 
-def show_backtest(title: str, run: Run, u: float) -> None:
+def show_backtest(title: str, run: Run) -> None:
     result = json.loads(run.output)
-    header(f"{title}: {result['periods']} weeks in {took(run, u)}", "", "in stock", "demand met", "stock", "cost")
+    header(f"{title}: {result['periods']} weeks in {took(run)}", "", "in stock", "demand met", "stock", "cost")
     rows: dict[str, Any] = {"simchain": result}
     for rule, own in result["baselines"].items():
         rows |= {f"{rule} rule": own, f"{rule} rule, at the same service": own["same_service"]}
@@ -89,18 +89,18 @@ def vn2_files(data: Path, folder: Path, first: str) -> dict[str, Path]:
     return files(folder, VN2, stock=stock, open_orders=coming) | {"sales": sales, "in_stock": data / "vn2/in_stock.csv"}
 
 
-def week(data: Path, folder: Path, u: float) -> None:
-    done = command("order", *arguments(vn2_files(data, folder, "2024-04-15")), "-o", folder / "orders.csv")
-    print(f"\nOne VN2 week: {took(done, u)}")
+def week(data: Path, folder: Path) -> None:
+    done = timed("order", *arguments(vn2_files(data, folder, "2024-04-15")), "-o", folder / "orders.csv")
+    print(f"\nOne VN2 week: {took(done)}")
 
 
-def vn2(data: Path, folder: Path, u: float) -> None:
-    show_backtest("The VN2 trial", backtest(TRIAL_FROM, vn2_files(data, folder, TRIAL_FROM)), u)
+def vn2(data: Path, folder: Path) -> None:
+    show_backtest("The VN2 trial", backtest(TRIAL_FROM, vn2_files(data, folder, TRIAL_FROM)))
 
 
-def walmart(data: Path, folder: Path, u: float) -> None:
+def walmart(data: Path, folder: Path) -> None:
     given = files(folder, WALMART) | {"sales": data / "walmart_ddmmyyyy.csv"}
-    show_backtest("Walmart", backtest("2011-05-06", given), u)
+    show_backtest("Walmart", backtest("2011-05-06", given))
 
 
 def chain_files(folder: Path, stores: int, products: int, weeks: int = 104) -> dict[str, Path]:
@@ -130,26 +130,26 @@ def chain_files(folder: Path, stores: int, products: int, weeks: int = 104) -> d
 
 def order_chain(folder: Path, stores: int, products: int) -> Run:
     written = "-o", folder / "orders.xlsx", "--report", folder / "orders.html"
-    return command("order", *arguments(chain_files(folder, stores, products)), *written)
+    return timed("order", *arguments(chain_files(folder, stores, products)), *written)
 
 
 def outcome(run: Run) -> str:
     return "some out of reach" if "Some targets are out of reach" in run.output else "met"
 
 
-def chain(data: Path, folder: Path, u: float) -> None:
+def chain(data: Path, folder: Path) -> None:
     run = order_chain(folder, 100, 100)
-    print(f"\n`order` for 100 stores x 100 products: {took(run, u)}; targets: {outcome(run)}")
+    print(f"\n`order` for 100 stores x 100 products: {took(run)}; targets: {outcome(run)}")
 
 
-def scaling(data: Path, folder: Path, u: float) -> None:
+def scaling(data: Path, folder: Path) -> None:
     columns = "stores x products", "time and memory", "time / first", "memory / first", "targets"
     header("`order` with a depot and packs", *columns)
     runs: list[Run] = []
     for stores, products in ((8, 8), (80, 8), (8, 80)):
         runs.append(run := order_chain(folder, stores, products))
         growth = run.seconds / runs[0].seconds, run.megabytes / runs[0].megabytes
-        row(f"{stores} x {products}", took(run, u), *(f"{each:.1f}" for each in growth), outcome(run))
+        row(f"{stores} x {products}", took(run), *(f"{each:.1f}" for each in growth), outcome(run))
 
 
 def compile_kernels(folder: Path) -> None:
@@ -170,13 +170,11 @@ def main() -> None:
         parser.error(f"there is no part {unknown[0]!r}; use {', '.join(parts)}")
     with tempfile.TemporaryDirectory() as name:
         compile_kernels(Path(name))
-        u = unit()
-        print(f"U = {u:.2f} s")
         for part in options.parts:
             if part in needs and not (options.data / needs[part]).is_file():
                 print(f"Skipped {part}: there is no {options.data / needs[part]}.", file=sys.stderr)
             else:
-                parts[part](options.data, Path(name), u)
+                parts[part](options.data, Path(name))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from simchain.model.arrays import Bools, frozen
+from simchain.model.arrays import Bools, frozen, ratio
 from simchain.model.parts import Part
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
@@ -32,6 +32,8 @@ _TIME_FOR_PIECES = 0.85
 """Of a time limit. The rest is for the check of the whole."""
 _TIME_FOR_ITEMS = 0.3
 """Of that, where there are other pieces too."""
+_STRICTER_TRIES, _STRICTER_STILL = 3, 0.95
+"""How often fill rates may be raised, and the share of what may then go unserved that is aimed at."""
 
 
 def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Progress = silent) -> Plan:
@@ -54,7 +56,13 @@ def _solve(scenario: Scenario, workers: Workers, settings: Settings, progress: P
     outcome, is_borne_out = _solve_apart(whole, unlimited, alone, settings)
     if not is_borne_out and (alone.any() or unlimited is not longer):  # Some capacity was not idle after all.
         whole.candidates.clear()
-        outcome, _ = _solve_apart(whole, longer, np.zeros_like(alone), settings)
+        outcome, is_borne_out = _solve_apart(whole, longer, np.zeros_like(alone), settings)
+    for _ in range(_STRICTER_TRIES if scenario.continues else 0):
+        if is_borne_out or (stricter := _with_stricter_fill_rates(longer, whole)) is None:
+            break
+        longer = stricter
+        whole.candidates.clear()
+        outcome, is_borne_out = _solve_apart(whole, longer, np.zeros_like(alone), settings)
     plan = outcome.plan
     return replace(
         plan, levels=frozen(plan.levels), shares=frozen(plan.shares), summary=summarize(whole, settings, outcome)
@@ -88,6 +96,17 @@ def _solve_apart(whole: Search, longer: Scenario, alone: Bools, settings: Settin
     if own:
         outcome = join(whole, own + parts, items(1) + others, service)
     return outcome, whole.succeeded or bool(outcome.stopped)
+
+
+def _with_stricter_fill_rates(longer: Scenario, whole: Search) -> Scenario | None:
+    """A fill rate that holds over the longer horizon may fail over the stated one. None if the check shows none."""
+    targets, points = whole.targets, longer.points
+    achieved = whole.candidates[-1].service.achieved
+    factor = np.where(achieved < targets.goal, _STRICTER_STILL * ratio(1 - targets.goal, 1 - achieved), 1)
+    allowed = targets.unpack(factor, 1.0)[1]
+    if (allowed == 1).all():
+        return None
+    return replace(longer, points=replace(points, fill_rate=1 - (1 - points.fill_rate) * allowed))
 
 
 def _effort(scenario: Scenario, settings: Settings) -> Effort:

@@ -24,8 +24,8 @@ Progress = Callable[[str, float], None]
 _Tally = TypeVar("_Tally", bound=Tally)
 _CELLS_PER_TASK = 8_000_000
 _TASKS_WANTED = 16
-_WORTH_SPLITTING = 8_000
-"""Cells per period. With fewer, two threads spend longer waiting for the interpreter than they save."""
+_WORTH_SPLITTING, _WORTH_SPLITTING_A_STEP = 8_000, 20_000
+"""Cells per period; for a step, per tier too. With fewer, threads wait longer for the interpreter than they save."""
 
 
 def silent(stage: str, done: float) -> None:
@@ -74,17 +74,18 @@ class Simulator:
         new_tally: Callable[[World], _Tally],
         path: Floats | None = None,
         after_task: Callable[[int], None] = lambda done: None,
-        here: bool = False,
+        is_step: bool = False,
     ) -> _Tally:
         """Tally `replications` runs of `plan`, on the demand `path` (period, point) if one is given.
 
-        A run that is kept `here` uses this machine's cores even if there is a cluster.
+        A run that `is_step` is one of hundreds in a row, so it stays on this machine even if there is a cluster.
         """
-        world, blocks = self.world, self._blocks(replications)
+        world = self.world
+        blocks = self._blocks(replications, _WORTH_SPLITTING_A_STEP * len(world.tiers) if is_step else _WORTH_SPLITTING)
         block_cells = world.block_size * world.points * world.periods
         group = max(min(_CELLS_PER_TASK // block_cells, len(blocks) // _TASKS_WANTED), 1)
         job = partial(_Run(world, streams, new_tally, path), Decisions.of(plan, world))
-        workers = nearby(self.workers) if here else self.workers
+        workers = nearby(self.workers) if is_step else self.workers
         results = workers.map(job, [blocks[k : k + group] for k in range(0, len(blocks), group)])
         total = next(results)
         for part in results:
@@ -97,14 +98,14 @@ class Simulator:
         self, plans: Iterable[Plan], replications: int, streams: Streams, new_tally: Callable[[World], _Tally]
     ) -> Iterator[_Tally]:
         """A short run of each plan, all on the same luck. Each is one task."""
-        job = partial(_Run(self.world, streams, new_tally), blocks=self._blocks(replications))
+        job = partial(_Run(self.world, streams, new_tally), blocks=self._blocks(replications, np.inf))
         for tally in self.workers.map(job, [Decisions.of(plan, self.world) for plan in plans]):
             self.replications_run += replications
             yield tally
 
-    def _blocks(self, replications: int) -> _Blocks:
+    def _blocks(self, replications: int, worth_splitting: float) -> _Blocks:
         size = self.world.block_size
-        if replications < 2 * size and replications * self.world.points > _WORTH_SPLITTING:
+        if replications < 2 * size and replications * self.world.points > worth_splitting:
             size = min(-(-replications // (2 * STRIDE)) * STRIDE, size)
         return list(enumerate(min(size, replications - first) for first in range(0, replications, size)))
 

@@ -1,7 +1,7 @@
 """Solving a network piece by piece."""
 
 import pytest
-from builders import single
+from builders import late, single
 
 import simchain
 from simchain import Scenario
@@ -37,3 +37,27 @@ def test_ctrl_c_keeps_the_pieces_that_are_done(two_pieces):
     plan = simchain.optimize(two_pieces, workers=2, progress=interrupt)
     assert plan.summary["stopped"] == "interrupted"
     assert plan.levels[1, 0] > 132.95  # unlike the textbook's, it allows for the days when capacity binds
+
+
+@pytest.mark.usefixtures("light_effort")
+def test_a_fill_rate_holds_over_the_stated_periods_when_trade_goes_on():
+    # Stock is dear at first and then cheap, so over a longer horizon the early periods would bear the shortage.
+    store = {"service_level": 0, "fill_rate": 0.95, "holding_cost": [9, 9, 1]}
+    top = {"after_horizon": "continue", "shortage": "lost"}
+    plan = simchain.optimize(Scenario.from_dict(single(3, supplier={"capacity": 125}, top=top, **store)))
+    assert plan.summary["feasible"]
+    assert simchain.replay(plan).verdict == "met"
+
+
+def test_a_fill_rate_that_no_order_can_reach_is_no_target():
+    plan = simchain.optimize(Scenario.from_dict(single(lane=late(1), fill_rate=0.9, initial_inventory=150)))
+    assert plan.summary["feasible"] and plan.summary["targets"] == 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.usefixtures("light_effort")
+def test_a_period_without_demand_may_end_a_cycle():
+    store = {"distribution": "poisson", "mean": [40, 40, 0], "sd": None, "review_period": 3, "review_start": 2}
+    top = {"after_horizon": "continue", "shortage": "lost"}
+    scenario = Scenario.from_dict(single(3, lane=late(1), supplier={"capacity": 90}, top=top, fill_rate=0.95, **store))
+    assert simchain.optimize(scenario).summary["feasible"]

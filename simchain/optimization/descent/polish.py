@@ -136,7 +136,7 @@ class Polisher:
         prices = targets.prices(np.clip(self.price + tuning.stiffness * size * self._missed, 0, self.dearest))
         streams = Streams(search.seed, Purpose.POLISH, self._steps)
         tally = partial(Sensitivity, prices=prices, watched=self._watched)
-        run = search.simulator.run(self.plan, search.effort.batch, streams, tally, here=True)
+        run = search.simulator.run(self.plan, search.effort.batch, streams, tally, is_step=True)
         self._steps += 1
 
         # Linear in the estimate, so that the noise of a small batch averages out.

@@ -17,6 +17,8 @@ _NORMAL_TAIL, _SKEWED_TAIL, _BESIDE_TAIL = 6, 5.2, 3
 """In deviations: where a normal law ends, where another's latent normal does, and what the other periods add."""
 _NEARLY = 1e-10
 """A chance this close under the one wanted has reached it, so that rounding cannot push a level over a jump."""
+_CARRIES_ON = 0.5
+"""A period is left out of a table if less than this share of its risk outlasts it."""
 _TINY = 1e-300
 
 
@@ -66,10 +68,8 @@ class Exposure:
         self._cdf, self._smooth = np.ones((len(cells), size)), np.ones(len(cells), dtype=bool)
         known: dict[bytes, tuple[float, float, Floats, bool]] = {}
         for row, (t, j) in enumerate(cells):
-            window = [
-                s for s in range(self.since[t, j], t + 1) if demand.sd[s, j] > 0 and (weight[s, j] > 0.5 or s == t)
-            ]
-            window = window or [t]
+            random = [s for s in range(self.since[t, j], t + 1) if demand.sd[s, j] > 0] or [t]
+            window = [s for s in random if weight[s, j] > _CARRIES_ON or s == t] or random[-1:]
             key = np.array([j, *demand.mean[window, j], *demand.sd[window, j]]).tobytes()
             if key not in known:
                 known[key] = _convolve(demand, j, window, size)

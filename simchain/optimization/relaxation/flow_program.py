@@ -166,7 +166,8 @@ class FlowProgram:
         cells, limited = self._cells, self._limited
         if not cells.any():
             zeros = np.zeros(cells.shape), np.zeros(limited.shape)
-            return Flows(np.zeros(supply.cost.shape), stock.least, zeros[1], zeros[0], *zeros, (), 0.0)
+            free = tuple(np.zeros(len(need)) for _, _, need in stock.gains)
+            return Flows(np.zeros(supply.cost.shape), stock.least, zeros[1], zeros[0], *zeros, free, 0.0)
         program, unit, row_unit = self.build(stock, supply)
         count, lanes = int(cells.sum()), len(self._lane_unit)
         ends = np.cumsum([lanes, count * len(stock.width), limited.sum()])

@@ -165,7 +165,12 @@ def _tabled_chance(
         whole, sloped = laws.between[j] == _WHOLE, 0.0 if laws.between[j] == _STEP else 1.0
         for r in range(len(stock)):
             stock[r] = available[j, r] + ROUNDING * abs(available[j, r]) + NOISE * typical[j]
-        _count_up_to(value, stock, counts)
+        if whole and value[last] - value[0] == last:  # Every count is a knot, so there is no need to search.
+            below_all, knots = value[0] - 1, float(len(value))
+            for r in range(len(stock)):
+                counts[r] = np.uint32(min(max(np.floor(stock[r]) - below_all, 0.0), knots))
+        else:
+            _count_up_to(value, stock, counts)
         for r in range(len(stock)):
             k, before = min(counts[r], last), np.uint32(max(counts[r], np.uint32(1)) - np.uint32(1))
             low, high = (z[before] - centre[j, r]) * per_spread, (z[k] - centre[j, r]) * per_spread
