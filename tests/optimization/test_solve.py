@@ -1,11 +1,13 @@
 """Solving a network piece by piece."""
 
+import numpy as np
 import pytest
 from builders import late, single
 
 import simchain
 from simchain import Scenario
 from simchain.optimization.effort import Effort
+from simchain.optimization.relaxation.exposure import Exposure
 from simchain.optimization.splitting import pieces
 
 
@@ -55,9 +57,8 @@ def test_a_fill_rate_that_no_order_can_reach_is_no_target():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.usefixtures("light_effort")
-def test_a_period_without_demand_may_end_a_cycle():
-    store = {"distribution": "poisson", "mean": [40, 40, 0], "sd": None, "review_period": 3, "review_start": 2}
-    top = {"after_horizon": "continue", "shortage": "lost"}
-    scenario = Scenario.from_dict(single(3, lane=late(1), supplier={"capacity": 90}, top=top, fill_rate=0.95, **store))
-    assert simchain.optimize(scenario).summary["feasible"]
+def test_a_period_without_demand_may_be_the_first_that_an_order_reaches():
+    store = {"distribution": "poisson", "mean": [0, 40, 0], "sd": None, "initial_inventory": 35}
+    scenario = Scenario.from_dict(single(3, lane=late(2), top={"shortage": "lost"}, **store))
+    exposure = Exposure(scenario, since=np.zeros((3, 1), dtype=int))
+    assert exposure.cdf(np.full((3, 1), 1e3)) == pytest.approx(1)
