@@ -13,7 +13,8 @@ from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 
 _Group = TypeVar("_Group")
-_BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight")
+BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight")
+"""The arrays of a plan that are by period and stock point."""
 
 
 def _select(group: _Group, chosen: Ints) -> _Group:
@@ -66,7 +67,7 @@ class Part:
 
     def cut(self, plan: Plan) -> Plan:
         """What a plan for the whole says of this part."""
-        own: dict[str, Any] = {key: getattr(plan, key)[:, self.points] for key in _BY_POINT}
+        own: dict[str, Any] = {key: getattr(plan, key)[:, self.points] for key in BY_POINT}
         shares, closed = plan.shares[:, self.lanes], plan.is_closed[self.sources]
         schedule = _select(plan.schedule, self.points)
         return Plan(self.scenario, plan.policy, shares=shares, schedule=schedule, is_closed=closed, **own)
@@ -79,7 +80,7 @@ def joined(whole: Scenario, parts: Sequence[Part], plans: Sequence[Plan]) -> Pla
     def side_by_side(arrays: list[Any], order: Ints) -> Any:
         return np.ascontiguousarray(np.concatenate(arrays, axis=-1)[..., order])
 
-    own = {key: side_by_side([getattr(p, key)[: whole.periods] for p in plans], by_point) for key in _BY_POINT}
+    own = {key: side_by_side([getattr(p, key)[: whole.periods] for p in plans], by_point) for key in BY_POINT}
     shares = side_by_side([plan.shares[: whole.periods] for plan in plans], by_lane)
     period, start = (side_by_side([getattr(p.schedule, key) for p in plans], by_point) for key in ("period", "start"))
     # A source that no lane leaves is in no part, and is closed if that saves anything.

@@ -8,11 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from simchain.model.arrays import Bools
+from simchain.model.parts import BY_POINT
 from simchain.model.plan import Plan
 from simchain.optimization.search import Candidate, Search
 from simchain.optimization.splitting.pieces import components
-
-_BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight")
 
 
 class Fallback:
@@ -30,7 +29,7 @@ class Fallback:
         plan, taken = check.plan, self._serves & self._groups_with(self._search.shown_missed(check.service))
         if not taken.any():
             return None
-        own = {key: np.where(taken, getattr(self._plan, key), getattr(plan, key)) for key in _BY_POINT}
+        own = {key: np.where(taken, getattr(self._plan, key), getattr(plan, key)) for key in BY_POINT}
         shares = np.where(taken[plan.scenario.lanes.point], self._plan.shares, plan.shares)
         return replace(plan, shares=shares, **own)  # type: ignore[arg-type]
 
