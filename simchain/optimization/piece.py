@@ -11,12 +11,14 @@ from simchain.optimization.choices.choosing import Breadth, Chooser
 from simchain.optimization.choices.exact import Exact
 from simchain.optimization.choices.genetic.breeding import STAGE
 from simchain.optimization.deadline import Deadline, OutOfTime
+from simchain.optimization.descent.earlier import STARTING_PLAN, carried_over
 from simchain.optimization.evolution.classic import hia_classic
 from simchain.optimization.hia import Stages, hia
 from simchain.optimization.infeasibility.account import Account
 from simchain.optimization.infeasibility.diagnosis import find_best_effort, find_what_would_do
 from simchain.optimization.infeasibility.proof import is_impossible
 from simchain.optimization.items.competing.trials import improve_with_triggers
+from simchain.optimization.layout import Layout
 from simchain.optimization.relaxation.equivalent import Equivalent, Solution
 from simchain.optimization.relaxation.floor import PROVEN, Floor, find_floor, why_inexact
 from simchain.optimization.relaxation.policies import equivalent_of
@@ -164,6 +166,8 @@ class PieceRun:
         if not rule.reacts:
             every_period = plan.schedule.settled(np.ones_like(plan.review_period))
             plan = replace(plan, policy=rule.name, levels=search.scenario.demand.expected * 1.0, schedule=every_period)
+        elif self._settings.start is not None:
+            search.verify(STARTING_PLAN, carried_over(self._settings.start, plan, Layout.plain(search.scenario)))
         search.verify("textbook rule", plan)
 
     def _outcome(self, stopped: str | None) -> Outcome:

@@ -41,6 +41,11 @@ def test_a_poor_start_does_no_harm(factor):
     assert cost <= BEST_KNOWN * 1.001 and margin >= -0.001
 
 
+def test_with_no_time_at_all_the_start_is_still_checked(earlier):
+    plan = simchain.optimize(SMALL, start=earlier, time_limit=0)
+    assert plan.levels == pytest.approx(earlier.levels)
+
+
 def test_each_point_of_a_sweep_goes_on_from_the_start(earlier, light_effort):
     result = simchain.sweep(SMALL, service=[0.94, 0.95], start=earlier, replications=100)
     assert [stages(plan)[1] for plan in result.plans] == ["the starting plan"] * 2
@@ -52,16 +57,18 @@ def weekly(start, lanes):
     return {"periods": 3, "start": start, "period_unit": "week"} | sites
 
 
-def test_levels_and_shares_are_matched_by_name_and_date():
+@pytest.mark.parametrize(("after_horizon", "new_week"), [("stop", 30), ("continue", 13)])
+def test_levels_and_shares_are_matched_by_name_and_date(after_horizon, new_week):
+    lanes = {"Gone": {"B": 1}, "P": {"B": 1, "C": 1}, "Q": {"B": 1}}
     old = plan_for(
-        weekly("2030-01-07", {"Gone": {"B": 1}, "P": {"B": 1, "C": 1}, "Q": {"B": 1}}),
+        weekly("2030-01-07", lanes) | {"after_horizon": after_horizon},
         order_up_to={"B": [11, 12, 13], "C": 99},
         sourcing={"B": {"Gone": [0.5, 0.5, 1], "P": [0.125, 0.125, 0], "Q": [0.375, 0.375, 0]}},
     )
     new = weekly("2030-01-14", {"P": {"A": 1, "B": 1}, "Q": {"B": 2}})
     fresh = plan_for(new, order_up_to={"A": 20, "B": 30})
     plan = carried_over(old, fresh, Layout.plain(fresh.scenario))
-    assert plan.levels.T.tolist() == [[20, 20, 20], [12, 13, 30]]
+    assert plan.levels.T.tolist() == [[20, 20, 20], [12, 13, new_week]]
     assert plan.shares.tolist() == [[1, 0.25, 0.75], [1, 1, 0], [1, 1, 0]]
 
 

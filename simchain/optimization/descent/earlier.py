@@ -16,7 +16,7 @@ from simchain.optimization.layout import Layout
 from simchain.optimization.relaxation.starts import Start
 from simchain.optimization.search import Search
 
-_STAGE = "polishing the starting plan"
+STARTING_PLAN, _STAGE = "the starting plan", "polishing the starting plan"
 _ROUND = 0.15
 """The share of the polishing steps, and of the time left, for each of two gentle rounds."""
 _SETTLED = 2e-4
@@ -46,7 +46,7 @@ def resume(
     """Check the earlier plan, and polish it. Returns whether it soon settled, and then met the targets."""
     controls, polisher = descent.controls, descent.polisher
     polisher.plan = controls.rounded(carried_over(earlier, controls.weigh(start.solution.plan), controls.layout))
-    cost, merits = search.verify("the starting plan", polisher.plan, capacity_value).cost, []
+    cost, merits = search.verify(STARTING_PLAN, polisher.plan, capacity_value).cost, []
     for _ in range(2):
         with search.deadline.share(_ROUND):
             plan = polisher.run(_ROUND, _STAGE, gently=True)
@@ -60,7 +60,10 @@ def resume(
 def carried_over(earlier: Plan, fresh: Plan, layout: Layout) -> Plan:
     """The `fresh` plan, with the earlier one's levels, shares and weights at the reviews that both have."""
     old, new = earlier.scenario, fresh.scenario
-    t, point = _periods(old, new)[:, None], _places(old.points.names, new.points.names)
+    t = _periods(old, new)
+    if old.continues:  # Its last period is an ordinary one, and so a fair guess for those after it.
+        t = np.maximum.accumulate(t)
+    t, point = t[:, None], _places(old.points.names, new.points.names)
     lane = _places(_lane_names(old), _lane_names(new))
     shares = earlier.shares[t, lane] * (lane != NONE) * layout.ships
     known: Bools = (t != NONE) & (point != NONE) & earlier.reviews[t, point] & layout.reviews
