@@ -21,7 +21,7 @@ class Fallback:
         self._search, self._plan, self._group = search, safe.plan, components(search.scenario)
         self._serves = ~self._groups_with(safe.service.achieved < search.targets.goal - search.targets.slack)
         cells = np.broadcast_to(~self._serves, safe.plan.levels.shape)
-        self.reaches: Bools = search.targets.spread_over(cells * 1.0) == 0
+        self.reaches: Bools = search.targets.spread_over(cells.astype(float)) == 0
         """The targets of the groups that the safe plan serves in full."""
 
     def mended(self, check: Candidate) -> Plan | None:
@@ -31,9 +31,9 @@ class Fallback:
             return None
         own = {key: np.where(taken, getattr(self._plan, key), getattr(plan, key)) for key in BY_POINT}
         shares = np.where(taken[plan.scenario.lanes.point], self._plan.shares, plan.shares)
-        return replace(plan, shares=shares, **own)  # type: ignore[arg-type]
+        return replace(plan, shares=shares, **own)
 
     def _groups_with(self, targets: Bools) -> Bools:
         """The stock points of each group that has one of these targets."""
-        has_one = (self._search.targets.worst_per_cell(targets * 1.0) > 0).any(axis=0)
+        has_one = (self._search.targets.worst_per_cell(targets.astype(float)) > 0).any(axis=0)
         return np.isin(self._group, self._group[has_one])
