@@ -1,4 +1,5 @@
 import gc
+import os
 from pathlib import Path
 
 import pytest
@@ -6,9 +7,18 @@ from click.testing import CliRunner
 
 from simchain.cli import main
 from simchain.optimization.effort import Effort
+from simchain.optimization.items.lone import compile_item_kernels
+from simchain.simulation.workers import ThisThread
 
 # At the default threshold, a tenth of the time spent compiling kernels goes on collecting garbage.
 gc.set_threshold(50_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiling_apart():
+    """With an empty cache, one process begins with the items' kernels, and finds the simulator's done by the others."""
+    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1":
+        compile_item_kernels(ThisThread())
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,7 @@ import pytest
         ("dominicks_orange_juice", "--until 1991-12-05 --driver Price --driver Advert", 0.91, 1.5),
     ],
 )
+@pytest.mark.usefixtures("light_effort")
 def test_public_histories_stay_in_stock_for_39_weeks(run, shared, name, options, in_stock, most_stock):
     history = shared / f"data/{name}.csv"
     assert run("fit", history, *options.split(), "--periods", 39, "-o", "fitted.toml").exit_code == 0

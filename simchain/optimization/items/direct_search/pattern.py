@@ -1,6 +1,7 @@
 """The pattern search: shift the rules of some reviews, and keep what the same paths show to be cheaper."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -18,6 +19,8 @@ _MOST_MOVES = 40
 _LEAST_SIZE = 0.75
 """In grains. A move is never less than one, so a smaller size would only repeat the last."""
 _SLIGHT = 1e-9
+_any = cast(Callable[[int], int], np.int64)
+"""Hides that a number is a constant, for each of which Numba would compile the function anew."""
 
 
 class Trial(NamedTuple):
@@ -113,7 +116,7 @@ def sweep(paths: Paths, wishes: Floats, end: int, reach: int, errors: float, siz
     for t in range(end):
         if paths.active[t]:
             trial = Trial(t, t + 1, t, min(t + reach, periods), state, errors)
-            costs = descend(paths, wishes, trial, size, finest, ALL_MOVES)
+            costs = descend(paths, wishes, trial, size, finest, _any(ALL_MOVES))
             if 0 < wishes[CAP, t] < np.inf:
                 cap, wishes[CAP, t] = wishes[CAP, t], np.inf
                 if not _saves(costs, path_costs(paths, wishes, trial), errors):
@@ -133,8 +136,9 @@ def settle_first_order(paths: Paths, wishes: Floats, horizon: int, size: float, 
     ordering[LEVEL, 0] = max(np.floor((position + wanted) / paths.grain) * paths.grain, 0.0)
     ordering[REORDER_POINT, 0] = ordering[CAP, 0] = np.inf
     by_packs = terms.pack / paths.unit[0]
-    costs = descend(paths, ordering, trial, max(size, by_packs), max(finest, by_packs), 1)
+    costs = descend(paths, ordering, trial, max(size, by_packs), max(finest, by_packs), _any(1))
     if position <= min(level - paths.grain, point) and cap > 0:
         waiting[LEVEL, 0] = max(np.floor(position / paths.grain) * paths.grain, 0.0)
         waiting[REORDER_POINT, 0] = waiting[CAP, 0] = np.inf
-    _take(wishes, ordering if _saves(path_costs(paths, waiting, trial), costs, 0.0) else waiting, 0, 1)
+    better = ordering if _saves(path_costs(paths, waiting, trial), costs, 0.0) else waiting
+    _take(wishes, better, trial.begin, trial.end)
