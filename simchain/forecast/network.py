@@ -9,7 +9,6 @@ import numpy as np
 from simchain.forecast import completion
 from simchain.forecast.calibration.tails import Aim
 from simchain.forecast.completion import ANY_RETAILER, Document
-from simchain.model.arrays import ratio
 from simchain.model.network import Point
 from simchain.model.scenario import Scenario
 
@@ -76,7 +75,7 @@ class Network(NamedTuple):
         """The quantile and the span of periods that the typical retailer's stock has to cover."""
         points, lanes = self.scenario.points, self.scenario.lanes
         shops = points.is_retail
-        by_cost = ratio(points.shortage_cost, points.shortage_cost + points.holding_cost)
+        by_cost = points.critical_ratio
         quantile = np.maximum(
             np.maximum(points.service_level, by_cost).mean(axis=0), points.fill_rate - _FILL_OVER_SERVICE
         )

@@ -1,6 +1,7 @@
 """The parts of a network, as arrays: sources, stock points, lanes and routes."""
 
 import re
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from simchain.model.arrays import Bools, Floats, Ints, sum_by
+from simchain.model.arrays import Bools, Floats, Ints, ratio, sum_by
 from simchain.model.schedule import Schedule
 
 _Array = TypeVar("_Array", Floats, Ints)
@@ -22,6 +23,12 @@ def look_up(values: NDArray[Any], index: Ints, otherwise: float = 0) -> NDArray[
     """`values[..., index]`, with `otherwise` where the index is NONE."""
     filler = np.full((*values.shape[:-1], 1), otherwise, dtype=values.dtype)
     return np.concatenate([values, filler], axis=-1)[..., index]
+
+
+def places(names: Iterable[Hashable], wanted: Iterable[Hashable]) -> Ints:
+    """Where each of the `wanted` stands among the `names`; NONE if it is not there."""
+    place = {name: index for index, name in enumerate(names)}
+    return np.array([place.get(name, NONE) for name in wanted], dtype=int)
 
 
 def natural(name: str) -> tuple[list[str | tuple[int, str]], str]:
@@ -106,6 +113,21 @@ class StockPoints:
     @cached_property
     def is_retail(self) -> Bools:
         return np.asarray(self.tier == 0)
+
+    @property
+    def is_lumpy(self) -> Bools:
+        """The stock points that order in packs, or no less than a minimum."""
+        return (self.pack_size > 0) | (self.minimum_order > 0)
+
+    @property
+    def opening_position(self) -> Floats:
+        """The stock at the start, and all that is on order."""
+        return np.asarray(self.initial_inventory + self.on_order.sum(axis=0))
+
+    @property
+    def critical_ratio(self) -> Floats:
+        """Per cell, the chance of being in stock at which one more unit just pays for its holding."""
+        return ratio(self.shortage_cost, self.shortage_cost + self.holding_cost)
 
     @cached_property
     def tiers(self) -> list[slice]:

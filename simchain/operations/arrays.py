@@ -5,15 +5,13 @@ from collections.abc import Collection
 import numpy as np
 
 from simchain.model.arrays import Floats
-from simchain.model.network import NONE, Point
+from simchain.model.network import Point, look_up, places
 from simchain.model.scenario import Scenario
 
 
 def by_name(values: Floats, names: Collection[Point], wanted: Collection[Point], otherwise: float = 0.0) -> Floats:
     """`values`, whose last axis follows `names`, in the order of the `wanted` names."""
-    place = {name: index for index, name in enumerate(names)}
-    padded = np.concatenate([values, np.full((*values.shape[:-1], 1), otherwise)], axis=-1)
-    return padded[..., [place.get(name, NONE) for name in wanted]]
+    return look_up(np.asarray(values, dtype=float), places(names, wanted), otherwise)
 
 
 def added(one: Floats, other: Floats) -> Floats:

@@ -90,6 +90,6 @@ class Effort:
 def _is_plain(scenario: Scenario) -> bool:
     """Whether each stock point's lanes are reliable and equally quick, and its orders come in no lumps."""
     points, lanes = scenario.points, scenario.lanes
-    is_lumpy = points.pack_size.any() or points.minimum_order.any() or len(scenario.routes)
+    is_lumpy = points.is_lumpy.any() or len(scenario.routes)
     equally_quick = (lanes.most_by_point(lanes.longest_lead) == scenario.lead_time).all()
     return bool(scenario.reliable_supply and equally_quick and not is_lumpy)

@@ -37,7 +37,7 @@ def why_not(scenario: Scenario, settings: Settings) -> Reason | None:
     points, method, other_policy = scenario.points, f"the {settings.method} method", "Use --policy order-up-to or best"
     if not settings.rule.reacts and scenario.has_warehouses:
         return Reason("the fixed policy", "a warehouse's stock is there to react to demand", other_policy)
-    if not settings.rule.reacts and (points.pack_size.any() or points.minimum_order.any()):
+    if not settings.rule.reacts and points.is_lumpy.any():
         return Reason("the fixed policy", "its shipments are not planned in packs or minimum orders", other_policy)
     if settings.adds_triggers and settings.method != "hia":
         return Reason(method, "it chooses no reorder points or caps", "Use --method hia, or another --policy")

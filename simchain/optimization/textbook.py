@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.arrays import Floats, Ints
 from simchain.model.network import NONE
 from simchain.model.parts import Part, joined
 from simchain.model.plan import Plan
@@ -46,8 +46,9 @@ def _site_by_site(scenario: Scenario) -> Plan:
     begin, end = period + ~points.is_retail, np.minimum(following(layout.schedule.mask) + lead_time, periods)
     previous = np.vstack([np.full(len(points), -1), latest(layout.reviews)[:-1]])
 
-    by_costs = ratio(points.shortage_cost, points.shortage_cost + points.holding_cost)
-    target = np.where(points.service_level > 0, points.service_level, np.maximum(by_costs, points.fill_rate))
+    target = np.where(
+        points.service_level > 0, points.service_level, np.maximum(points.critical_ratio, points.fill_rate)
+    )
     target = np.where((target > 0) | ~points.is_retail, target, scenario.joint_service_level[:, None])
     mean, variance, levels = demand.mean.copy(), demand.sd**2, np.zeros(demand.mean.shape)
     for tier in points.tiers:
@@ -55,9 +56,7 @@ def _site_by_site(scenario: Scenario) -> Plan:
         levels[:, tier] = (_between(mean, begin, end) + z * np.sqrt(_between(variance, begin, end)))[:, tier]
         # An order makes good what went out since the one before, and any rise of the level.
         since = np.where(previous >= 0, previous + ~points.is_retail, 0)
-        before = np.where(
-            previous >= 0, levels[previous, point], points.initial_inventory + points.on_order.sum(axis=0)
-        )
+        before = np.where(previous >= 0, levels[previous, point], points.opening_position)
         served = (lanes.point >= tier.start) & (lanes.point < tier.stop) & (lanes.origin != NONE)
         ordered = np.maximum(levels - before + _between(mean, since, begin), 0), _between(variance, since, begin)
         for total, own in zip((mean, variance), ordered, strict=True):

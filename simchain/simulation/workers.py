@@ -144,14 +144,12 @@ class _Cluster:
 
     def _threads(self) -> list[str]:
         """Each worker's address, once for each of its threads: first threads first."""
-        try:
-            self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError("the Dask scheduler has no workers; start some with `dask worker ADDRESS`") from None
-        counts = self._client.nthreads()
-        return [
-            address for _, address in sorted((k, own) for own in counts for k in range(counts[own]))
-        ] or self._threads()
+        while not (counts := self._client.nthreads()):
+            try:
+                self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+            except TimeoutError:
+                raise InputError("the Dask scheduler has no workers; start some with `dask worker ADDRESS`") from None
+        return [address for turn in range(max(counts.values())) for address in sorted(counts) if turn < counts[address]]
 
     def _wait(self, future: Any) -> Any:
         while True:

@@ -140,8 +140,7 @@ class Decisions:
     def of(cls, plan: Plan, world: World) -> "Decisions":
         points, lanes, reacts = plan.scenario.points, plan.scenario.lanes, plan.rule.reacts
         levels, caps, shares = (np.array(part, float, order="C") for part in (plan.levels, plan.order_cap, plan.shares))
-        lumpy = (world.minimum_order > 0) | (world.pack_size > 0)
-        trigger = triggers(levels, plan.reorder_point, plan.reviews & (caps > 0), world.typical, lumpy)
+        trigger = triggers(levels, plan.reorder_point, plan.reviews & (caps > 0), world.typical, points.is_lumpy)
         same = world.minimum_order, world.pack_size, float(reacts)
         overflows = ~(plan.is_closed[lanes.source] | points.single_source[lanes.point]) & reacts
         in_use = [np.flatnonzero(share).astype(np.uint32) for share in shares]

@@ -80,7 +80,7 @@ def _chosen(kind: str, given: Names, known: tuple[str, ...]) -> list[str]:
 def _invites_triggers(scenario: Scenario) -> bool:
     """Whether the policy `best` is worth its time unasked: goods come in lots, or cost alone decides."""
     points = scenario.points
-    in_lots = points.pack_size.any() or points.minimum_order.any() or len(scenario.routes) > 0
+    in_lots = points.is_lumpy.any() or len(scenario.routes) > 0
     return bool(in_lots or not points.service_level[:, points.is_retail].all())
 
 

@@ -58,7 +58,7 @@ def with_shortage_shared(plan: Plan) -> Plan:
     compete with it, order for their own targets and no more, and their source's rationing shares out what there is.
     """
     scenario, points, lanes, need = plan.scenario, plan.scenario.points, plan.scenario.lanes, _need_today(plan)
-    is_exposed, position = _is_exposed(plan), _position(plan)
+    is_exposed, position = _is_exposed(plan), points.opening_position
     lacking = need.level - position - lanes.sum_by_point(_today(plan)[1])
     goes_without = is_exposed & (lacking > np.where(scenario.demand.is_counted, 1, ROUNDING * scenario.typical))
     if not goes_without.any():
@@ -106,13 +106,11 @@ def _need_today(plan: Plan) -> _Need:
     return need._replace(level=need.level - lost + (points.on_order * (period >= _ends(plan)[0])).sum(axis=0))
 
 
-def _position(plan: Plan) -> Floats:
-    return np.asarray(plan.scenario.points.initial_inventory + plan.scenario.points.on_order.sum(axis=0))
-
-
 def _today(plan: Plan) -> tuple[Floats, Floats]:
     points = plan.scenario.points
-    return todays_shipments(plan, 0, _position(plan), np.maximum(points.initial_inventory + points.on_order[0], 0))
+    return todays_shipments(
+        plan, 0, points.opening_position, np.maximum(points.initial_inventory + points.on_order[0], 0)
+    )
 
 
 def _with_today(plan: Plan, **rows: Floats) -> Plan:

@@ -105,8 +105,7 @@ class Lines:
 
     def _textbook_safety(self) -> Floats:
         scenario, points = self.plan.scenario, self.plan.scenario.points
-        by_costs = ratio(points.shortage_cost[0], points.shortage_cost[0] + points.holding_cost[0])
-        z = special.ndtri(np.clip(np.maximum(points.service_level[-1], by_costs), *_CHANCES))
+        z = special.ndtri(np.clip(np.maximum(points.service_level[-1], points.critical_ratio[0]), *_CHANCES))
         return np.asarray(z * np.sqrt(self.before(self.covered, scenario.demand.sd**2)))
 
     def _least_in_stock(self) -> Floats:

@@ -148,7 +148,7 @@ class _Model:
         surplus = stock.least + np.where(np.isinf(stock.width), 0, stock.width).sum(axis=0)  # the most worth holding
         owed = np.maximum(-np.vstack([points.initial_inventory, stock.least[:-1] * scenario.backorders]), 0)
         wanted = np.cumsum(scenario.demand.expected[::-1], axis=0)[::-1] + np.maximum(surplus, 0).max(axis=0) + owed
-        spare = (points.initial_inventory + points.on_order.sum(axis=0)) * ~points.is_retail
+        spare = points.opening_position * ~points.is_retail
         for tier in points.tiers[1:]:
             wanted[:, tier] = lanes.sum_by_origin(wanted[:, lanes.point])[:, tier]
         for tier in reversed(points.tiers[1:]):

@@ -1,13 +1,13 @@
 """Going on from an earlier plan, whose scenario may have had other sites, lanes, dates and numbers."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
 from simchain._errors import InputError, counted, some
 from simchain.model.arrays import Bools, Floats, Ints
-from simchain.model.network import NONE
+from simchain.model.network import NONE, places
 from simchain.model.plan import Plan
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
@@ -63,8 +63,8 @@ def carried_over(earlier: Plan, fresh: Plan, layout: Layout) -> Plan:
     t = _periods(old, new)
     if old.continues:  # Its last period is an ordinary one, and so a fair guess for those after it.
         t = np.maximum.accumulate(t)
-    t, point = t[:, None], _places(old.points.names, new.points.names)
-    lane = _places(_lane_names(old), _lane_names(new))
+    t, point = t[:, None], places(old.points.names, new.points.names)
+    lane = places(_lane_names(old), _lane_names(new))
     shares = earlier.shares[t, lane] * (lane != NONE) * layout.ships
     known: Bools = (t != NONE) & (point != NONE) & earlier.reviews[t, point] & layout.reviews
     has_lanes = known & (new.lanes.sum_by_point(shares) > 0)
@@ -82,11 +82,6 @@ def _periods(old: Scenario, new: Scenario) -> Ints:
     if old.calendar and new.calendar:
         periods = old.calendar.periods_of(new.calendar.first_days(periods))
     return np.where((periods >= 0) & (periods < old.periods), periods, NONE)
-
-
-def _places(old: Sequence[Hashable], new: Sequence[Hashable]) -> Ints:
-    place = {name: index for index, name in enumerate(old)}
-    return np.array([place.get(name, NONE) for name in new])
 
 
 def _lane_names(scenario: Scenario) -> list[Hashable]:

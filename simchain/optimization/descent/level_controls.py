@@ -25,7 +25,7 @@ class LevelControls(Controls):
         scenario, points, lanes = self.scenario, self.scenario.points, self.scenario.lanes
         longest = lanes.most_by_point(lanes.longest_lead)
         plain = ~scenario.demand.sd.any(axis=0) & (longest == self.layout.lead_time * scenario.backorders)
-        plain &= (points.pack_size == 0) & (points.minimum_order == 0)
+        plain &= ~points.is_lumpy
         needed = equivalent.needed_levels(
             equivalent.least * scenario.targeted - equivalent.exposure.mean * ~scenario.targeted
         )

@@ -102,7 +102,6 @@ class Polisher:
         self._has_choice = (lanes.count_by_point(controls.layout.ships) > 1).any()
         has_trips = lanes.count_by_point(lanes.route >= 0) > 0
         self._is_priced = (points.order_cost > 0) | has_trips
-        self._is_lumpy = (points.pack_size > 0) | (points.minimum_order > 0)
 
     def run(self, effort: float = 1.0, stage: str = "polishing", gently: bool = False) -> Plan:
         """Take ever shorter steps. If time is short, the schedule is compressed to end with it."""
@@ -165,7 +164,7 @@ class Polisher:
                 controls.for_reviews(search.targets.worst_per_cell(self._missed)) > tuning.clearly_missed
             ) & plan.rule.reacts
         # Orders in lumps are withheld on many paths as a matter of course.
-        may_rise &= ~(self._is_lumpy | np.isfinite(plan.reorder_point)) | (ordering < tuning.seldom)
+        may_rise &= ~(search.scenario.points.is_lumpy | np.isfinite(plan.reorder_point)) | (ordering < tuning.seldom)
         withheld = np.minimum(search.scenario.lanes.sum_by_point(run.by_withheld * plan.shares), 0) * may_rise
         is_idle = (run.orders == 0) & (run.by_level == 0) & (withheld < 0)
         gradient = controls.by_handle(plan, (run.by_level + withheld) / run.replications, ordering)

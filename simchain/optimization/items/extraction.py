@@ -45,7 +45,7 @@ def are_items(scenario: Scenario, settings: Settings) -> Bools:
     could_be &= _has_plain_lane(scenario, main) & _has_plain_targets(scenario, main)
 
     is_random, is_priced = demand.sd.any(axis=0), (points.order_cost + delivery_costs(scenario)[:, main]).any(axis=0)
-    jumps = is_priced | (points.pack_size > 0) | (points.minimum_order > 0) | (is_random & demand.is_stepped)
+    jumps = is_priced | points.is_lumpy | (is_random & demand.is_stepped)
     loses = is_random & (scenario.lanes.longest_lead[main] > 0) & (not scenario.backorders)
     gains = could_be & (jumps | loses)
     # Those that sell nothing go along, so that they alone do not call for the general method.

@@ -185,9 +185,10 @@ class Equivalent(ABC):
     def first_guess(self, least: Floats) -> Floats:
         """What each stock point would hold on its own."""
         scenario, points = self.scenario, self.scenario.points
-        critical = ratio(points.shortage_cost, points.shortage_cost + points.holding_cost)
         joint = scenario.joint_service_level[:, None] ** (1 / points.is_retail.sum())
-        chance = np.maximum(np.maximum(critical, joint), 1 - _STOCKOUTS_PER_UNFILLED * (1 - points.fill_rate))
+        chance = np.maximum(
+            np.maximum(points.critical_ratio, joint), 1 - _STOCKOUTS_PER_UNFILLED * (1 - points.fill_rate)
+        )
         return np.maximum(least, self.exposure.surplus_for(np.clip(chance, _SUREST, 1 - _SUREST)))
 
     def stock(self, least: Floats, around: Floats, spacing: Floats, side: int) -> Stock:

@@ -58,7 +58,7 @@ def why_inexact(scenario: Scenario, policy: Policy) -> str | None:
         "outages or random lead times make supply random": not scenario.reliable_supply,
         "an order cost makes each order a yes-or-no decision": points.order_cost.any(),
         "sole sources, deliveries and sites are yes-or-no decisions": has_choices(scenario),
-        "packs and minimum orders make orders move in jumps": points.pack_size.any() or points.minimum_order.any(),
+        "packs and minimum orders make orders move in jumps": points.is_lumpy.any(),
         "over several periods of random demand, orders up to a level are random and capacity acts on them": (
             random and not single and policy.reacts
         ),
@@ -89,8 +89,7 @@ def is_faithful(equivalent: Equivalent) -> bool:
     one_lead_time = (lanes.longest_lead == equivalent.layout.lead_time[lanes.point])[used].all()
     joint_and_correlated = scenario.joint_service_level.any() and scenario.demand.correlation.any()
     doubtful = _loses_on_the_way(equivalent) or joint_and_correlated or not one_lead_time or scenario.has_warehouses
-    lumpy = points.pack_size.any() or points.minimum_order.any()
-    return scenario.reliable_supply and not lumpy and not (doubtful and scenario.demand.sd.any())
+    return scenario.reliable_supply and not points.is_lumpy.any() and not (doubtful and scenario.demand.sd.any())
 
 
 def _loses_on_the_way(equivalent: Equivalent) -> bool:
@@ -126,7 +125,7 @@ def find_floor(equivalent: Equivalent, solution: Solution | None) -> Floor:
     notes = {
         f"The floor is the cost if {limits} had to hold only on average: a yardstick, not a proven lower bound.": True,
         "It takes outages and random lead times at their averages too.": not scenario.reliable_supply,
-        "It leaves out packs and minimum orders.": points.pack_size.any() or points.minimum_order.any(),
+        "It leaves out packs and minimum orders.": points.is_lumpy.any(),
         "It is for the review periods chosen.": points.schedule.is_open.any(),
         "It is for the sources and deliveries chosen.": has_choices(scenario),
     }

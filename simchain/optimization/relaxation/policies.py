@@ -34,7 +34,7 @@ class LevelEquivalent(Equivalent):
         ordered = lanes.sum_by_point(flows.shipped) + flows.phantom
         sold = scenario.demand.expected - (self._carried(flows.surplus) - flows.surplus)
         change = ordered - sold - lanes.sum_by_origin(flows.shipped)
-        position = points.initial_inventory + points.on_order.sum(axis=0) + np.cumsum(change, axis=0) + sold
+        position = points.opening_position + np.cumsum(change, axis=0) + sold
         # Where nothing is ordered on average, a level as high as the mean position would still order half the time.
         needed = self.needed_levels(least) + self._late_on_order()
         levels = np.where((ordered > 0) | ~points.is_retail, position, np.minimum(position, needed))

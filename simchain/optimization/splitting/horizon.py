@@ -4,7 +4,7 @@ import numpy as np
 
 from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.documents.keys import MOST_CELLS
-from simchain.model.network import NONE
+from simchain.model.network import NONE, look_up
 from simchain.model.parts import extended
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO
@@ -56,7 +56,7 @@ def economic_cycle(scenario: Scenario) -> Floats:
     """Per stock point, about how many periods lie between orders when each has a price: the economic order interval."""
     points, lanes, routes = scenario.points, scenario.lanes, scenario.routes
     products = np.bincount(lanes.route[lanes.route != NONE], minlength=len(routes))
-    delivery = np.append(ratio(routes.delivery_cost.mean(axis=0), products.astype(float)), 0)[lanes.route]
+    delivery = look_up(ratio(routes.delivery_cost.mean(axis=0), products.astype(float)), lanes.route)
     price = points.order_cost.mean(axis=0) + lanes.most_by_point(delivery)
     squared = ratio(2 * price, points.holding_cost.mean(axis=0) * scenario.typical, np.inf)
     return np.where(price > 0, np.sqrt(squared), 0.0)
