@@ -72,9 +72,7 @@ def plain_numbers(cells: Sequence[Cell], point: bool) -> NDArray[np.float64] | N
     if not kinds <= {str, int, float}:
         return None
     joined = "\n".join(texts).encode(errors="replace")  # type: ignore[arg-type]
-    if joined.translate(None, b"0123456789.-\n") or joined.count(b"\n") != max(len(texts) - 1, 0):
-        return None
-    if not point and b"." in joined and not re.search(rb"\d\.(\d\d?|\d{4,})(\n|$)", joined):
+    if joined.count(b"\n") != max(len(texts) - 1, 0) or not _are_plain(joined, point):
         return None
     try:
         numbers = np.array([cell if cell != "" else "nan" for cell in cells] if "" in cells else cells, dtype=object)
@@ -82,6 +80,23 @@ def plain_numbers(cells: Sequence[Cell], point: bool) -> NDArray[np.float64] | N
     except (ValueError, OverflowError):
         return None
     return None if (abs(numbers) >= 1e300).any() else numbers
+
+
+def plain_encoded_numbers(cells: NDArray[np.bytes_], point: bool) -> NDArray[np.float64] | None:
+    """`plain_numbers` for an array of short texts without line breaks."""
+    if not _are_plain(cells.astype(f"S{cells.itemsize + 1}").tobytes().replace(b"\x00", b"\n"), point):
+        return None
+    try:
+        return np.where(cells == b"", b"nan", cells).astype(float)
+    except ValueError:
+        return None
+
+
+def _are_plain(lines: bytes, point: bool) -> bool:
+    """Whether there are only digits, signs and points, and a point cannot be a thousands mark."""
+    if lines.translate(None, b"0123456789.-\n"):
+        return False
+    return point or b"." not in lines or re.search(rb"\d\.(\d\d?|\d{4,})(\n|$)", lines) is not None
 
 
 def grouped_numbers(cells: Sequence[Cell], mark: str) -> NDArray[np.float64] | None:

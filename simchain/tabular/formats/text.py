@@ -11,13 +11,10 @@ from pathlib import Path
 from simchain._errors import InputError
 from simchain.tabular.decoding import decode
 from simchain.tabular.formats import Sheet
-from simchain.tabular.formats.large_text import large_grid
+from simchain.tabular.formats.splitting import split_grid
 from simchain.tabular.grids import Grid, check_size
 from simchain.tabular.headings import spelling
 from simchain.tabular.options import ReadOptions
-
-LARGE_BYTES = 200_000
-"""From here on, pandas' parser is worth trying before Python's."""
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
 _END = "\uffff"
@@ -40,10 +37,12 @@ def sheets(data: bytes, path: Path, options: ReadOptions, words: Collection[str]
 
 
 def _grid(data: bytes, separator: str) -> Grid:
-    lines = data.count(b"\n") + (not data.endswith(b"\n"))
-    check_size(lines, 1)
-    if len(data) > LARGE_BYTES and (grid := large_grid(data, separator, lines)):
-        return grid
+    check_size(data.count(b"\n") + (not data.endswith(b"\n")), 1)
+    return split_grid(data, separator) or parsed_grid(data, separator)
+
+
+def parsed_grid(data: bytes, separator: str) -> Grid:
+    """By Python's parser, which takes any quotes, and cells of several lines."""
     return Grid.of(_records(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline=""), separator), separator)
 
 

@@ -1,31 +1,36 @@
-"""Excel's .xlsx workbooks: the values that were saved, formulas included."""
+"""Excel's .xlsx workbooks: the values that were saved, formulas included.
 
+The sheets are read from their XML. openpyxl takes four times as long, and calamine drops errors and number formats.
+"""
+
+import datetime
 import io
 import posixpath
 import re
-import warnings
 import zipfile
 from collections.abc import Collection, Iterator
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
-import openpyxl
-from openpyxl.utils import column_index_from_string, coordinate_to_tuple, range_boundaries
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.utils import column_index_from_string, range_boundaries
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
-from python_calamine import CalamineWorkbook
 
 from simchain.tabular.cells import Cell, Unsaved
 from simchain.tabular.formats import Sheet
 from simchain.tabular.formats.archives import unpacked_parts
 from simchain.tabular.formats.spreadsheets import as_shown, damage_as
-from simchain.tabular.grids import MOST_CELLS, Grid, Merge
+from simchain.tabular.grids import Grid, Merge, check_size
 from simchain.tabular.options import ReadOptions
 
-LARGE_BYTES = 2_000_000
-_NOT_PLAIN = (rb"t=[\"']e[\"']", rb'formatCode="00+"', rb'<c(?: (?!r=")|>)', rb":sheetData")
 _DAMAGED = "is damaged, or is not an .xlsx workbook; open it and save it again as .xlsx"
+_NO_RESULT = None, "", "0"
+_LOCAL_DATE_FORMATS = dict.fromkeys((*range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd")
+"""East Asian editions of Excel give these formats by number alone."""
 
 
 def sheets(data: bytes, path: Path, options: ReadOptions, words: Collection[str]) -> list[Sheet]:
@@ -34,19 +39,20 @@ def sheets(data: bytes, path: Path, options: ReadOptions, words: Collection[str]
 
 
 class _Workbook:
-    """Read by openpyxl, which tells all about a cell. A large and plain one goes to calamine, which is far quicker."""
-
     def __init__(self, data: bytes) -> None:
-        self._data, self._archive = data, zipfile.ZipFile(io.BytesIO(data))
-        self._quick = sum(part.file_size for part in self._archive.infolist()) > LARGE_BYTES
-        self._quick &= "xl/workbook.xml" in self._archive.namelist()
-        for xml in unpacked_parts(self._archive, len(data)):
-            self._quick = self._quick and _is_plain(xml)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            self._parts = dict(zip(archive.namelist(), unpacked_parts(archive, len(data)), strict=True))
+        main = dict(self._links("").values())["officeDocument"]
+        self._book, self._linked = ElementTree.fromstring(self._parts[main]), self._links(main)
+        self._epoch = MAC_EPOCH if self._is_set("workbookPr", "date1904") else WINDOWS_EPOCH
+
+    def _is_set(self, element: str, flag: str) -> bool:
+        return any(each.get(flag) in ("1", "true") for each in self._book.iterfind(f"{{*}}{element}"))
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the path of each part that `part` refers to."""
         folder, name = posixpath.split(part)
-        links = ElementTree.fromstring(self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        links = ElementTree.fromstring(self._parts[posixpath.join(folder, "_rels", f"{name}.rels")])
         return {
             link.attrib["Id"]: (
                 posixpath.basename(link.attrib["Type"]),
@@ -55,101 +61,115 @@ class _Workbook:
             for link in links
         }
 
+    def _shared(self, kind: str) -> Element:
+        """A part that all sheets draw on. It is empty if the workbook has none."""
+        unlinked = f"xl/{kind}.xml"
+        return ElementTree.fromstring(self._parts.get(dict(self._linked.values()).get(kind, unlinked)) or "<none/>")
+
     def sheets(self) -> list[Sheet]:
-        main = dict(self._links("").values())["officeDocument"]
-        book, links = ElementTree.fromstring(self._archive.read(main)), self._links(main)
-        uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
         found = []
-        for sheet in book.iterfind("{*}sheets/{*}sheet"):
-            kind, part = next((links[value] for key, value in sheet.items() if key.endswith("}id") and value), ("", ""))
+        for sheet in self._book.iterfind("{*}sheets/{*}sheet"):
+            links = (self._linked[value] for key, value in sheet.items() if key.endswith("}id") and value)
+            kind, part = next(links, ("", ""))
             if kind == "worksheet":
-                read = partial(self._grid, sheet.attrib["name"], part, uncalculated)
-                found.append(Sheet(sheet.attrib["name"], read, sheet.get("state", "visible") != "visible"))
+                is_hidden = sheet.get("state", "visible") != "visible"
+                found.append(Sheet(sheet.attrib["name"], partial(self._grid, part), is_hidden))
         return found
 
     @cached_property
-    def _book(self) -> Any:
-        if self._quick:
-            return CalamineWorkbook.from_filelike(io.BytesIO(self._data))
-        return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=True, keep_links=False)
+    def _strings(self) -> list[str]:
+        return [_text(item) for item in self._shared("sharedStrings").iterfind("{*}si")]
 
-    def _grid(self, name: str, part: str, uncalculated: bool) -> Grid:
-        with damage_as(_DAMAGED), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            xml = self._archive.read(part)
-            return Grid.of(_with_formulas(self._rows(name), _unsaved(xml, uncalculated)), merges=_merges(xml))
+    @cached_property
+    def _formats(self) -> dict[str, tuple[str, bool]]:
+        """By the number of a style: its number format, and whether that shows a date or a time."""
+        styles = self._shared("styles")
+        own = {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+        codes = _LOCAL_DATE_FORMATS | BUILTIN_FORMATS | own
+        used = (codes.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+        return {str(style): (code, is_date_format(code)) for style, code in enumerate(used)}
 
-    def _rows(self, name: str) -> Iterator[list[Cell]]:
-        if self._quick:
-            rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield from (list(map(as_shown, row)) for row in rows)
-            return
-        sheet = self._book[name]
-        sheet.reset_dimensions()  # Some programs state too small a range, and openpyxl would stop there.
-        for row in sheet.rows:
-            cells = [_value(cell) for cell in row]
-            while cells and cells[-1] == "":
-                cells.pop()
+    def _grid(self, part: str) -> Grid:
+        with damage_as(_DAMAGED):
+            xml = self._parts[part]
+            # Some libraries save 0 for every formula, and ask for the workbook to be calculated on opening.
+            zero_is_unsaved = self._is_set("calcPr", "fullCalcOnLoad") and not _has_results(xml)
+            return Grid.of(self._rows(xml, zero_is_unsaved), merges=_merges(xml))
+
+    def _rows(self, xml: bytes, zero_is_unsaved: bool) -> Iterator[list[Cell]]:
+        done = 0
+        for line, space in _lines(xml):
+            row, column, cells = int(float(line.get("r", done + 1))), 0, list[Cell]()
+            for cell in line.findall(f"{space}c"):
+                column = column_index_from_string(at.rstrip("0123456789")) if (at := cell.get("r")) else column + 1
+                if (value := self._value(cell, space, zero_is_unsaved)) != "":
+                    cells += [""] * (column - len(cells))
+                    cells[column - 1] = value
+            if row <= done:
+                raise ValueError("the rows are out of order")
+            if row > done + 1:
+                check_size(row, len(cells))
+                yield from ([] for _ in range(done + 1, row))
+            done = row
             yield cells
 
+    def _value(self, cell: Element, space: str, zero_is_unsaved: bool) -> Cell:
+        kind, saved = cell.get("t", "n"), cell.findtext(space + "v")
+        if kind == "inlineStr":
+            return "".join(map(_text, cell.findall(space + "is")))
+        is_lacking = saved is None or (not saved and kind != "str") or (zero_is_unsaved and (kind, saved) == ("n", "0"))
+        if is_lacking and (formula := cell.findtext(space + "f")) is not None:
+            return Unsaved(f"={formula or '...'}")
+        if not saved:
+            return ""
+        if kind == "n":
+            return self._number(saved, cell.get("s", "0"))
+        if kind == "s":
+            return self._strings[int(saved)]
+        if kind == "b":
+            return str(saved in ("1", "true"))
+        return as_shown(from_ISO8601(saved)) if kind == "d" else unescape(saved)
 
-def _value(cell: Any) -> Cell:
-    value = cell.value
-    return "" if value is None else unescape(value) if isinstance(value, str) else as_shown(value, cell.number_format)
+    def _number(self, saved: str, style: str) -> Cell:
+        number = int(saved) if saved.removeprefix("-").isdecimal() else float(saved)
+        code, is_date = self._formats.get(style, ("", False))
+        return _moment(number, self._epoch, code) if is_date else as_shown(number, code)
 
 
-def _is_plain(xml: bytes) -> bool:
-    """Calamine blanks errors, drops leading zeros, and allocates a sheet's whole rectangle."""
-    if any(re.search(pattern, xml) for pattern in _NOT_PLAIN):
-        return False
-    columns = (column_index_from_string(letters.decode()) for letters in set(re.findall(rb'<c r="([A-Z]+)', xml)))
-    rows = map(int, re.findall(rb'<c r="[A-Z]+(\d+)', xml))
-    return max(rows, default=0) * max(columns, default=0) <= MOST_CELLS
+@lru_cache(maxsize=20_000)
+def _moment(serial: float, epoch: datetime.datetime, code: str) -> Cell:
+    try:
+        return as_shown(from_excel(serial, epoch, timedelta=is_timedelta_format(code)))
+    except (OverflowError, ValueError):
+        return "#VALUE!"
+
+
+def _text(item: Element) -> str:
+    """Plain, or in runs of several fonts. A guide to its pronunciation is no part of it."""
+    pieces = [piece for run in item for piece in (run if run.tag.endswith("}r") else [run])]
+    return unescape("".join(piece.text or "" for piece in pieces if piece.tag.endswith("}t")))
+
+
+def _lines(xml: bytes) -> Iterator[tuple[Element, str]]:
+    """Each row of a sheet, with the namespace of its tags."""
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        if element.tag.endswith("}row") and not (element.text or "").strip():  # The anchor of a button has a row too.
+            yield element, element.tag.removesuffix("row")
+            element.clear()
+
+
+def _has_results(xml: bytes) -> bool:
+    """Whether any formula has come to a number other than 0."""
+    return re.search(rb"[<:]f[ >]", xml) is not None and any(
+        cell.get("t", "n") == "n"
+        and cell.find(f"{space}f") is not None
+        and cell.findtext(f"{space}v") not in _NO_RESULT
+        for line, space in _lines(xml)
+        for cell in line
+    )
 
 
 def _merges(xml: bytes) -> list[Merge]:
     ranges = re.findall(rb"""mergeCell +ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml)
     corners: list[Any] = [range_boundaries(cells.decode()) for cells in ranges]
     return [Merge(top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in corners]
-
-
-def _unsaved(xml: bytes, uncalculated: bool) -> dict[int, dict[int, Unsaved]]:
-    """The formulas without a value, by row and column from 0.
-
-    Some libraries save 0 for every formula, and ask for the workbook to be calculated on opening: `uncalculated`.
-    """
-    if not re.search(rb"[<:]f[ >]", xml):
-        return {}
-    found: dict[int, dict[int, Unsaved]] = {}
-    zeros: list[tuple[int, int, Unsaved]] = []
-    row, has_results = 0, False
-    for _, line in ElementTree.iterparse(io.BytesIO(xml)):
-        if not line.tag.endswith("}row"):
-            continue
-        row, column, space = int(line.get("r", row + 1)), 0, line.tag.removesuffix("row")
-        for cell in line:
-            column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
-            if (formula := cell.findtext(f"{space}f")) is None or cell.get("t") == "inlineStr":
-                continue
-            value, unsaved = cell.findtext(f"{space}v"), Unsaved(f"={formula or '...'}")
-            if value is None or (not value and cell.get("t") != "str"):
-                found.setdefault(row - 1, {})[column - 1] = unsaved
-            elif value == "0" and cell.get("t", "n") == "n":
-                zeros.append((row - 1, column - 1, unsaved))
-            else:
-                has_results |= cell.get("t", "n") == "n"
-        line.clear()
-    for row, column, unsaved in zeros if uncalculated and not has_results else ():
-        found.setdefault(row, {})[column] = unsaved
-    return found
-
-
-def _with_formulas(rows: Iterator[list[Cell]], formulas: dict[int, dict[int, Unsaved]]) -> Iterator[list[Cell]]:
-    row = 0
-    while (cells := next(rows, None)) is not None or formulas:
-        cells = cells or []
-        for column, formula in formulas.pop(row, {}).items():
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = formula
-        row += 1
-        yield cells

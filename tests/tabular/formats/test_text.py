@@ -2,16 +2,15 @@ import pytest
 from tabular.columns import rows
 
 from simchain import InputError
-from simchain.tabular.formats import large_text, text
+from simchain.tabular.formats import text
 
 CSV = "store,week,note,qty\n007,1,,1.5\nNA,2,{},2\n"
 
 
-@pytest.fixture(autouse=True, params=["small", "large"])
+@pytest.fixture(autouse=True, params=["split", "parsed"])
 def either_parser(request, monkeypatch):
-    if request.param == "large":
-        monkeypatch.setattr(text, "LARGE_BYTES", 0)
-        monkeypatch.setattr(large_text, "_TOP", 1)
+    if request.param == "parsed":
+        monkeypatch.setattr(text, "split_grid", lambda data, separator: None)
 
 
 @pytest.mark.parametrize("note", ["", '5" nails', '"a, b"', '"two\nlines"', '"1 Mill Lane, Ashby\nLeeds, UK"', ' "x"'])

@@ -1,17 +1,21 @@
 import datetime
+import io
+import random
+import re
+import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from simchain import InputError
 from simchain.files.history import read_history
+from simchain.tabular.cells import Percent
 from simchain.tabular.formats import xlsx
-
-
-@pytest.fixture(autouse=True, params=["small", "large"])
-def either_reader(request, monkeypatch):
-    if request.param == "large":
-        monkeypatch.setattr(xlsx, "LARGE_BYTES", 0)
+from simchain.tabular.options import ReadOptions
 
 
 @pytest.fixture
@@ -66,3 +70,68 @@ def test_a_merged_name_holds_for_its_rows_and_a_merged_quantity_is_refused(workb
     book.save(path)
     with pytest.raises(InputError, match="merged cells D3:D4"):
         read_history(path)
+
+
+DAY = datetime.date(2030, 1, 7)
+WRITTEN_AND_READ = [
+    (None, "General", ""),
+    ("007", "@", "007"),
+    ("a <&> é", "General", "a <&> é"),
+    (CellRichText("Oat ", TextBlock(InlineFont(b=True), "milk")), "General", "Oat milk"),
+    (-12, "#,##0", -12),
+    (1.25e-7, "0.00", 1.25e-7),
+    (7, "0000", "0007"),
+    (0.05, "0%", Percent(0.05)),
+    (0.125, "0.0%", Percent(0.125)),
+    (5, '0"%"', 5),
+    (DAY, "mm-dd-yy", DAY),
+    (datetime.datetime(2030, 1, 7, 18), "dd.mm.yyyy hh:mm", DAY),
+    (datetime.time(6, 30), "h:mm", "06:30:00"),
+    (True, "General", "True"),
+    ("#N/A", "General", "#N/A"),
+]
+
+
+def saved(book):
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def rewritten(data, change):
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
+    return changed.getvalue()
+
+
+def filled_cells(data):
+    grid = xlsx.sheets(data, Path("h.xlsx"), ReadOptions(), ())[0].read()
+    cells = {(r, c): column[r] for c, column in enumerate(grid.columns) for r in range(len(grid.widths))}
+    return {place: cell for place, cell in cells.items() if cell != ""}
+
+
+def prefixed(xml):
+    return re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x=")
+
+
+FORMS = {"as saved": bytes, "prefixed": prefixed, "no addresses": lambda xml: re.sub(rb' r="\w+"', b"", xml)}
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("form", FORMS)
+def test_a_generated_sheet_reads_as_it_was_written(seed, form):
+    luck, book, expected = random.Random(seed), openpyxl.Workbook(iso_dates=seed == 3), {}
+    book.epoch = MAC_EPOCH if seed == 2 else WINDOWS_EPOCH
+    for row in range(20):
+        for column in range(6):
+            value, code, read = luck.choice(WRITTEN_AND_READ[form == "no addresses" :])
+            book.active.cell(row + 1, column + 1, value).number_format = code
+            expected |= {(row, column): read} if read != "" else {}
+    assert filled_cells(rewritten(saved(book), FORMS[form])) == expected
+
+
+def test_a_percentage_is_one_in_a_workbook_of_any_size():
+    book = openpyxl.Workbook()
+    book.active.cell(1, 1, 0.05).number_format = "0%"
+    padded = rewritten(saved(book), lambda xml: xml + b" " * 3_000_000)
+    assert filled_cells(padded) == {(0, 0): Percent(0.05)}
