@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from simchain._errors import InputError
@@ -33,8 +32,8 @@ class Column:
 
     def take(self, rows: NDArray[Any]) -> "Column":
         """Some rows, with only their values, in the order in which they come."""
-        codes, used = pd.factorize(self.codes[rows])
-        return Column(list(map(self.values.__getitem__, used.tolist())), codes.astype(np.int32))
+        codes, used = renumbered(self.codes[rows], len(self.values))
+        return Column(list(map(self.values.__getitem__, used.tolist())), codes)
 
     def under(self, top: Sequence[Cell]) -> "Column":
         """With more rows on top."""
@@ -69,6 +68,15 @@ class Column:
     def spread(self, results: Sequence[object] | NDArray[Any], kind: type) -> NDArray[Any]:
         """From one result per distinct value to one per row."""
         return np.asarray(np.array(results, dtype=kind)[self.codes])
+
+
+def renumbered(codes: NDArray[Any], count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Codes under `count`, numbered anew in the order in which they come; and the old code of each new one."""
+    rows, first = np.arange(len(codes), dtype=np.int32), np.full(count, len(codes), np.int32)
+    np.minimum.at(first, codes, rows)
+    used, new = codes[first[codes] == rows], np.empty(count, np.int32)
+    new[used] = rows[: len(used)]
+    return new[codes], used
 
 
 class Merge(NamedTuple):

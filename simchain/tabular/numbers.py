@@ -22,6 +22,8 @@ _DRESSED = re.compile(
     rf"(?:[eE](?P<power>[-+]?[0-9]{{1,3}}))?(?P<after>(?:[-%) ]|{_MONEY}){{0,6}})"
 )
 _ACCOUNTING_ZERO = re.compile(rf" *(?:{_MONEY} *- *|- *{_MONEY} *|-  +)")
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
+"""Up to 15 digits, a whole number and these are exact, so their quotient is the very float that Python reads."""
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -86,10 +88,23 @@ def plain_encoded_numbers(cells: NDArray[np.bytes_], point: bool) -> NDArray[np.
     """`plain_numbers` for an array of short texts without line breaks."""
     if not _are_plain(cells.astype(f"S{cells.itemsize + 1}").tobytes().replace(b"\x00", b"\n"), point):
         return None
-    try:
-        return np.where(cells == b"", b"nan", cells).astype(float)
-    except ValueError:
+    whole = np.zeros(len(cells))
+    digits, decimals, points = np.zeros((3, len(cells)), np.int8)
+    places = np.ascontiguousarray(cells.view(np.uint8).reshape(len(cells), cells.itemsize).T)
+    for place in filter(np.any, places):
+        is_digit = place >= ord("0")
+        whole *= 1 + np.uint8(9) * is_digit
+        whole += (place - ord("0")) * is_digit
+        digits += is_digit
+        decimals += is_digit & (points > 0)
+        points += place == ord(".")
+    if (places[1:] == ord("-")).any() or (points > 1).any() or ((digits == 0) & (places[0] > 0)).any():
         return None
+    numbers = np.where(digits > 0, whole / _POWERS_OF_TEN.take(decimals, mode="clip"), np.nan)
+    numbers[places[0] == ord("-")] *= -1
+    is_long = digits >= len(_POWERS_OF_TEN)
+    numbers[is_long] = cells[is_long].astype(float)
+    return numbers
 
 
 def _are_plain(lines: bytes, point: bool) -> bool:

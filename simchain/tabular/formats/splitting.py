@@ -4,14 +4,15 @@ It only splits. Every cell stays the text that Python's `csv` module would give,
 """
 
 import csv
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simchain.tabular.cells import Cell, is_filled
+from simchain.tabular.cells import Cell
 from simchain.tabular.grids import Column, Grid, check_size
 from simchain.tabular.numbers import plain_encoded_numbers
 
@@ -19,44 +20,50 @@ _QUOTE, _SPACE, _NEWLINE = b'" \n'
 _WORD = 8
 """Cells are compared this many bytes at a time, as one integer."""
 _FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype="<u8")
+_PROBE = 4096
+"""So many cells show whether a column repeats itself."""
+_BYTES_AT_ONCE = 100_000
 _WIDEST = 64
 """A column with a cell of more bytes is held as strings, since an array would pad every cell to that width."""
 
 
-class _Encoded(Column):
-    """A column whose distinct values are UTF-8 in an array, and become strings only if somebody asks."""
+class _Varied(Column):
+    """A column in which most cells differ, as amounts do. They stay UTF-8, and uncoded, until somebody asks."""
 
-    def __init__(self, encoded: NDArray[np.bytes_], codes: NDArray[Any]) -> None:
-        self._encoded, self.codes = encoded, codes
-
-    @cached_property
-    def values(self) -> list[Cell]:  # type: ignore[override]
-        return self.sample(len(self._encoded))
+    def __init__(self, cells: NDArray[np.bytes_]) -> None:
+        self._cells = cells
 
     @cached_property
-    def variety(self) -> int:
-        return len(self._encoded)
+    def _whole(self) -> Column:
+        return _coded(self._cells)
+
+    @property
+    def values(self) -> Sequence[Cell]:  # type: ignore[override]
+        return self._whole.values
+
+    @property
+    def codes(self) -> NDArray[Any]:  # type: ignore[override]
+        return self._whole.codes
 
     @cached_property
     def filled(self) -> NDArray[np.bool_]:
-        first = self._encoded.astype("S1")
-        filled = (first >= b"!") & (first <= b"~")
-        filled[~filled] = [is_filled(cell.decode()) for cell in self._encoded[~filled].tolist()]
-        return self.spread(filled, bool)
+        first = self._cells.view(np.uint8)[:: self._cells.itemsize]
+        filled = (first >= ord("!")) & (first <= ord("~"))
+        filled[~filled] = _coded(self._cells[~filled]).filled
+        return filled
 
     def __getitem__(self, row: int) -> Cell:
-        return str(self._encoded[self.codes[row]].decode())
+        return str(self._cells[row].decode())
 
     def take(self, rows: NDArray[Any]) -> Column:
-        codes, used = pd.factorize(self.codes[rows])
-        return _Encoded(self._encoded[used], codes.astype(np.int32))
+        return _Varied(self._cells[rows])
 
     def sample(self, count: int) -> list[Cell]:
-        return [cell.decode() for cell in self._encoded[:count].tolist()]
+        found = _coded(self._cells[: 4 * count]).sample(count)
+        return found if len(found) == count else super().sample(count)
 
     def numbers(self, point: bool) -> NDArray[np.float64] | None:
-        plain = plain_encoded_numbers(self._encoded, point)
-        return None if plain is None else self.spread(plain, float)
+        return plain_encoded_numbers(self._cells, point)
 
 
 def split_grid(data: bytes, separator: str) -> Grid | None:
@@ -67,21 +74,21 @@ def split_grid(data: bytes, separator: str) -> Grid | None:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data += b"\n" * (not data.endswith(b"\n")) + bytes(_WIDEST)
     text = np.frombuffer(data, np.uint8)
-    quotes = np.flatnonzero(text == _QUOTE) if b'"' in data else np.empty(0, int)
-    ends = np.flatnonzero((text == ord(separator)) | (text == _NEWLINE)).astype(np.int32)
+    quotes = _places(text, _QUOTE) if b'"' in data else np.empty(0, np.int32)
+    ends = _places(text, ord(separator), _NEWLINE)
     if len(quotes):
         is_quoted = np.searchsorted(quotes, ends) % 2 == 1
         if (text[ends[is_quoted]] == _NEWLINE).any():
             return None
         ends = ends[~is_quoted]
     starts = np.concatenate([[0], ends[:-1] + 1], dtype=np.int32)
-    last = np.flatnonzero(text[ends] == _NEWLINE)
-    widths = np.diff(last, prepend=-1)
+    last = _places(text[ends], _NEWLINE)
+    widths = np.diff(last, prepend=np.int32(-1))
     first = last + 1 - widths
     widths[starts[first] == ends[last]] = 0
     check_size(len(widths), int(widths.max()))
 
-    indented = np.flatnonzero(text[starts] == _SPACE)
+    indented = _places(text[starts], _SPACE)
     while len(indented):
         starts[indented] += 1
         indented = indented[text[starts[indented]] == _SPACE]
@@ -90,7 +97,7 @@ def split_grid(data: bytes, separator: str) -> Grid | None:
         if not np.array_equal(np.column_stack([starts[quoted], ends[quoted] - 1]).ravel(), quotes):
             return None
         starts, ends = starts + quoted, ends - quoted
-    lengths = ends - starts
+    lengths = np.subtract(ends, starts, out=ends)
     if lengths.max() > csv.field_size_limit():
         return None
 
@@ -101,6 +108,15 @@ def split_grid(data: bytes, separator: str) -> Grid | None:
     return Grid(columns, widths, separator)
 
 
+def _places(text: NDArray[np.uint8], *signs: int) -> NDArray[np.int32]:
+    """Where any of the `signs` stands. Piece by piece, the work stays in the processor's cache."""
+    found = []
+    for start in range(0, len(text), _BYTES_AT_ONCE):
+        piece = text[start : start + _BYTES_AT_ONCE]
+        found.append(start + np.flatnonzero(reduce(np.logical_or, (piece == sign for sign in signs))).astype(np.int32))
+    return np.concatenate(found)
+
+
 def _column(data: bytes, starts: NDArray[Any], lengths: NDArray[Any]) -> Column:
     if lengths.max() > _WIDEST:
         spans = zip(starts.tolist(), (starts + lengths).tolist(), strict=True)
@@ -108,12 +124,27 @@ def _column(data: bytes, starts: NDArray[Any], lengths: NDArray[Any]) -> Column:
         return Column([cell.decode() for cell in distinct], codes.astype(np.int32))
     word_at = np.ndarray(len(data) - _WORD + 1, "<u8", data, strides=(1,))
     offsets = range(0, max(lengths.max(), 1), _WORD)
-    words = [word_at[starts + at] & _FIRST_BYTES[np.clip(lengths - at, 0, _WORD)] for at in offsets]
-    codes = pd.factorize(words[0])[0]
-    for word in words[1:]:
-        own, distinct = pd.factorize(word)
-        codes = pd.factorize(codes * len(distinct) + own)[0]
-    examples = np.empty(codes.max() + 1, int)
+    words = [word_at[at:][starts] for at in offsets]
+    for at, word in zip(offsets, words, strict=True):
+        if lengths.min() < at + _WORD:
+            word &= _FIRST_BYTES.take(lengths - at, mode="clip")
+    cells = np.column_stack(words).astype("<u8", copy=False).view(f"S{_WORD * len(words)}").ravel()
+    probe = cells[:: len(cells) // _PROBE + 1].tolist()
+    return _Varied(cells) if len(set(probe)) > len(probe) / 2 else _coded(cells)
+
+
+def _coded(cells: NDArray[np.bytes_]) -> Column:
+    first, *others = cells.view("<u8").reshape(len(cells), cells.itemsize // _WORD).T
+    codes, examples = _numbered(first)
+    for word in others:
+        if not np.array_equal(word[examples][codes], word):
+            codes, examples = _numbered(codes * len(codes) + _numbered(word)[0])
+    return Column([cell.decode() for cell in cells[examples].tolist()], codes.astype(np.int32))
+
+
+def _numbered(keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A code for each key, in the order in which they come; and for each code the place of one of its keys."""
+    codes, distinct = pd.factorize(keys, size_hint=min(len(keys), 4 * _PROBE))
+    examples = np.empty(len(distinct), int)
     examples[codes] = np.arange(len(codes))
-    encoded = np.column_stack([word[examples] for word in words]).astype("<u8").view(f"S{_WORD * len(words)}")
-    return _Encoded(encoded.ravel(), codes.astype(np.int32))
+    return codes, examples

@@ -1,10 +1,11 @@
 """Excel's .xlsx workbooks: the values that were saved, formulas included.
 
-The sheets are read from their XML. openpyxl takes four times as long, and calamine drops errors and number formats.
+The sheets are read from their XML. openpyxl takes several times as long, and calamine drops errors and number formats.
 """
 
 import datetime
 import io
+import itertools
 import posixpath
 import re
 import zipfile
@@ -28,6 +29,7 @@ from simchain.tabular.grids import Grid, Merge, check_size
 from simchain.tabular.options import ReadOptions
 
 _DAMAGED = "is damaged, or is not an .xlsx workbook; open it and save it again as .xlsx"
+_BYTES_AT_ONCE = 16_384
 _NO_RESULT = None, "", "0"
 _LOCAL_DATE_FORMATS = dict.fromkeys((*range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd")
 """East Asian editions of Excel give these formats by number alone."""
@@ -78,7 +80,7 @@ class _Workbook:
 
     @cached_property
     def _strings(self) -> list[str]:
-        return [_text(item) for item in self._shared("sharedStrings").iterfind("{*}si")]
+        return [_text(item, _space(item)) for item in self._shared("sharedStrings").iterfind("{*}si")]
 
     @cached_property
     def _formats(self) -> dict[str, tuple[str, bool]]:
@@ -116,7 +118,7 @@ class _Workbook:
     def _value(self, cell: Element, space: str, zero_is_unsaved: bool) -> Cell:
         kind, saved = cell.get("t", "n"), cell.findtext(space + "v")
         if kind == "inlineStr":
-            return "".join(map(_text, cell.findall(space + "is")))
+            return "" if (item := cell.find(space + "is")) is None else _text(item, space)
         is_lacking = saved is None or (not saved and kind != "str") or (zero_is_unsaved and (kind, saved) == ("n", "0"))
         if is_lacking and (formula := cell.findtext(space + "f")) is not None:
             return Unsaved(f"={formula or '...'}")
@@ -144,18 +146,31 @@ def _moment(serial: float, epoch: datetime.datetime, code: str) -> Cell:
         return "#VALUE!"
 
 
-def _text(item: Element) -> str:
+def _text(item: Element, space: str) -> str:
     """Plain, or in runs of several fonts. A guide to its pronunciation is no part of it."""
-    pieces = [piece for run in item for piece in (run if run.tag.endswith("}r") else [run])]
-    return unescape("".join(piece.text or "" for piece in pieces if piece.tag.endswith("}t")))
+    text = item.findtext(space + "t", "")
+    for run in item.findall(space + "r"):
+        text += run.findtext(space + "t", "")
+    return unescape(text) if "_x" in text else text
+
+
+def _space(element: Element) -> str:
+    """The namespace of its tag, as the tags within it begin."""
+    return element.tag[: element.tag.find("}") + 1]
 
 
 def _lines(xml: bytes) -> Iterator[tuple[Element, str]]:
-    """Each row of a sheet, with the namespace of its tags."""
-    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        if element.tag.endswith("}row") and not (element.text or "").strip():  # The anchor of a button has a row too.
-            yield element, element.tag.removesuffix("row")
-            element.clear()
+    """Each row of a sheet, with the namespace of its tags. Only a few rows are in memory at a time."""
+    builder = ElementTree.TreeBuilder()
+    document, parser = builder.start("document", {}), ElementTree.XMLParser(target=builder)
+    for start in range(0, len(xml), _BYTES_AT_ONCE):
+        parser.feed(xml[start : start + _BYTES_AT_ONCE])
+        if is_whole := start + _BYTES_AT_ONCE >= len(xml):
+            parser.close()
+        if (rows := document.find("*/{*}sheetData")) is not None:
+            finished = slice(None if is_whole else -1)
+            yield from zip(rows[finished], itertools.repeat(_space(rows)))
+            del rows[finished]
 
 
 def _has_results(xml: bytes) -> bool:

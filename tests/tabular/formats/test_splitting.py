@@ -97,3 +97,10 @@ def test_codes_and_amounts_are_read_alike_at_any_size(write, weeks, decimal, qua
     sold = [(f"{store:03}", week) for store in range(1, 9) for week in range(1, weeks + 1)]
     path = write("h.csv", "\n".join(["store;period;qty", *(f"{store};{week};1.200" for store, week in sold)]))
     assert rows(path, {"decimal": decimal}) == [(*each, quantity) for each in sold]
+
+
+def test_decimals_are_the_floats_that_python_reads():
+    luck = random.Random(2)
+    texts = [f"{luck.uniform(-1, 1) * 10 ** luck.randint(0, 12):.{luck.randint(0, 9)}f}" for _ in range(5000)]
+    (column,) = split_grid("\n".join(texts).encode(), ",").columns
+    assert column.numbers(point=True).tolist() == list(map(float, texts))

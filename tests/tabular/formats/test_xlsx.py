@@ -119,7 +119,8 @@ FORMS = {"as saved": bytes, "prefixed": prefixed, "no addresses": lambda xml: re
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("form", FORMS)
-def test_a_generated_sheet_reads_as_it_was_written(seed, form):
+def test_a_generated_sheet_reads_as_it_was_written(seed, form, monkeypatch):
+    monkeypatch.setattr(xlsx, "_BYTES_AT_ONCE", 10 ** (seed + 1))
     luck, book, expected = random.Random(seed), openpyxl.Workbook(iso_dates=seed == 3), {}
     book.epoch = MAC_EPOCH if seed == 2 else WINDOWS_EPOCH
     for row in range(20):
