@@ -9,9 +9,10 @@ from pathlib import Path
 
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError, show
+from simchain.api.inputs import Inputs
 from simchain.files.arguments import PlanSource, as_plan
+from simchain.files.exports.export import ExportSource
 from simchain.files.scenarios import overwrites
-from simchain.files.stock import TableSource, read_stock_and_orders
 from simchain.model.scenario import Scenario
 from simchain.operations.dispatching import Dispatch, dispatch_today, without_sources
 from simchain.operations.position import position_at
@@ -24,8 +25,9 @@ def dispatch(
     plan: PlanSource,
     *,
     period: int | str | datetime.date,
-    stock: TableSource | None = None,
-    open_orders: TableSource | None = None,
+    stock: ExportSource | None = None,
+    open_orders: ExportSource | None = None,
+    setup: StrPath | None = None,
     unavailable: str | Iterable[str] = (),
     output: StrPath | None = None,
     **reading: str | None,
@@ -35,19 +37,22 @@ def dispatch(
     `stock` is a file or frame of retailer, product (if any), on_hand, and perhaps in_transit, reserved and backlog. A
     plan with the fixed policy needs none. `open_orders` has retailer, product (if any), quantity and due, and takes the
     place of in_transit. The suppliers or warehouses named in `unavailable` ship nothing today. `output` is a CSV file
-    or an .xlsx workbook to write. Further keywords say how to read files: those of `load_scenario`, and `sheet`.
+    or an .xlsx workbook to write. A `setup` file says what the two tables mean, and gives those that are not given
+    here. Further keywords say how to read files: those of `load_scenario`, and `sheet`.
     """
-    options = ReadOptions(**reading)
+    inputs = Inputs.of("dispatch", setup, {"stock": stock, "open_orders": open_orders}, reading)
+    inputs.accept()
+    options, has_stock, has_orders = inputs.reading, *(bool(table.files) for table in inputs.tables.values())
     is_workbook = output is not None and Path(output).suffix.lower() == ".xlsx"
     if output is not None:
-        check_writable(output, [plan, stock, open_orders], ".xlsx" if is_workbook else ".csv")
+        check_writable(output, [plan, *inputs.files], ".xlsx" if is_workbook else ".csv")
         if isinstance(plan, str | os.PathLike) and overwrites(output, plan):
             raise InputError("is part of the plan that is being read; choose another output path", source=output)
     played = as_plan(plan, options)
     today = _period_of(period, played.scenario, options)
-    if stock is None and (played.rule.reacts or played.scenario.has_warehouses or open_orders is not None):
+    if not has_stock and (played.rule.reacts or played.scenario.has_warehouses or has_orders):
         raise InputError("orders depend on today's stock; give --stock, a table of retailer, on_hand and in_transit")
-    count, orders = read_stock_and_orders(stock, open_orders, options)
+    count, orders = inputs.position(played.scenario, None)
     position = None if count is None else position_at(played.scenario, today, count, orders, closed=played.is_closed)
     names = [unavailable] if isinstance(unavailable, str) else unavailable
     scenario = without_sources(played.scenario, names, slice(None), "plan")

@@ -2,15 +2,17 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError, show
-from simchain.files.history import read_history, read_in_stock
+from simchain.api.inputs import Inputs
+from simchain.files.exports.export import ExportSource
 from simchain.files.loading import load
 from simchain.files.model_tables.scenario import read_scenario_tables
 from simchain.files.scenarios import overwrites, save_scenario
@@ -29,9 +31,9 @@ from simchain.tabular.writing import write_csv
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TableSource = StrPath | pd.DataFrame
 NetworkSource = Scenario | StrPath | Mapping[str, pd.DataFrame]
 
+FIT_KEYS = ("unit", "absent", "distribution", "skip_short", "holidays", "clean")
 _ENDINGS = (".csv", ".toml", ".json", ".xlsx")
 
 
@@ -61,19 +63,20 @@ class Fit(FitTables):
 
 
 def fit(
-    history: TableSource,
+    history: ExportSource | None,
     periods: int,
     *,
     until: datetime.date | int | str | None = None,
     network: NetworkSource | None = None,
     unit: str | None = None,
-    absent: str = "auto",
-    distribution: str = "auto",
-    skip_short: bool = False,
-    in_stock: TableSource | None = None,
+    absent: str | None = None,
+    distribution: str | None = None,
+    skip_short: bool | None = None,
+    in_stock: ExportSource | None = None,
     driver: str | Sequence[str] = (),
     holidays: str | None = None,
-    clean: bool = True,
+    clean: bool | None = None,
+    setup: StrPath | None = None,
     **reading: Any,
 ) -> Fit:
     """Forecast the demand of the `periods` that follow a sales history, or that follow `until`.
@@ -81,17 +84,37 @@ def fit(
     `network` is a scenario that gives everything but the demand and the horizon. `unit` sums the history into weeks
     or months. `absent` says whether a period without a row is "missing" or "zero". `distribution` gives all series one
     law. `skip_short` leaves out the series that have too little history. `in_stock` is a table of when goods were in
-    stock, `driver` names one or more columns such as a price, and `holidays` is a country's code. Without `clean`, no
-    stock-out, spike or launch is guessed. Further keywords say how to read files: those of `load_scenario`, `sheet`,
+    stock, `driver` names one or more columns such as a price, and `holidays` is a country's code. With `clean=False`,
+    no stock-out, spike or launch is guessed. A `setup` file gives what is not given here; if `history` is None, that is
+    simchain.toml by default. Further keywords say how to read files: those of `load_scenario`, `sheet`,
     `retailer_column`, `product_column`, `date_column`, `quantity_column` and `ignore_column`.
     """
+    shaping = {"unit": unit, "absent": absent, "distribution": distribution, "skip_short": skip_short, "clean": clean}
+    keywords = {"until": until, "network": network, "driver": driver, "holidays": holidays, **shaping, **reading}
+    return fit_from(fit_inputs(history, in_stock, setup, keywords), periods)
+
+
+def fit_inputs(
+    history: ExportSource | None, in_stock: ExportSource | None, setup: StrPath | None, keywords: Mapping[str, Any]
+) -> Inputs:
+    inputs = Inputs.of("fit", setup, {"sales": history, "in_stock": in_stock}, keywords, is_usual=history is None)
+    inputs.accept("until", "network", "driver", *FIT_KEYS)
+    inputs.require("sales", "a forecast needs sales", "HISTORY")
+    return inputs
+
+
+def fit_options(options: Mapping[str, Any]) -> FitOptions:
+    return FitOptions(**{key: value for key, value in options.items() if key in FIT_KEYS})
+
+
+def fit_from(inputs: Inputs, periods: int) -> Fit:
     check = Checker()
     periods = check.whole(periods.item() if isinstance(periods, np.integer) else periods, ("periods",), 1)
     check.finish()
-    read, flags, options = read_sales(history, in_stock, driver, reading)
-    last = None if until is None else read_when("until", until, read, options)
-    settings = FitOptions(last, unit, absent, distribution, skip_short, holidays, clean)
-    given = None if network is None else load_network(network, options, periods)
+    (read, flags), until, network = inputs.sales(), inputs.options.get("until"), inputs.options.get("network")
+    last = None if until is None else read_when("until", until, read, inputs.reading)
+    settings = replace(fit_options(inputs.options), until=last)
+    given = None if network is None else load_network(network, inputs.reading, periods)
     try:
         forecast = forecast_demand(read, periods, settings, in_stock=flags, network=given)
         _refuse_only_zeros(forecast)
@@ -117,26 +140,6 @@ def _refuse_only_zeros(forecast: DemandForecast) -> None:
         why = "has stopped selling" if forecast.cleaned.closed.all() else "has no sales to go by"
         remedy = f"mark stock-outs with --in-stock, or fit with an earlier --until; {COLUMN_HINT}"
         raise InputError(f"would give demand 0 throughout, since every series {why}; {remedy}")
-
-
-class SalesFiles(NamedTuple):
-    history: History
-    in_stock: History | None
-    options: ReadOptions
-
-
-def read_sales(
-    history: TableSource, in_stock: TableSource | None, driver: str | Sequence[str], reading: Mapping[str, Any]
-) -> SalesFiles:
-    """Read a history and its stock flags. `reading` holds the keywords that name columns and those of ReadOptions."""
-    columns = {key: value for key, value in reading.items() if key.endswith("_column")}
-    others = {key: value for key, value in reading.items() if key not in columns}
-    options = ReadOptions(**others)
-    read = read_history(history, options, drivers=[driver] if isinstance(driver, str) else driver, **columns)
-    if in_stock is None:
-        return SalesFiles(read, None, options)
-    columns.pop("quantity_column", None)
-    return SalesFiles(read, read_in_stock(in_stock, ReadOptions(**others | {"sheet": None}), **columns), options)
 
 
 def read_when(option: str, given: object, history: History, reading: ReadOptions) -> datetime.date | int:

@@ -4,19 +4,17 @@ import datetime
 import math
 import numbers
 import os
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError, InputWarning, counted, show
-from simchain.api.fitting import NetworkSource, TableSource, load_network, read_sales, read_when
+from simchain._errors import InputError, counted, show, some
+from simchain.api.fitting import FIT_KEYS, NetworkSource, fit_options, load_network, read_when
+from simchain.api.inputs import Inputs, StockFiles, collecting
+from simchain.files.exports.export import ExportSource
 from simchain.files.scenarios import overwrites
-from simchain.files.stock import read_stock_and_orders
-from simchain.forecast.options import FitOptions
 from simchain.operations.backtest.backtesting import play_through
 from simchain.operations.backtest.result import Backtest
 from simchain.operations.weekly.orders import OrderTables
@@ -24,12 +22,12 @@ from simchain.operations.weekly.routine import Routine
 from simchain.report.text import check_currency
 from simchain.simulation.simulator import Progress, check_seed, silent
 from simchain.simulation.workers import open_workers
-from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import write_csv
 
 Day = datetime.date | int | str
 
-_FIT_KEYS = ("unit", "absent", "distribution", "skip_short", "holidays", "clean")
+_UNSAID = ("report", "workers", "scheduler")
+"""These do not change a page, so its command line leaves them out."""
 _ENDINGS = (".csv", ".xlsx")
 _DAYS_OF_GRACE = 7
 """A run this long after the end of the period that it plans has most likely been given an old export."""
@@ -60,18 +58,19 @@ class Orders(OrderTables):
 
 
 def order(
-    network: NetworkSource,
+    network: NetworkSource | None = None,
     *,
-    sales: TableSource,
-    stock: TableSource,
-    open_orders: TableSource | None = None,
+    sales: ExportSource | None = None,
+    stock: ExportSource | None = None,
+    open_orders: ExportSource | None = None,
+    setup: StrPath | None = None,
     date: Day | None = None,
     unavailable: str | Iterable[str] = (),
     output: StrPath | None = None,
     report: StrPath | None = None,
     plan: StrPath | None = None,
     currency: str | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = silent,
@@ -79,35 +78,38 @@ def order(
 ) -> Orders:
     """Forecast from the `sales`, plan from today's `stock` and `open_orders`, and return today's orders.
 
+    A table is a file or a data frame, a list of them, or a dict with the keys of its table in a set-up file. The
+    `setup` file gives what is not given here; without a `network`, that is simchain.toml by default.
+
     Today is the period after the last of the sales, or the one that holds `date`; later sales are not used. The sources
     named in `unavailable` ship nothing today. `output` (.csv or .xlsx), `report` (HTML) and `plan` (JSON) are files to
     write, and `currency` is shown beside the total cost. Orders always come back: read `feasible`, `attention` and
     `warnings`. Further keywords are those of `fit`, but for `until`.
     """
-    check_currency(currency)
-    sources = {"network": network, "sales": sales, "stock": stock, "open_orders": open_orders}
+    tables = {"sales": sales, "stock": stock, "open_orders": open_orders}
+    unavailable = (unavailable,) if isinstance(unavailable, str) else tuple(unavailable)
+    own = {"date": date, "unavailable": unavailable, "currency": currency, "seed": seed, "output": output, "plan": plan}
+    inputs = _inputs("order", network, setup, tables, options, own, report, workers, scheduler)
+    date, output, report, plan, currency = map(inputs.options.get, ("date", "output", "report", "plan", "currency"))
     if output is not None:
         _check_ending(output)
-    outputs = (output, None), (report, ".html"), (plan, ".json")
-    _check_outputs(outputs, network, [*sources.values(), options.get("in_stock")])
-    if stock is None:
-        raise InputError("orders depend on today's stock; give a table of retailer, product (if any) and on_hand")
-    unavailable = [unavailable] if isinstance(unavailable, str) else list(unavailable)
-    with _collecting() as told:
-        routine, reading = _routine(network, sales, seed, options)
-        today = None if date is None else read_when("date", date, routine.history, reading)
-        count, coming = read_stock_and_orders(stock, open_orders, replace(reading, sheet=None))
+    _check_outputs(((output, None), (report, ".html"), (plan, ".json")), inputs)
+    inputs.require("stock", "orders depend on today's stock, a table of retailer, product and on_hand", "--stock")
+    workers, scheduler = map(inputs.options.get, ("workers", "scheduler"))
+    absent = list(inputs.options.get("unavailable", ()))
+    with collecting() as told:
+        routine, (count, coming) = _read(inputs)
+        today = None if date is None else read_when("date", date, routine.history, inputs.reading)
     assert count is not None
     with open_workers(workers, scheduler) as pool:
-        result = Orders.of(routine, today, (count, coming), unavailable, currency, pool, progress)
+        result = Orders.of(routine, today, (count, coming), absent, currency, pool, progress)
     result = replace(result, warnings=(*(_by_the_clock(result) if date is None else []), *result.warnings, *told))
 
     # The orders come last, so that a failure leaves the old ones as they were.
     if report is not None:
         from simchain.report.html.orders import write_order_report
 
-        given = {"date": date, "unavailable": unavailable, "currency": currency, "seed": seed or None}
-        write_order_report(result, report, *_as_typed(sources | options, given))
+        write_order_report(result, report, *_as_typed(inputs))
     if plan is not None:
         result.plan.save(plan)
     if output is not None:
@@ -116,17 +118,18 @@ def order(
 
 
 def backtest(
-    network: NetworkSource,
+    network: NetworkSource | None = None,
     *,
-    sales: TableSource,
+    sales: ExportSource | None = None,
     start: Day | None = None,
     to: Day | None = None,
-    stock: TableSource | None = None,
-    open_orders: TableSource | None = None,
+    stock: ExportSource | None = None,
+    open_orders: ExportSource | None = None,
+    setup: StrPath | None = None,
     cover: float | None = None,
     report: StrPath | None = None,
     currency: str | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = silent,
@@ -135,25 +138,29 @@ def backtest(
     """Run `order` for each period from `start` to `to`, on the sales known then, and score it on what sold.
 
     `start` is the command's --from, and may be spelled `from_` too. `to` is by default the last period of the sales.
-    `stock` and `open_orders` are those at the start. `cover` is the cover rule's safety stock, in periods of sales.
-    `report` is an HTML file to write, and `currency` is shown beside the total cost. Further keywords are those of
-    `fit`, but for `until`.
+    `stock` and `open_orders` are those at the start, so their files are never taken from the `setup`, which otherwise
+    serves as in `order`. `cover` is the cover rule's safety stock, in periods of sales. `report` is an HTML file to
+    write, and `currency` is shown beside the total cost. Further keywords are those of `fit`, but for `until`.
     """
-    start = options.pop("from_", options.pop("from", start))
-    check_currency(currency)
-    sources = {"network": network, "sales": sales, "stock": stock, "open_orders": open_orders}
-    _check_outputs([(report, ".html")], network, [*sources.values(), options.get("in_stock")])
+    starts = [each for each in (start, options.pop("from_", None), options.pop("from", None)) if each is not None]
+    if len(set(starts)) > 1:
+        raise InputError(f"the first period is given as {some(map(show, starts))}; give it once")
+    tables = {"sales": sales, "stock": stock, "open_orders": open_orders}
+    own = {"start": next(iter(starts), None), "to": to, "cover": cover, "currency": currency, "seed": seed}
+    inputs = _inputs("backtest", network, setup, tables, options, own, report, workers, scheduler)
+    start, to, cover, report, currency = map(inputs.options.get, ("start", "to", "cover", "report", "currency"))
+    workers, scheduler = map(inputs.options.get, ("workers", "scheduler"))
+    _check_outputs([(report, ".html")], inputs)
     if start is None:
-        raise InputError("a backtest needs its first period; give start, such as 2030-01-07")
-    if stock is None and open_orders is not None:
+        raise InputError("a backtest needs its first period; give --from (in Python, start), such as 2030-01-07")
+    if not inputs.tables["stock"].files and inputs.tables["open_orders"].files:
         raise InputError("open orders need the stock that goes with them; give --stock too")
-    if cover is not None and not (isinstance(cover, numbers.Real) and math.isfinite(cover) and cover >= 0):
+    if cover is not None and not (isinstance(cover, numbers.Real) and math.isfinite(cover) and float(cover) >= 0):
         raise InputError(f"cover is {show(cover)}; use a number of periods from 0")
-    with _collecting() as told:
-        routine, reading = _routine(network, sales, seed, options)
-        first = read_when("from", start, routine.history, reading)
-        last = None if to is None else read_when("to", to, routine.history, reading)
-        files = read_stock_and_orders(stock, open_orders, replace(reading, sheet=None))
+    with collecting() as told:
+        routine, files = _read(inputs)
+        first = read_when("from", start, routine.history, inputs.reading)
+        last = None if to is None else read_when("to", to, routine.history, inputs.reading)
     if last is not None and last < first:  # type: ignore[operator]
         raise InputError(f"--to {last} is before --from {first}; swap them")
     with open_workers(workers, scheduler) as pool:
@@ -162,34 +169,36 @@ def backtest(
     if report is not None:
         from simchain.report.html.backtest import write_backtest_report
 
-        given = {"from": first, "to": last, "cover": cover, "currency": currency, "seed": seed or None}
-        write_backtest_report(result, report, *_as_typed(sources | options, given))
+        named, given = _as_typed(inputs)
+        write_backtest_report(result, report, named, {"from": first} | given | {"to": last})
     return result
 
 
-def _routine(
-    network: NetworkSource, sales: TableSource, seed: int, options: Mapping[str, Any]
-) -> tuple[Routine, ReadOptions]:
-    check_seed(seed)
-    settings = FitOptions(**{key: value for key, value in options.items() if key in _FIT_KEYS})
-    reading = {key: value for key, value in options.items() if key not in (*_FIT_KEYS, "in_stock", "driver")}
-    history, flags, how = read_sales(sales, options.get("in_stock"), options.get("driver", ()), reading)
-    return Routine.of(history, flags, load_network(network, how), settings, seed), how
+def _inputs(
+    command: str,
+    network: NetworkSource | None,
+    setup: StrPath | None,
+    tables: Mapping[str, ExportSource | None],
+    options: dict[str, Any],
+    own: Mapping[str, Any],
+    *unsaid: Any,
+) -> Inputs:
+    """`own` are the command's own keywords, and `unsaid` the values of _UNSAID."""
+    tables = {**tables, "in_stock": options.pop("in_stock", None)}
+    own = {"network": network, **own, **dict(zip(_UNSAID, unsaid, strict=True))}
+    inputs = Inputs.of(command, setup, tables, options | own, is_usual=network is None)
+    inputs.accept(*own, "driver", *FIT_KEYS)
+    check_currency(inputs.options.get("currency"))
+    inputs.require("network", f"{command} needs a network", "NETWORK")
+    inputs.require("sales", f"{command} needs sales", "--sales")
+    return inputs
 
 
-@contextmanager
-def _collecting() -> Iterator[list[str]]:
-    """Gather what the readers warn of, so that it stands with the rest. If reading fails, it is told as usual."""
-    told: list[str] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", InputWarning)
-            yield told
-        told += [str(each.message) for each in caught if each.category is InputWarning]
-        caught[:] = [each for each in caught if each.category is not InputWarning]
-    finally:
-        for each in caught:
-            warnings.warn(each.message, stacklevel=4)
+def _read(inputs: Inputs) -> tuple[Routine, StockFiles]:
+    check_seed(seed := inputs.options.get("seed", 0))
+    settings, (history, flags) = fit_options(inputs.options), inputs.sales()
+    network = load_network(inputs.options["network"], inputs.reading)
+    return Routine.of(history, flags, network, settings, seed), inputs.position(network.scenario, history)
 
 
 def _by_the_clock(result: Orders) -> list[str]:
@@ -209,17 +218,17 @@ def _check_ending(path: StrPath) -> None:
         )
 
 
-def _check_outputs(outputs: Sequence[tuple[StrPath | None, str | None]], network: object, inputs: list[object]) -> None:
+def _check_outputs(outputs: Sequence[tuple[StrPath | None, str | None]], inputs: Inputs) -> None:
+    network, taken = inputs.options["network"], inputs.files
     for path, ending in outputs:
         if path is not None:
-            check_writable(path, inputs, ending)
+            check_writable(path, taken, ending)
             if isinstance(network, str | os.PathLike) and overwrites(path, network):
                 raise InputError("is part of the network that is being read; write elsewhere", source=path)
-            inputs = [*inputs, path]
+            taken.append(path)
 
 
-def _as_typed(inputs: Mapping[str, Any], others: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
-    """The network and the options for a page's command line. What was given in memory gets the name of a file."""
-    plain = str, os.PathLike, int, float, list, tuple, type(None)
-    typed = {key: value if isinstance(value, plain) else f"{key}.xlsx" for key, value in inputs.items()}
-    return str(typed.pop("network")), typed | dict(others)
+def _as_typed(inputs: Inputs) -> tuple[str, dict[str, Any]]:
+    """The network and the options for a page's command line."""
+    typed = inputs.as_typed(*_UNSAID, "output", "plan", "start")
+    return str(typed.pop("network", inputs.options["network"])), typed

@@ -1,6 +1,7 @@
 """The main job as two functions, whose keywords follow the command line's options."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +21,7 @@ from simchain.validation.replaying import check_settings, replay_path, replay_pl
 from simchain.validation.verdict import TOLERANCE
 
 if TYPE_CHECKING:
-    import pandas as pd
-
+    from simchain.files.exports.export import ExportSource
     from simchain.model.sales.history import History
     from simchain.validation.result import Replay
 
@@ -79,7 +79,8 @@ def replay(
     seed: int = 0,
     tolerance: float = TOLERANCE,
     scenario: ScenarioSource | None = None,
-    demand: "StrPath | pd.DataFrame | History | None" = None,
+    demand: "ExportSource | History | None" = None,
+    setup: StrPath | None = None,
     absent: str = "auto",
     trace: StrPath | None = None,
     report: StrPath | None = None,
@@ -98,7 +99,7 @@ def replay(
     "zero") says what a period without a row in it means. `trace` (CSV), `report` (HTML) and `export` (a folder or
     .xlsx) are files to write, and `currency` is what the report shows beside costs. Further keywords say how to read
     files: those of `load_scenario`, `sheet`, `retailer_column`, `product_column`, `date_column`, `quantity_column` and
-    `ignore_column`.
+    `ignore_column`. A `setup` file says under [sales] what the columns and words of `demand` mean.
     """
     check_settings(replications, seed, tolerance)
     if demand is not None and replications not in (None, 1):
@@ -124,17 +125,16 @@ def replay(
 
                 saving = saving_of(result, pool, replications, progress)
     else:
-        from simchain.files.history import read_history
         from simchain.model.sales.history import History
         from simchain.validation.alignment import align_demand
 
-        history = demand if isinstance(demand, History) else read_history(demand, options, **columns)
+        history = demand if isinstance(demand, History) else read_demand(demand, setup, reading | columns)
         path = align_demand(history, played.scenario, absent=absent)
         result = replay_path(played, path.demand, tuple(path.notes), seed)
 
     named = {key: os.fspath(value) for key, value in sources.items() if isinstance(value, str | os.PathLike)}
     given = (
-        {"replications": replications, "seed": seed, "tolerance": tolerance, "currency": currency}
+        {"replications": replications, "seed": seed, "tolerance": tolerance, "currency": currency, "setup": setup}
         | named
         | reading
         | columns
@@ -147,6 +147,12 @@ def replay(
         chosen = {key: value for key, value in given.items() if value not in (None, ())}
         write_replay_report(result, report, chosen, saving)
     return result
+
+
+def read_demand(demand: "ExportSource", setup: StrPath | None, reading: Mapping[str, Any]) -> "History":
+    from simchain.api.inputs import Inputs
+
+    return Inputs.of("replay", setup, {"sales": demand}, reading).sales().history
 
 
 def _source_of(demand: object) -> object:

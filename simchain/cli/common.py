@@ -1,17 +1,18 @@
 """What the commands share: options, error handling and printing."""
 
+import copy
 import gc
 import json
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from simchain._errors import InputError, InputWarning
+from simchain._errors import InputError, InputWarning, show, some
 from simchain.cli import streams
 from simchain.report.text import printable
 
@@ -30,6 +31,7 @@ PATH = click.Path(path_type=Path)
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
+setup_option = click.option("--setup", type=PATH, help="The set-up file, which says what to read and what it means.")
 currency_option = click.option("--currency", metavar="TEXT", help="What to show beside costs, such as $ or EUR.")
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="The same seed repeats a run."
@@ -40,6 +42,16 @@ start_option = click.option(
     metavar="PLAN",
     help="Go on from this earlier plan. The nearer it is, the more time that saves.",
 )
+
+
+def table_option(flag: str, text: str) -> Callable[[_Command], _Command]:
+    return click.option(flag, type=PATH, multiple=True, help=f"{text} Repeatable.")
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """With None for each option that the user left at its default, where the set-up file is to have its say."""
+    source = click.get_current_context().get_parameter_source
+    return {key: None if source(key) is click.core.ParameterSource.DEFAULT else value for key, value in options.items()}
 
 
 def worker_options(command: _Command) -> _Command:
@@ -66,6 +78,14 @@ class Commands(click.Group):
         streams.make_forgiving()
         return super().main(*args, **keywords)
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            _refuse_repeats(command, click.Context(command, ctx, name), words)
+        return name, command, words
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings(), streams.announcing_compilation():
@@ -78,6 +98,22 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(INTERRUPTED)
+
+
+def _refuse_repeats(command: click.Command, ctx: click.Context, words: list[str]) -> None:
+    """Of an option that takes one value and is given two, click would keep the last and say nothing."""
+    params = list(map(copy.copy, command.params))
+    single = [param for param in params if isinstance(param, click.Option) and not param.multiple]
+    for option in single:
+        option.multiple = True
+    found: dict[str, Any] = {}
+    with suppress(click.UsageError):  # The command's own parser will say what is wrong.
+        found = click.Command(command.name, params=params).make_parser(ctx).parse_args(list(words))[0]
+    for option in single:
+        if isinstance(values := found.get(option.name or ""), list) and len(set(values)) > 1:
+            flags = " or ".join([*option.opts, *option.secondary_opts])
+            said = "" if option.is_flag else f" ({some(map(show, values))})"
+            raise InputError(f"{flags} is given more than once{said}, and takes one value; give only that")
 
 
 def print_json(document: object) -> None:

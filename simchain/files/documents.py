@@ -12,16 +12,20 @@ from simchain._errors import InputError, show
 from simchain.tabular.decoding import decode
 
 
+def document_text(data: bytes, path: Path, encoding: str | None) -> str:
+    text = unicodedata.normalize("NFC", decode(data, encoding, path))
+    return re.sub("\r\n?", "\n", text).replace("\xa0", " ")
+
+
 def parse_document(data: bytes, path: Path, encoding: str | None) -> Any:
     """JSON if the file looks like it or is named so, otherwise TOML."""
-    text = unicodedata.normalize("NFC", decode(data, encoding, path))
-    text = re.sub("\r\n?", "\n", text).replace("\xa0", " ")
+    text = document_text(data, path, encoding)
     if not text.strip():
         raise InputError("is empty; save or export it again")
     try:
         if text.lstrip().startswith("{") or path.suffix.lower() == ".json":
             return _parse_json(text)
-        return _parse_toml(text, path)
+        return parse_toml(text, path)
     except RecursionError:
         raise InputError("is nested too deeply to be a scenario or a plan; check that it is the right file") from None
     except InputError:
@@ -44,7 +48,7 @@ def _cut_short(text: str, kind: str) -> InputError:
     )
 
 
-def _parse_toml(text: str, path: Path) -> Any:
+def parse_toml(text: str, path: Path) -> Any:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -1,6 +1,6 @@
 """What people call the tables and columns of scenarios, plans and stock lists.
 
-Earlier words are better matches than later ones. A history's headings are in `history/meanings.py`.
+Earlier words are better matches than later ones. A history's headings are in `exports/meanings.py`.
 """
 
 from simchain.tabular.headings import TableNames, vocabulary

@@ -1,21 +1,24 @@
 """What each stock point has and awaits today, from a stock count and open orders as `files.stock` reads them."""
 
 import datetime
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from simchain._errors import MOST_PROBLEMS, InputError, Problem, show, some, suggest
+from simchain._errors import MOST_PROBLEMS, InputError, Problem, counted, show, some, suggest
 from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.calendar import Calendar
+from simchain.model.names import folded, site_within
 from simchain.model.network import NONE, Point
 from simchain.model.scenario import Scenario
 
 _LATEST = 10_000
 """Periods from today. Whatever is due later still is as good as due then."""
+_STALE_DAYS = {"day": 3, "week": 7, "month": 15, "quarter": 31}
+"""A count that is this old, by the length of a period, no longer tells today's stock."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +56,9 @@ def position_at(
     Open `orders` replace the count's in_transit. With neither, the scenario's own on_order is taken to stand.
     Warehouses that are `closed` (source) need no count.
     """
-    notes: list[str] = []
+    notes = list(_staleness(stock, scenario.calendar, period))
     count, strangers = _placed(scenario, stock, notes)
+    count = _fresh(count, scenario.calendar.first_day(period) if scenario.calendar else None, notes)
     on_hand = _free_stock(scenario, count, notes)
     if closed is not None:
         on_hand[np.isnan(on_hand) & np.append(closed, False)[scenario.points.source]] = 0
@@ -104,33 +108,58 @@ def _total(scenario: Scenario, rows: pd.DataFrame) -> Floats:
 
 def _free_stock(scenario: Scenario, count: pd.DataFrame, notes: list[str]) -> Floats:
     """Only a retailer whose customers wait can have less than nothing."""
-    counted = count[count["kind"] == "on_hand"]
-    spellings = counted.drop_duplicates(["point", "retailer", "product"])
+    stocked = count[count["kind"] == "on_hand"]
+    spellings = stocked.drop_duplicates(["point", "retailer", "product"])
     twins = spellings[spellings.duplicated(["point", "folded"])]
     if len(twins):
         raise _refusal(
             twins, (f"{show(name)} is there in another spelling too; keep one row" for name in twins["name"])
         )
-    on_hand, can_owe = _total(scenario, counted), scenario.points.is_retail & scenario.backorders
+    on_hand, can_owe = _total(scenario, stocked), scenario.points.is_retail & scenario.backorders
     if (negative := (on_hand < 0) & ~can_owe).any():
         notes.append(f"Negative counts were taken as 0: {names_of(scenario, negative, on_hand)}.")
     free = np.where(negative, 0, on_hand) - _total(scenario, count[count["kind"].isin(["reserved", "backlog"])])
     if (promised := (free < 0) & ~can_owe).any():
         where = names_of(scenario, promised)
         notes.append(f"More is reserved or owed than is on hand at {where}; the free stock was taken as 0.")
-    return np.where(np.isin(np.arange(len(free)), counted["point"]), np.where(promised, 0.0, free), np.nan)
-
-
-def _folded(name: str) -> str:
-    """Without what exports change: letter case and width, runs of blanks, and the zeros before a number."""
-    name = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-    return name.lstrip("0") or name[:1] if name.isdecimal() else name
+    return np.where(np.isin(np.arange(len(free)), stocked["point"]), np.where(promised, 0.0, free), np.nan)
 
 
 def _respelled(names: Iterable[str], defined: set[str]) -> dict[str, str]:
     """Of the names that are not defined, those that fold like exactly one that is."""
-    alike, spelled = Counter(map(_folded, defined)), {_folded(name): name for name in defined}
-    return {name: spelled[_folded(name)] for name in sorted(set(names) - defined) if alike[_folded(name)] == 1}
+    alike, spelled = Counter(map(folded, defined)), {folded(name): name for name in defined}
+    return {name: spelled[folded(name)] for name in sorted(set(names) - defined) if alike[folded(name)] == 1}
+
+
+def _within(names: Iterable[str], sites: set[str]) -> dict[str, str]:
+    """Of the names that are no site, those of a place in one, such as "Quay/Shelf 2"."""
+    spelled = {folded(site): site for site in sorted(sites)}
+    return {name: spelled[site] for name in sorted(set(names) - sites) if (site := site_within(name, spelled))}
+
+
+def _fresh(count: pd.DataFrame, today: datetime.date | None, notes: list[str]) -> pd.DataFrame:
+    """The count with nothing in the lots that have expired."""
+    lots = count[count["expires"].notna() & (count["quantity"] != 0)]
+    if today is None:
+        notes += ["The plan has no dates, so lots count whenever they expire."] * bool(len(lots))
+        return count
+    first, last = (lots["expires"].map(pick).astype(object) for pick in (min, max))
+    if len(unclear := lots[(first < today) & (last >= today)].drop_duplicates("place")):
+        remedy = "give --date-order dmy or mdy"
+        raise _refusal(unclear, (f"expires on {days[0]} or on {days[-1]}; {remedy}" for days in unclear["expires"]))
+    expired = lots[last < today]
+    if len(lost := expired[expired["kind"] == "on_hand"].groupby("name", sort=False)["quantity"].sum()):
+        notes.append(f"Expired, and left out of the count: {some(f'{name} ({n:,.6g})' for name, n in lost.items())}.")
+    return count.assign(quantity=count["quantity"].where(~count.index.isin(expired.index), 0.0))
+
+
+def _staleness(stock: pd.DataFrame, calendar: Calendar | None, period: int) -> Iterator[str]:
+    days = stock["counted"].dropna()
+    if calendar and len(days) and (age := (calendar.first_day(period) - min(days)).days) >= _STALE_DAYS[calendar.unit]:
+        yield (
+            f"The count is stale: it is of {min(days)}, {counted(age, 'day')} before {calendar.first_day(period)}, "
+            "and was taken as today's stock all the same. Give a newer one."
+        )
 
 
 def _placed(scenario: Scenario, rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -143,8 +172,11 @@ def _placed(scenario: Scenario, rows: pd.DataFrame, notes: list[str]) -> tuple[p
             raise InputError(f"has no retailer column, but the plan has {len(sites)} sites; add one", source=_of(rows))
         retailer = [points.names[0].retailer] * len(rows)
     respelled = _respelled(retailer, sites)
-    retailer = [respelled.get(name, name) for name in retailer]
-    folded = list(map(_folded, product))
+    places = _within(set(retailer) - set(respelled), sites)
+    if places:
+        notes.append(f"Taken as places within a site, and added to it: {some(map(show, places))}.")
+    spelling = [(name if name in places else "", folded(good)) for name, good in zip(retailer, product, strict=True)]
+    retailer = [respelled.get(name) or places.get(name, name) for name in retailer]
     if not points.have_products:
         if len(set(product)) > 1:
             notes.append("The plan has no products, so each retailer's products were summed.")
@@ -161,7 +193,7 @@ def _placed(scenario: Scenario, rows: pd.DataFrame, notes: list[str]) -> tuple[p
 
     index, names = {name: j for j, name in enumerate(points.names)}, list(map(Point, retailer, product))
     point = np.array([index.get(name, NONE) for name in names], dtype=int)
-    rows = rows.assign(point=point, name=list(map(str, names)), folded=folded)
+    rows = rows.assign(point=point, name=list(map(str, names)), folded=pd.Series(spelling, rows.index, object))
     known = rows[point != NONE]
     in_cases, pack = known["in_cases"].to_numpy(bool), points.pack_size[point[point != NONE]]
     unsized = known[in_cases & (pack == 0)].drop_duplicates("point")

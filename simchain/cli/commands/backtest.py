@@ -10,12 +10,13 @@ from simchain.tabular.options import ReadOptions
 
 
 @click.command()
-@click.argument("network", type=common.PATH)
-@click.option("--sales", type=common.PATH, required=True, help="The sales history, with the periods to play.")
-@click.option("--from", "start", metavar="DATE", required=True, help="The first period to play.")
+@click.argument("network", type=common.PATH, required=False)
+@common.setup_option
+@common.table_option("--sales", "The sales history, with the periods to play.")
+@click.option("--from", "start", metavar="DATE", help="The first period to play.")
 @click.option("--to", metavar="DATE", help="The last period to play.  [default: the last of the sales]")
-@click.option("--stock", type=common.PATH, help="The count at the start.  [default: enough until orders arrive]")
-@click.option("--open-orders", type=common.PATH, help="What was on order at the start.")
+@common.table_option("--stock", "The count at the start; by default, enough until orders arrive.")
+@common.table_option("--open-orders", "What was on order at the start.")
 @click.option("--cover", type=float, metavar="PERIODS", help="The cover rule's safety stock.  [default: a week]")
 @click.option("--report", type=common.PATH, help="An HTML page with the service, stock and cost of each period.")
 @common.currency_option
@@ -25,25 +26,29 @@ from simchain.tabular.options import ReadOptions
 @common.worker_options
 @reading_options
 @column_options
-def command(network: Path, as_json: bool, reading: ReadOptions, **options: Any) -> None:
+def command(network: Path | None, as_json: bool, reading: ReadOptions, **options: Any) -> None:
     """Show what ordering with simchain would have done in past weeks.
 
     Each week is ordered as `simchain order` would have, from what was known then, and scored on what sold. A
-    weeks-of-cover rule and the textbook rule play the same weeks.
+    weeks-of-cover rule and the textbook rule play the same weeks. Without NETWORK, simchain.toml in this folder
+    gives the network, the sales and the options.
 
     \b
     Examples:
+      simchain backtest --from 2030-01-07
       simchain backtest network.toml --sales sales.csv --from 2030-01-07
       simchain backtest network.toml --sales sales.csv --from 2030-01-07 --to 2030-03-25 --report backtest.html
     """
     from simchain.api.ordering import backtest
+    from simchain.files.setup import open_setup
     from simchain.report.terminal.backtest import backtest_page
 
     with common.progress_bar() as progress:
-        result = backtest(network, progress=progress, **options, **vars(reading))
+        result = backtest(network, progress=progress, **common.given(options), **vars(reading))
     if as_json:
         common.print_json(result.to_dict())
     else:
-        common.print_page(backtest_page(result, options["report"]))
+        usual = open_setup(options["setup"], is_usual=network is None).options.get("backtest", {})
+        common.print_page(backtest_page(result, options["report"] or usual.get("report")))
     for warning in result.warnings:
         common.warn(warning)

@@ -11,10 +11,9 @@ from simchain.tabular.options import ReadOptions
 @click.command()
 @click.argument("plan", type=common.PATH)
 @click.option("--period", "--date", required=True, help="The plan's period that starts today: its number, or a date.")
-@click.option(
-    "--stock", type=common.PATH, help="A table of retailer, on_hand and in_transit; perhaps product, reserved."
-)
-@click.option("--open-orders", type=common.PATH, help="A table of retailer, quantity and due; perhaps product.")
+@common.table_option("--stock", "A table of retailer, on_hand and in_transit; perhaps product, reserved.")
+@common.table_option("--open-orders", "A table of retailer, quantity and due; perhaps product.")
+@common.setup_option
 @click.option(
     "--unavailable",
     multiple=True,

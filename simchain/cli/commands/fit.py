@@ -17,9 +17,7 @@ _LAWS = ["auto", "normal", "gamma", "lognormal", "negative-binomial", "poisson"]
 def fit_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the flags that shape a forecast, which every command that makes one shares."""
     options = [
-        click.option(
-            "--in-stock", type=common.PATH, help="A table like the history that says when goods were in stock."
-        ),
+        common.table_option("--in-stock", "A table like the history that says when goods were in stock."),
         click.option(
             "--driver", metavar="COLUMN", multiple=True, help="A column that moves sales, such as a price. Repeatable."
         ),
@@ -40,7 +38,8 @@ def fit_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @click.command()
-@click.argument("history", type=common.PATH)
+@click.argument("history", type=common.PATH, required=False)
+@common.setup_option
 @click.option("--periods", type=int, required=True, help="How many periods to forecast.")
 @click.option(
     "-o", "--output", type=common.PATH, help="A .csv for the demand table; .toml, .json or .xlsx for a scenario."
@@ -53,12 +52,12 @@ def fit_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @reading_options
 @column_options
 def command(
-    history: Path, output: Path | None, report: Path | None, as_json: bool, reading: ReadOptions, **options: Any
+    history: Path | None, output: Path | None, report: Path | None, as_json: bool, reading: ReadOptions, **options: Any
 ) -> None:
     """Forecast demand from a sales history.
 
-    HISTORY is a CSV file or a workbook of quantities by retailer and date, long or wide. Without -o, the fit is only
-    shown.
+    HISTORY is a CSV file or a workbook of quantities by retailer and date, long or wide. Without it, simchain.toml in
+    this folder gives the sales and the options. Without -o, the fit is only shown.
 
     \b
     Examples:
@@ -68,16 +67,18 @@ def command(
       simchain fit sales.csv --periods 13 --until 2030-09-29 -o backtest.toml
     """
     from simchain._atomic import check_writable
-    from simchain.api.fitting import check_output, fit, is_table
+    from simchain.api.fitting import check_output, fit_from, fit_inputs, is_table
     from simchain.report.terminal.blocks import files_written
     from simchain.report.terminal.fit import fit_page
 
+    periods, in_stock, setup = (options.pop(key) for key in ("periods", "in_stock", "setup"))
+    inputs = fit_inputs(history, in_stock, setup, common.given(options) | vars(reading))
     if output is not None:
-        check_output(output, [history, options["in_stock"]], options["network"])
+        check_output(output, inputs.files, inputs.options.get("network"))
     if report is not None:
-        check_writable(report, [history, output, options["in_stock"], options["network"]], ".html")
+        check_writable(report, [output, *inputs.files], ".html")
     try:
-        result = fit(history, **options, **vars(reading))
+        result = fit_from(inputs, periods)
     except InputError as error:
         for summary in getattr(error, "__notes__", ()):
             say_what_was_read(summary, as_json)
@@ -87,7 +88,7 @@ def command(
     if report is not None:
         from simchain.report.html.fit import write_fit_report
 
-        write_fit_report(result, report, str(history), options | vars(reading))
+        write_fit_report(result, report, str(history or ""), {"periods": periods} | inputs.as_typed("sales"))
     for warning in result.warnings:
         common.warn(warning)
     if as_json:

@@ -8,12 +8,15 @@ from simchain.cli.commands.fit import fit_options
 from simchain.cli.reading import column_options, reading_options
 from simchain.tabular.options import ReadOptions
 
+_OUTPUTS = {"Orders": "output", "Report": "report", "Plan": "plan"}
+
 
 @click.command()
-@click.argument("network", type=common.PATH)
-@click.option("--sales", type=common.PATH, required=True, help="The sales history, up to the last period.")
-@click.option("--stock", type=common.PATH, required=True, help="Today's count, before today's arrivals.")
-@click.option("--open-orders", type=common.PATH, help="What is on order: retailer, product, quantity and due.")
+@click.argument("network", type=common.PATH, required=False)
+@common.setup_option
+@common.table_option("--sales", "The sales history, up to the last period.")
+@common.table_option("--stock", "Today's count, before today's arrivals.")
+@common.table_option("--open-orders", "What is on order: retailer, product, quantity and due.")
 @click.option("--date", metavar="DATE", help="Today.  [default: the period after the last sales]")
 @click.option("--unavailable", multiple=True, metavar="SUPPLIER", help="A supplier that cannot ship today. Repeatable.")
 @click.option("-o", "--output", type=common.PATH, help="The orders: a .csv, or an .xlsx with a sheet per supplier.")
@@ -26,26 +29,35 @@ from simchain.tabular.options import ReadOptions
 @common.worker_options
 @reading_options
 @column_options
-def command(network: Path, as_json: bool, reading: ReadOptions, **options: Any) -> None:
+def command(network: Path | None, as_json: bool, reading: ReadOptions, **options: Any) -> None:
     """Turn this week's sales, stock and open orders into today's orders.
 
-    NETWORK holds what does not change from week to week: suppliers, lead times, costs and targets. If some target is
-    out of reach, the best orders are written all the same, and the exit status is 3.
+    NETWORK holds what does not change from week to week: suppliers, lead times, costs and targets. Without it,
+    simchain.toml in this folder gives the files and options. If some target is out of reach, the best orders are
+    written all the same, and the exit status is 3.
 
     \b
     Examples:
+      simchain order
       simchain order network.toml --sales sales.csv --stock stock.csv --open-orders open.csv -o orders.xlsx
       simchain order network.toml --sales sales.csv --stock stock.xlsx --date 2030-07-08 --report orders.html
     """
     from simchain.api.ordering import order
+    from simchain.files.setup import open_setup
     from simchain.report.terminal.orders import order_page
 
     with common.progress_bar() as progress:
-        result = order(network, progress=progress, **options, **vars(reading))
+        result = order(
+            network,
+            progress=progress,
+            **common.given(options) | {"unavailable": options["unavailable"]},
+            **vars(reading),
+        )
     if as_json:
         common.print_json(result.to_dict())
     else:
-        written = {"Orders": options["output"], "Report": options["report"], "Plan": options["plan"]}
+        usual = open_setup(options["setup"], is_usual=network is None).options.get("order", {})
+        written = {kind: options[key] or usual.get(key) for kind, key in _OUTPUTS.items()}
         common.print_page(order_page(result, written))
     for warning in result.warnings:
         common.warn(warning)

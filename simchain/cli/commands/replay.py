@@ -17,6 +17,7 @@ from simchain.tabular.options import ReadOptions
 )
 @click.option("--scenario", type=common.PATH, help="Keep the plan, and play it in this scenario instead of its own.")
 @click.option("--demand", type=common.PATH, help="Replay this one demand path, or dated sales history.")
+@common.setup_option
 @absent_option
 @click.option("--trace", type=common.PATH, help="Write one path, a row per cell, to this CSV file.")
 @click.option("--report", type=common.PATH, help="Write a self-contained HTML report.")
@@ -38,13 +39,11 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
       simchain replay min_max.csv --scenario stores.toml
       simchain replay reports/stores.plan.json --demand sales.csv --trace reports/trace.csv
     """
-    from simchain.api.planning import replay
+    from simchain.api.planning import read_demand, replay
 
     if options["demand"] is not None:
-        from simchain.files.history import read_history
-
         columns = {key: value for key, value in options.items() if key.endswith("_column")}
-        options["demand"] = read_history(options["demand"], reading, **columns)
+        options["demand"] = read_demand(options["demand"], options["setup"], vars(reading) | columns)
         say_what_was_read(options["demand"].summary, as_json)
     with common.progress_bar() as progress:
         result = replay(plan, progress=progress, **options, **vars(reading))

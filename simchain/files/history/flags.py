@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simchain._errors import show
-from simchain.files.history.meanings import columns_of, meaning
+from simchain.files.exports.meanings import columns_of, meaning
 from simchain.model.arrays import Floats
 from simchain.tabular.cells import Cell, as_flag, as_text
 from simchain.tabular.headings import says_percent, words_of

@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from simchain._errors import show, some
-from simchain.files.history.meanings import STEP, columns_of, meaning_in, terms
+from simchain.files.exports import signs
+from simchain.files.exports.meanings import STEP, columns_of, meaning_in, numbered_products, terms
 from simchain.tabular.cells import TOTAL, as_text, tidy
 from simchain.tabular.numbers import is_number
 from simchain.tabular.table import Table
@@ -78,6 +79,8 @@ def choose_labels(
 
     if "product" not in found and (products := candidates("product")):
         found["product"] = _product(table, products)
+    elif "product" not in found and (numbered := numbered_products(table)) is not None:
+        found["product"] = numbered
     if "retailer" not in found:
         places = candidates("site") or _depot_or_customer(table, candidates("depot"), candidates("customer"), periods)
         if places := places or ([] if found else candidates("series")):
@@ -166,6 +169,7 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
 
     unnamed = ("series", "identifier", "unknown", *(("document",) if wide else ()))
     retailers = [] if "retailer" in found else usable("area", *unnamed)
+    retailers = [column for column in retailers if not signs.VARIANT(table.titles[column])]
     products = [] if "product" in found else usable("group", *(unnamed if wide else unnamed[:2]))
     groups = [column for column in products if meaning_in(table, column).kind == "group"]
     choices = [{"retailer": column} for column in retailers] + [{"product": column} for column in products]
@@ -179,7 +183,7 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
     if chosen:
         return chosen
 
-    others = usable("site", "depot", "area", "group", *unnamed) if "retailer" in found else []
+    others = usable("site", "depot", "area", "group", "series", "identifier") if "retailer" in found else []
     if parting := [column for column in others if completes(column)]:
         title = show(table.titles[parting[0]])
         table.warn(f"summed the rows that differ only in {title}; to keep them apart, give it as --product-column")

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import show, some
-from simchain.files.history.labels import Codes, combined, count_of, keys_of, repeats
-from simchain.files.history.meanings import LOOSE, columns_of, meaning_in, terms
+from simchain.files.exports.doubts import Reading
+from simchain.files.exports.meanings import LOOSE, columns_of, meaning_in, terms
+from simchain.files.exports.survey import Survey
+from simchain.files.exports.words import COUNT, PACKAGING
+from simchain.files.history.labels import keys_of, repeats
 from simchain.files.history.times import Times
-from simchain.files.history.words import COUNT, PACKAGING
 from simchain.model.arrays import Floats
 from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.tabular.cells import TOTAL, as_text
@@ -23,13 +25,11 @@ _ENOUGH_TO_JUDGE = 8
 """With fewer rows than this, a pattern in a column's numbers is as likely chance."""
 _ODD_CENTS = 0.3
 """Of amounts with two decimals, the share that must need the second one to look like money."""
-_MOST_STATES = 50
-"""A column with more distinct values than this holds no status and no unit."""
-_VOID = re.compile(r"(?i)cancell?ed|void(ed)?|storn(o|iert)|annul[eé]e?|(anul|cancel)ad[oa]")
 
 
-def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> list[int]:
+def choose_quantities(survey: Survey, labels: dict[str, int], times: Times) -> list[int]:
     """One column of units, or one for each retailer. None at all if each row stands for one unit."""
+    table = survey.table
     numeric = [column for column in table.unused() if table.titles[column] and table.mostly(column, is_number)]
     headed = [c for c in columns_of(table, "count", "sales") if c in numeric or _has_digits(table, c)]
     plain = [c for c in table.unused() if spelling(table.titles[c]) in ("quantity", "qty")]
@@ -53,6 +53,11 @@ def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> lis
     vague = [c for c in numeric if kinds[c] == "vague"]
     vague = [c for c in vague if spelling(table.titles[c]) == "value" or not looks_like_money(table, c)]
     pool = unknown + [column for column in vague if not TOTAL.fullmatch(table.titles[column])] or vague
+    if len(pool) == 1 and kinds[pool[0]] == "vague" and _may_be_money(table, pool[0]):
+        title = table.titles[pool[0]]
+        question = f"may well be money; export the units too, or else give --quantity-column {show(title)}"
+        survey.ask(pool[0], question, Reading("if it is units, or to plan in money", {"columns": {"quantity": title}}))
+        survey.settle()
     if len(pool) == 1:
         table.warn(f"took {show(table.titles[pool[0]])} as the quantity; if it is not units, give --quantity-column")
         return pool
@@ -66,6 +71,14 @@ def choose_quantities(table: Table, labels: dict[str, int], times: Times) -> lis
         table.lacks("quantity", "name it with --quantity-column")
     table.warn("has no quantity column, so each row counts as one unit; if there is one, give --quantity-column")
     return []
+
+
+def _may_be_money(table: Table, column: int) -> bool:
+    """Many currencies have no cents. A total is money as a rule, and so is the amount of an invoice."""
+    words = set(terms(table.titles[column]))
+    has_currency = any(re.search("(?i)currency|w[aä]hrung|devise|moneda|moeda", title) for title in table.titles)
+    is_billed = has_currency or bool(columns_of(table, "document"))
+    return bool(words & {"total", "sum", "summe"} or (words & {"value", "amount"} and is_billed))
 
 
 def _names_goods(table: Table, column: int) -> bool:
@@ -137,26 +150,4 @@ def read_quantities(table: Table, columns: Sequence[int]) -> Floats:
     values = np.column_stack([table.numbers(column, MISSING) for column in columns])
     for row, position in np.argwhere(abs(values) > LARGEST_NUMBER)[:20].tolist():
         table.note(f"{values[row, position]:g} is too large; use a number up to 1e15", row, columns[position])
-    negative = values < 0
-    if negative.sum() >= _ENOUGH_TO_JUDGE and not (values > 0).any():
-        table.warn("every quantity is negative, as goods issued are in a stock ledger, so the signs were dropped")
-        return abs(values).ravel()
-    if negative.sum() >= _ENOUGH_TO_JUDGE and negative.sum() > (values > 0).sum():
-        table.warn("most quantities are negative, and count as returns; of a stock ledger, export only the issues")
     return values.ravel()
-
-
-def warn_of_mixtures(table: Table, series: list[Codes]) -> None:
-    """Of rows that are added up though they may not belong together: cancelled ones, or those in another unit."""
-    for column in table.unused():
-        cells, title = table.columns[column], table.titles[column]
-        if table.mostly(column, is_number) or cells.variety > _MOST_STATES:
-            continue
-        if void := [value for value in cells.values if _VOID.fullmatch(as_text(value))]:
-            count = cells.where(void.__contains__).sum()
-            table.warn(f"counted the rows with {show(void[0])} under {show(title)} ({count:,}); if unsold, delete them")
-        if cells.variety > 1 and (meaning_in(table, column).kind == "unit" or spelling(title) == "unit"):
-            owners = combined(np.zeros(len(table), dtype=int), *series)[cells.filled]
-            if count_of(combined(owners, cells.codes[cells.filled])) > count_of(owners):
-                units = some(map(show, filter(None, cells.values)))
-                table.warn(f"added up quantities in different units ({units} under {show(title)}); convert them to one")

@@ -1,21 +1,27 @@
 """From a table to a History, with one line that says what was read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simchain._atomic import StrPath
-from simchain._errors import show, some, suggest
+from simchain._errors import show, some
+from simchain.files.exports.export import Export, ExportSource
+from simchain.files.exports.meanings import HEADINGS, NAME_KINDS, columns_of, meaning
+from simchain.files.exports.rows import Amounts, settle_rows
+from simchain.files.exports.survey import Survey, check_titles, expecting
+from simchain.files.exports.units import find_unit_columns
+from simchain.files.history.amounts import late_rows, units_sold
 from simchain.files.history.flags import choose_flags, in_stock_column, read_driver, read_shares
+from simchain.files.history.joining import joined
 from simchain.files.history.labels import Names, choose_labels, combined, count_of, read_names
-from simchain.files.history.meanings import HEADINGS, NAME_KINDS, meaning
-from simchain.files.history.quantities import choose_quantities, looks_like_money, read_quantities, warn_of_mixtures
+from simchain.files.history.mixtures import ask_of_mixtures
+from simchain.files.history.quantities import choose_quantities, looks_like_money
 from simchain.files.history.times import Times, period_headings, times_across, times_down
 from simchain.model.sales.history import History
-from simchain.tabular.cells import TOTAL, Cell, tidy
-from simchain.tabular.headings import spelling
+from simchain.tabular.cells import TOTAL, Cell
 from simchain.tabular.numbers import is_number
 from simchain.tabular.opening import open_table
 from simchain.tabular.options import ReadOptions
@@ -40,63 +46,110 @@ class _Layout:
     def per_row(self) -> int:
         return max(len(self.values), 1)
 
+    def without(self, rows: np.ndarray) -> "_Layout":
+        labels = {role: label._replace(codes=label.codes[~rows]) for role, label in self.labels.items()}
+        return replace(self, times=self.times._replace(codes=self.times.codes[~rows]), labels=labels)
+
 
 def read_history(
-    source: StrPath | pd.DataFrame,
-    reading: ReadOptions | None = None,
+    source: ExportSource | Export, reading: ReadOptions | None = None, *, drivers: Sequence[str] = (), **columns: Any
+) -> History:
+    """Read a history from table files or data frames. A column that is not named is recognised.
+
+    `drivers` name the columns, such as a price or a promotion flag, to return beside the rows. `columns` are the
+    keywords of `with_columns`.
+    """
+    export = with_columns(Export.of("sales", source, reading), **columns)
+    parts = [_sales_in(part, _listed(drivers)) for part in export.each_file()]
+    check_titles(export)
+    return joined(export, parts)
+
+
+def with_columns(
+    export: Export,
     *,
     retailer_column: str | None = None,
     product_column: str | None = None,
     date_column: str | None = None,
     quantity_column: str | None = None,
-    ignore_column: Sequence[str] | None = (),
-    drivers: Sequence[str] = (),
-) -> History:
-    """Read a history from a table file or a data frame. A column that is not named is recognised.
+    ignore_column: str | Sequence[str] | None = (),
+) -> Export:
+    """With the columns that the command line's options name."""
+    titles = zip(_ROLES, (retailer_column, product_column, date_column, quantity_column), strict=True)
+    columns, ignored = {role: [str(title)] for role, title in titles if title is not None}, _listed(ignore_column)
+    flags = {role: f"--{role}-column" for role in (*columns, *["ignore"] * bool(ignored))}
+    return export.under(Export(export.name, columns=columns, ignore=ignored, flags=flags))
 
-    `drivers` name the columns, such as a price or a promotion flag, to return beside the rows.
-    """
-    titles = dict(zip(_ROLES, (retailer_column, product_column, date_column, quantity_column), strict=True))
-    ignored, drivers = _listed(ignore_column), _listed(drivers)
-    table = _open(source, reading, [*titles.values(), *ignored, *drivers])
-    for title in ignored:
-        table.use(*_named(table, title, "--ignore-column"))
-    extras = {title: _named(table, title, "--driver")[0] for title in drivers}
+
+def _sales_in(export: Export, drivers: list[str]) -> History:
+    table = open_table(export.files[0], export.reading, expecting(HEADINGS, export, drivers))
+    survey = Survey(table, export, optional=["quantity"])  # It may be a measure that each period has.
+    extras = {title: column for title in drivers for column in survey.find(title, "--driver")[:1]}
     table.use(*extras.values())
-    if (shelf := in_stock_column(table)) is not None and shelf not in _matches(table, quantity_column):
-        table.use(shelf)
-    else:
-        shelf = None
+    if "in_stock" not in survey.roles and (shelf := in_stock_column(table)) is not None:
+        survey.assign("in_stock", shelf)
+    likely = next(iter(survey.roles.get("quantity") or columns_of(table, "count", "sales")), None)
+    _keep_what_counts(survey, likely)
 
-    layout = _lay_out(table, titles, of_flags=False)
-    quantity = read_quantities(table, layout.values) if layout.values else np.ones(len(table))
-    warn_of_mixtures(table, [label.codes[:: layout.per_row] for label in layout.labels.values()])
+    layout = _lay_out(survey, of_flags=False)
+    series = combined(np.zeros(len(table), dtype=int), *(n.codes[:: layout.per_row] for n in layout.labels.values()))
+    quantity = units_sold(survey, layout.values)
+    ask_of_mixtures(survey, series, layout.times.codes[:: layout.per_row])
     columns = {"quantity": quantity}
-    if shelf is not None:
+    if (shelf := survey.column("in_stock")) is not None:
         columns["in_stock"] = np.repeat(read_shares(table, [shelf]), layout.per_row)
         layout.origins["in-stock flags"] = _column(table, shelf)
     values = {title: np.repeat(read_driver(table, column), layout.per_row) for title, column in extras.items()}
-    total = f"total {np.nansum(quantity):,.2f}".removesuffix(".00")
+    survey.finish()
+    if layout.per_row == 1 and (late := late_rows(survey, layout.times, quantity)).any():
+        layout = layout.without(late)
+        columns, values = ({name: each[~late] for name, each in own.items()} for own in (columns, values))
+    total = f"total {np.nansum(columns['quantity']):,.2f}".removesuffix(".00")
     if layout.values and meaning(table.titles[layout.values[0]]).kind != "count":
         total += " (which looks like money, not units)" * looks_like_money(table, layout.values[0])
+    if left_out := survey.tally.rows - survey.tally.used:
+        total += f", without {left_out:,} of {survey.tally.rows:,} rows"
     history = _history(table, layout, columns, total)
-    return replace(history, drivers=pd.DataFrame(values, index=history.rows.index), listing=not layout.values)
+    given = pd.DataFrame(values, index=history.rows.index, columns=list(dict.fromkeys(drivers)), dtype=float)
+    return replace(history, drivers=given, listing=not layout.values)
+
+
+def _keep_what_counts(survey: Survey, quantity: int | None) -> None:
+    survey.remove(settle_rows(survey, Amounts(quantity)))
+    if not len(survey.table):
+        reasons = some(survey.tally.left_out, 3)
+        survey.table.fail(
+            f"has no rows left without those with {reasons}; list what counts under keep in the set-up file"
+        )
+    for role in ("retailer", "product"):
+        survey.settle_names(role)
 
 
 def read_in_stock(
-    source: StrPath | pd.DataFrame, reading: ReadOptions | None = None, **columns: str | Sequence[str] | None
+    source: ExportSource | Export, reading: ReadOptions | None = None, sales: Export | None = None
 ) -> History:
     """A history whose quantity is the share of each period, from 0 to 1, in which goods were in stock.
 
-    `columns` are the `*_column` keywords of the history that it goes with. A name that this file lacks is passed over.
+    It goes with some `sales`, and what is said of their names and dates holds for its columns of the same heading.
     """
-    given = {role: title for role in _ROLES[:3] if isinstance(title := columns.get(f"{role}_column"), str)}
-    table = _open(source, reading, list(given.values()))
-    for title in _listed(columns.get("ignore_column")):
-        table.use(*_matches(table, title))
-    layout = _lay_out(table, {role: title for role, title in given.items() if _matches(table, title)}, of_flags=True)
+    export = Export.of("in_stock", source, reading)
+    parts = [_flags_in(part, sales or Export("sales")) for part in export.each_file()]
+    check_titles(export)
+    return joined(export, parts)
+
+
+def _flags_in(export: Export, sales: Export) -> History:
+    shared = {role: titles for role, titles in sales.columns.items() if role in _ROLES[:3]}
+    optional = shared.keys() - export.columns.keys()
+    export = replace(export, columns=shared | dict(export.columns), names={**sales.names, **export.names})
+    table = open_table(export.files[0], export.reading, expecting(HEADINGS, export, sales.ignore))
+    survey = Survey(table, export, optional)
+    table.use(*(column for title in sales.ignore for column in survey.find(title, "ignore", is_needed=False)))
+    _keep_what_counts(survey, None)
+    layout = _lay_out(survey, of_flags=True)
     shares = read_shares(table, layout.values)
     layout.origins["in-stock flags"] = layout.origins.pop("quantities")
+    survey.finish()
     known = shares[~np.isnan(shares)]
     return _history(table, layout, {"quantity": shares}, f"{known.sum() / max(len(known), 1):.1%} in stock")
 
@@ -105,53 +158,41 @@ def _listed(titles: str | Sequence[str] | None) -> list[str]:
     return [titles] if isinstance(titles, str) else [str(title) for title in titles or ()]
 
 
-def _open(source: StrPath | pd.DataFrame, reading: ReadOptions | None, titles: list[str | None]) -> Table:
-    return open_table(source, reading, HEADINGS | {"named": [spelling(str(title)) for title in titles if title]})
-
-
-def _matches(table: Table, title: str | None) -> list[int]:
-    """The columns with this heading, or else with the nearest spelling of it."""
-    for form in (tidy, str.casefold, spelling) if title is not None else ():
-        if columns := [column for column, each in enumerate(table.titles) if form(each) == form(str(title))]:
-            return columns
-    return []
-
-
-def _named(table: Table, title: str, option: str) -> list[int]:
-    if not (columns := _matches(table, title)):
-        table.fail(f"has no column {show(title)} for {option}; {suggest(str(title), filter(None, table.titles))}", -1)
-    return columns
-
-
 def _column(table: Table, column: int) -> str:
     return f"the column {show(table.titles[column])}" if table.titles[column] else "the unnamed column"
 
 
-def _lay_out(table: Table, given: Mapping[str, str | None], of_flags: bool) -> _Layout:
-    titles = {role: title for role, title in given.items() if title is not None}
-    measure = None if _matches(table, titles.get("quantity")) else titles.pop("quantity", None)
-    named = {role: _named(table, title, f"--{role}-column")[0] for role, title in titles.items()}
-    for role, column in named.items():
-        if table.uses(column):
-            table.fail(f"{show(titles[role])} is named for --{role}-column and for another option; choose one", -1)
-        table.use(column)
+def _lay_out(survey: Survey, of_flags: bool) -> _Layout:
+    table, amount = survey.table, "in_stock" if of_flags else "quantity"
+    named = {role: columns[0] for role, columns in survey.roles.items()}
+    measure = None if amount in named else next(iter(survey.export.columns.get(amount, ())), None)
     labels: dict[str, int] = {role: named[role] for role in ("retailer", "product") if role in named}
-    headings = {} if "date" in named or "quantity" in named else period_headings(table, measure)
+    headings = {} if "date" in named or amount in named else period_headings(table, measure)
     if measure is not None and (not headings or all(table.headings[c] == label for c, label in headings.items())):
-        _named(table, measure, "--quantity-column")
+        survey.find(measure, survey.export.flags.get(amount, f"columns.{amount}"))
+    before, unread = len(table), table.unused()
     if headings:
+        find_unit_columns(survey, besides=headings)
         layout, labels, rows = _periods_across(table, labels, headings)
     else:
-        times = times_down(table, named.get("date"))
+        times = times_down(table, named)
+        survey.roles.setdefault("date", [column for column in unread if table.uses(column)])
+        survey.count_out(np.ones(before - len(table), dtype=bool), "no date", is_news=False)
+        find_unit_columns(survey)
         rows = times.codes
-        labels = choose_labels(table, labels, rows, wide=False, has_quantity="quantity" in named)
-        if of_flags:
-            values = choose_flags(table, "retailer" in labels)
+        labels = choose_labels(table, labels, rows, wide=False, has_quantity=amount in named)
+        if amount in named:
+            values = [named[amount]]
         else:
-            values = [named["quantity"]] if "quantity" in named else choose_quantities(table, labels, times)
+            values = choose_flags(table, "retailer" in labels) if of_flags else choose_quantities(survey, labels, times)
         layout = _Layout(times._replace(codes=np.repeat(times.codes, max(len(values), 1))), values)
         layout.origins["quantities"] = _column(table, values[0]) if values else "the number of rows"
     table.use(*layout.values)
+    if len(layout.values) == 1 and not headings:
+        survey.roles[amount] = layout.values
+    for role in labels.keys() - named.keys():
+        survey.assign(role, labels[role])
+        survey.settle_names(role)
 
     folded = [title.casefold() for title in table.titles]
     for column in (*labels.values(), *([] if headings else layout.values)):
@@ -159,7 +200,7 @@ def _lay_out(table: Table, given: Mapping[str, str | None], of_flags: bool) -> _
             table.note("two columns have this heading; rename or delete one", -1, column)
     for role, label in read_names(table, labels, rows).items():
         layout.labels[role] = label._replace(codes=np.repeat(label.codes, layout.per_row))
-        layout.origins[f"{role}s"] = _column(table, labels[role])
+        layout.origins[f"{role}s"] = " and ".join(_column(table, column) for column in survey.roles[role])
     if not headings and len(layout.values) > 1:
         names = [table.titles[column] for column in layout.values]
         layout.labels["retailer"] = Names(names, np.tile(np.arange(len(names)), len(table)))
@@ -198,7 +239,6 @@ def _periods_across(
 
 
 def _history(table: Table, layout: _Layout, columns: dict[str, np.ndarray], total: str) -> History:
-    table.source.finish()
     blank, times = np.isnan(columns["quantity"]), layout.times
     if blank.all():
         table.fail("every quantity is blank; export it again, or name another column with --quantity-column")

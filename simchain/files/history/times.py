@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from simchain._errors import show, some
-from simchain.files.history import words as known
-from simchain.files.history.meanings import NAME_KINDS, columns_of, meaning, terms
+from simchain.files.exports import words as known
+from simchain.files.exports.meanings import NAME_KINDS, columns_of, meaning, terms
 from simchain.files.history.undated import settle_undated
 from simchain.files.vocabulary import COLUMNS
 from simchain.tabular.cells import Cell, as_text
@@ -122,8 +122,9 @@ def times_across(table: Table, headings: dict[int, Cell]) -> Times:
     return _compose(table, parts, len(headings), f"{origin} and {show(table.titles[years[0]])}")
 
 
-def times_down(table: Table, column: int | None) -> Times:
-    """From the `column` that is named, else one of dates, else a year and its part, else one of period numbers."""
+def times_down(table: Table, named: Mapping[str, int]) -> Times:
+    """From the column that is `named`, else one of dates, else a year and its part, else one of period numbers."""
+    column = named.get("date")
     if column is None:
         dated = [c for c in table.unused() if _holds_dates(table, c)]
         column = min(dated, key=lambda c: _rank(table, c), default=None)
@@ -142,7 +143,7 @@ def times_down(table: Table, column: int | None) -> Times:
             table.fail("numbers its periods within years; add a column of dates, or head the periods week or month", -1)
     table.use(column)
     table.columns[column] = _without_times_of_day(table.columns[column])
-    settle_undated(table, column)
+    settle_undated(table, column, named)
     origin = f"the column {show(table.titles[column])}"
     return _times(table, table.periods(column), table.columns[column].codes, origin)
 

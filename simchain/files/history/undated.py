@@ -1,10 +1,11 @@
 """The rows of a history that have no date: further lines of an order, totals, and remarks."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
-from simchain.files.history.meanings import columns_of
+from simchain.files.exports.meanings import columns_of
 from simchain.model.arrays import Bools
 from simchain.tabular.cells import as_text
 from simchain.tabular.dates import is_period
@@ -17,9 +18,9 @@ _STRAY_SHARE, _LONG_EXPORT = 0.02, 1000
 """Up to this share of an export of so many rows may lack a date, and be left out with a warning."""
 
 
-def settle_undated(table: Table, dates: int) -> None:
+def settle_undated(table: Table, dates: int, named: Mapping[str, int]) -> None:
     """Complete or skip the rows without a date whose purpose is plain. Any other is left to be refused."""
-    _complete_order_lines(table, dates)
+    _complete_order_lines(table, dates, named)
     undated = table.columns[dates].where(lambda c: (t := as_text(c)).casefold() in ("", *MISSING) or _TOTAL.search(t))
     undated |= _footer(table, dates)
     if not undated.any() or undated.all():
@@ -29,11 +30,16 @@ def settle_undated(table: Table, dates: int) -> None:
     filled, numeric = sum(cells.filled for cells in columns), sum(cells.where(is_number) for cells in columns)
     skipped = np.zeros_like(undated)
     skipped[undated] = np.logical_or(labelled, (filled == 1) & (numeric == 0))
-    skipped |= _sums(table, undated)
+    skipped |= _sums(table, undated, named)
     if 0 < (undated & ~skipped).mean() <= _STRAY_SHARE and len(table) >= _LONG_EXPORT:
         table.skip(undated, f"{undated.sum():,} of {len(table):,} rows have no date; their quantities are not counted")
     else:
         table.skip(skipped, "a total or a remark with no date")
+
+
+def _or_named(table: Table, named: Mapping[str, int], role: str, *kinds: str) -> list[int]:
+    """The column that is named for a role, if any, and then the unread ones of some kinds."""
+    return [*([named[role]] if role in named else []), *columns_of(table, *kinds)]
 
 
 def _footer(table: Table, dates: int) -> Bools:
@@ -46,10 +52,14 @@ def _footer(table: Table, dates: int) -> Bools:
     return found
 
 
-def _complete_order_lines(table: Table, dates: int) -> None:
+def _complete_order_lines(table: Table, dates: int, named: Mapping[str, int]) -> None:
     """Shops write an order's date and place on its first line only, and repeat its number or leave that out too."""
-    orders, products = columns_of(table, "document"), columns_of(table, "product")
-    heads = [column for column in (dates, *columns_of(table, *_PLACES)) if not table.columns[column].filled.all()]
+    orders, products = columns_of(table, "document"), _or_named(table, named, "product", "product")
+    heads = [
+        column
+        for column in (dates, *_or_named(table, named, "retailer", *_PLACES))
+        if not table.columns[column].filled.all()
+    ]
     if not (orders and products and heads):
         return
     further = np.zeros(len(table), dtype=bool)
@@ -63,11 +73,13 @@ def _complete_order_lines(table: Table, dates: int) -> None:
         table.fill_down(column, further)
 
 
-def _sums(table: Table, undated: Bools) -> Bools:
+def _sums(table: Table, undated: Bools, named: Mapping[str, int]) -> Bools:
     """The undated rows that add up the rows above them: all, those since the last total, or those that share a cell."""
     found, rows = np.zeros_like(undated), np.flatnonzero(undated)
-    measures = [c for c in columns_of(table, "count", "sales", "vague", "unknown") if table.mostly(c, is_number)][:1]
-    labels = [table.columns[column] for column in columns_of(table, *_PLACES, "product", "unit")]
+    measures = _or_named(table, named, "quantity", "count", "sales", "vague", "unknown")
+    measures = [column for column in measures if table.mostly(column, is_number)][:1]
+    names = *_or_named(table, named, "retailer", *_PLACES), *_or_named(table, named, "product", "product", "unit")
+    labels = [table.columns[column] for column in names]
     for cells in (table.columns[column] for column in measures):
         for mark in (0, 1):
             values = cells.spread([readings(value)[mark] or 0.0 for value in cells.values], float)

@@ -6,25 +6,36 @@ from dataclasses import replace
 import pandas as pd
 
 from simchain._errors import InputError, show
+from simchain.files.exports.export import Export, ExportSource
+from simchain.files.exports.units import Known
 from simchain.files.stock.count import read_stock
 from simchain.files.stock.open_orders import read_open_orders
-from simchain.files.stock.sheets import TableSource, named_sheets
+from simchain.files.stock.sheets import named_sheets
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.sources import warn
 
 
 def read_stock_and_orders(
-    stock: TableSource | None, open_orders: TableSource | None, options: ReadOptions
+    stock: ExportSource | Export | None,
+    open_orders: ExportSource | Export | None,
+    options: ReadOptions,
+    known: Known | None = None,
 ) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """Whichever are given. Without `open_orders`, a sheet of them in the stock's workbook is read."""
-    if open_orders is None and stock is not None and (sheet := named_sheets(stock, options).get("open_orders")):
-        warn(stock, f"took the open orders from its sheet {show(sheet)}")
-        open_orders = stock
-    count = None if stock is None else read_stock(stock, options)
-    orders = None if open_orders is None else read_open_orders(open_orders, replace(options, sheet=None))
-    if count is not None and orders is not None and isinstance(stock, str | os.PathLike):
+    """Whichever have files. Without any of `open_orders`, a sheet of them in the stock's workbook is read."""
+    counts = Export.of("stock", () if stock is None else stock, options)
+    coming = Export.of("open_orders", () if open_orders is None else open_orders, replace(options, sheet=None))
+    for file in () if coming.files else counts.files:
+        if sheet := named_sheets(file, counts.reading).get("open_orders"):
+            warn(file, f"took the open orders from its sheet {show(sheet)}")
+            coming = replace(coming, files=(*coming.files, file))
+    known = known or Known()
+    count = read_stock(counts, None, known, bool(coming.files)) if counts.files else None
+    orders = read_open_orders(coming, None, known.after(counts)) if coming.files else None
+    if count is not None and orders is not None and all(isinstance(file, str | os.PathLike) for file in counts.files):
         rows = [set(zip(table["source"], table["place"], strict=True)) for table in (count, orders)]
-        if rows[0] & rows[1]:
+        if shared := rows[0] & rows[1]:
             remedy = 'put the orders in a file of their own, or on a sheet named "open orders"'
-            raise InputError(f"the same table would be both the stock and the open orders; {remedy}", source=stock)
+            raise InputError(
+                f"the same table would be both the stock and the open orders; {remedy}", source=min(shared)[0]
+            )
     return count, orders

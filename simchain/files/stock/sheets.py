@@ -4,10 +4,9 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from simchain._atomic import StrPath
 from simchain._errors import InputError, Problem
+from simchain.files.exports.export import Export, TableSource
+from simchain.files.exports.survey import expecting
 from simchain.files.stock import headings
 from simchain.tabular.decoding import read_bytes
 from simchain.tabular.formats import TEXT, Sheet, format_of, sheets_of
@@ -15,8 +14,6 @@ from simchain.tabular.headings import Vocabulary, match
 from simchain.tabular.opening import open_table
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.table import Table
-
-TableSource = StrPath | pd.DataFrame
 
 
 def visible_sheets(source: TableSource, options: ReadOptions) -> list[Sheet]:
@@ -37,13 +34,13 @@ def named_sheets(source: TableSource, options: ReadOptions) -> dict[str, str]:
     return {role: names[at] for role, at in match(names, headings.SHEETS).items()} if len(names) > 1 else {}
 
 
-def open_sheet(role: str, source: TableSource, options: ReadOptions | None, vocabulary: Vocabulary) -> Table:
+def open_sheet(export: Export, vocabulary: Vocabulary) -> Table:
     """--sheet cannot serve for all of a command's files, so the remedy for several sheets is to name one."""
-    options = options or ReadOptions()
+    role, (source,), options = export.name, export.files, export.reading
     options = options if options.sheet else replace(options, sheet=named_sheets(source, options).get(role))
     try:
-        return open_table(source, options, vocabulary, may_be_empty=role == "open_orders")
+        return open_table(source, options, expecting(vocabulary, export), may_be_empty=role == "open_orders")
     except InputError as error:
-        remedy = f'name the one to read "{role.replace("_", " ")}"'
+        remedy = f'name the one to read "{export.label}", or give its name as sheet in the set-up file'
         problems = (Problem(p.place, p.message.replace("choose one with --sheet", remedy)) for p in error.problems)
         raise InputError(*problems, source=error.source) from None

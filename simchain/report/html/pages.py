@@ -34,7 +34,7 @@ def command_line(words: Sequence[str], options: Mapping[str, Any]) -> str:
         else:
             for each in value if isinstance(value, list | tuple) else [value]:
                 flags += [f"--{flag}", str(each)]
-    return shlex.join(["simchain", *words, *flags, "--report", "report.html"])
+    return shlex.join(["simchain", *filter(None, words), *flags, "--report", "report.html"])
 
 
 def _shown(value: object) -> object:

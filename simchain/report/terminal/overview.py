@@ -11,7 +11,7 @@ from simchain.report.wording.scenario import unmet_demand
 _MOST_PERIODS = 26
 
 
-def _size(overview: dict[str, Any]) -> str:
+def size_of(overview: dict[str, Any]) -> str:
     kinds = "supplier", "warehouse", "retailer", "product", "lane", "period"
     counts = {kind: counted(overview[f"{kind}s"], kind) if overview[f"{kind}s"] else "" for kind in kinds}
     if overview.get("any_retailer"):
@@ -23,7 +23,7 @@ def _size(overview: dict[str, Any]) -> str:
 
 def _valid(kind: str, overview: dict[str, Any]) -> Page:
     name = f": {overview['name']}" if overview["name"] else "."
-    return [line(f"The {kind} is valid{name}", "bold green"), line(_size(overview))]
+    return [line(f"The {kind} is valid{name}", "bold green"), line(size_of(overview))]
 
 
 def overview_page(overview: dict[str, Any]) -> Page:

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from simchain import InputError
+from simchain.files.exports.export import Export
 from simchain.files.history import read_history, read_in_stock
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*as retailers")
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*as retailers")
     ],
 )
 def test_in_stock_in_each_layout(write, text):
-    rows = read_in_stock(write("s.csv", text), product_column="not here").rows
+    rows = read_in_stock(write("s.csv", text), sales=Export("sales", columns={"product": ["not here"]})).rows
     assert sorted(rows.itertuples(index=False, name=None)) == [("A", 1, 1), ("A", 2, 0), ("B", 1, 0.5), ("B", 2, 1)]
 
 

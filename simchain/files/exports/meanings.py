@@ -1,11 +1,13 @@
 """What a heading says that its column holds."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from simchain.files.history import words as known
+from simchain.files.exports import signs
+from simchain.files.exports import words as known
 from simchain.files.vocabulary import COLUMNS
 from simchain.tabular.headings import spelling, words_of
 from simchain.tabular.numbers import is_number
@@ -27,6 +29,8 @@ STEP = 100
 NAME_KINDS = ("site", "depot", "customer", "product")
 """The kinds of column that surely hold names."""
 
+_DESCRIPTIONS_EACH = 1.5
+"""Some products are described in two ways, and some share a description."""
 _LABELS = {
     "site": known.SITE,
     "depot": known.DEPOT,
@@ -172,3 +176,14 @@ def columns_of(table: Table, *kinds: str) -> list[int]:
         column for column, found in meanings.items() if found.kind in kinds and table.columns[column].filled.any()
     ]
     return sorted(chosen, key=lambda column: (kinds.index(meanings[column].kind), meanings[column].rank))
+
+
+def numbered_products(table: Table) -> int | None:
+    """A bare "No." or "Code" is the product's if a description follows it, and the two go together."""
+    unused = table.unused()
+    for code, text in itertools.pairwise(unused):
+        if text == code + 1 and signs.CODE(table.titles[code]) and signs.DESCRIPTION(table.titles[text]):
+            codes, texts = table.columns[code], table.columns[text]
+            if texts.variety / _DESCRIPTIONS_EACH <= codes.variety <= texts.variety * _DESCRIPTIONS_EACH:
+                return code
+    return None

@@ -1,0 +1,271 @@
+"""Bringing a table's amounts into one unit for each product: the one that it is sold in."""
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from simchain._errors import show, some
+from simchain.files.exports import signs
+from simchain.files.exports.doubts import Reading
+from simchain.files.exports.export import PACK, TABLES, Export
+from simchain.files.exports.meanings import NAME_KINDS, meaning_in
+from simchain.files.exports.survey import Survey
+from simchain.files.exports.unit_words import CASES, MEASURES, SINGLE, Unit, unit_of
+from simchain.model.arrays import Bools, Floats
+from simchain.model.names import folded
+from simchain.tabular.cells import as_text
+from simchain.tabular.grids import Column
+from simchain.tabular.numbers import MISSING
+
+_MOST_UNITS = 50
+_EXAMPLE_SIZE = 12
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the network and the tables read so far say. All names are folded."""
+
+    retailers: frozenset[str] = frozenset()
+    products: frozenset[str] = frozenset()
+    units: Mapping[str, str] = field(default_factory=dict)  # by product
+    has_packs: bool = True
+
+    def after(self, export: Export) -> "Known":
+        """With the units of a table that has been read, for the products that had none."""
+        units = {product: unit for tally in export.tallies for product, unit in tally.units.items()}
+        return replace(self, units={**units, **self.units})
+
+
+class Scale(NamedTuple):
+    """For each row: what to multiply its amounts by, and whether they are then in the network's packs."""
+
+    factor: Floats
+    in_cases: Bools
+
+
+def find_unit_columns(survey: Survey, besides: Container[int] = ()) -> None:
+    """Assign "uom", "base_uom", "conversion" and "pack_size". A unit in which goods are only bought or sold is none."""
+    table, name = survey.table, survey.export.name
+    if "units" not in TABLES[name].keys:
+        return
+    foreign = {"sales": [signs.BUYING], "stock": [signs.BUYING, signs.ORDERING, signs.SELLING]}.get(
+        name, [signs.SELLING]
+    )
+    found: dict[str, list[int]] = {}
+    for column in table.unused():
+        title = table.titles[column]
+        if signs.CONVERSION(title) or signs.PACK_SIZE(title):
+            role = "conversion" if signs.CONVERSION(title) else "pack_size"
+            found.setdefault(role if survey.holds_numbers(column) else "", []).append(column)
+        elif signs.UNIT(title) and not signs.OTHER_UNIT(title) and _may_be_units(survey, column):
+            is_foreign = any(sign(title) for sign in foreign)
+            found.setdefault("other" if is_foreign else "base_uom" if signs.BASE_UNIT(title) else "uom", []).append(
+                column
+            )
+    # Of a unit and an order unit, it is the latter that an order is in.
+    found.get("uom", []).sort(key=lambda c: not (signs.BUYING(table.titles[c]) or signs.ORDERING(table.titles[c])))
+    if "other" in found and "uom" not in found:
+        found.pop("conversion", None)
+    for role in ("uom", "base_uom", "conversion", "pack_size"):
+        if role not in survey.roles:
+            survey.assign(role, *found.get(role, [])[:1])
+    table.use(*found.get("other", ()))
+    for column in table.unused() if "uom" not in survey.roles else ():
+        if column not in besides and _holds_units(survey, column):
+            words = some(show(text) for text in map(as_text, table.columns[column].values) if text)
+            survey.ask_role(column, f"holds {words}, which may be units", {"uom": "if each row is in this unit"})
+
+
+def _may_be_units(survey: Survey, column: int) -> bool:
+    """A bare "Unit" may also stand over quantities, or over the names of branches."""
+    cells = survey.table.columns[column]
+    if not cells.filled.any() or survey.table.mostly(column, lambda cell: not any(map(str.isalpha, as_text(cell)))):
+        return False
+    is_bare = signs.plain(survey.titles[column]) in ("unit", "units", "unidade", "unidad", "measure")
+    return not is_bare or cells.variety == 1 or any(unit_of(as_text(v)).is_known for v in cells.sample(_MOST_UNITS))
+
+
+def _holds_units(survey: Survey, column: int) -> bool:
+    cells, title = survey.table.columns[column], survey.titles[column]
+    if cells.variety > _MOST_UNITS or meaning_in(survey.table, column).kind in (*NAME_KINDS, "area"):
+        return False
+    texts = [text for text in map(as_text, cells.values) if text]
+    units = list(map(unit_of, texts))
+    has_packs = any(len(t) > 2 and (u.name in (CASES, "pallets") or u.size) for t, u in zip(texts, units, strict=True))
+    is_aside = signs.ASIDE(title) or signs.REMARK(title) or signs.VARIANT(title) or signs.DESCRIPTION(title)
+    return has_packs and not is_aside and all(unit.is_known for unit in units)
+
+
+def scale_of(survey: Survey, amount: int | None, products: Column | None, known: Known) -> Scale:
+    """By the columns that `find_unit_columns` found. `amount` is the column of the main quantity."""
+    table, rows = survey.table, len(survey.table)
+    plain = Scale(np.ones(rows), np.zeros(rows, dtype=bool))
+    if not survey.roles.keys() & {"uom", "base_uom", "conversion"} or not rows:
+        return plain
+    products = products or Column([""], np.zeros(rows, dtype=int))
+    if (base := survey.column("base_uom")) is not None:
+        _record(survey, products, table.columns[base], np.ones(rows, dtype=bool))
+    others = [c for c in table.unused() if survey.holds_numbers(c) and not signs.MONEY(table.titles[c])]
+    if amount is not None and _is_base(survey, amount, others):
+        return plain
+    stated = _stated_factors(survey, amount, others, products)
+    scale = (
+        _by_words(survey, products, stated, known)
+        if "uom" in survey.roles
+        else plain._replace(factor=np.where(stated > 0, stated, 1.0))
+    )
+    if amount is not None and (scale.factor != 1).any():
+        own = survey.rough_numbers(amount)
+        if given := [c for c in others if np.allclose(survey.rough_numbers(c) * scale.factor, own) and own.any()]:
+            table.use(*given)  # The amount has been converted already, from this column.
+            return plain
+        table.use(*(c for c in others if np.allclose(survey.rough_numbers(c), own * scale.factor)))
+    return scale
+
+
+def _is_base(survey: Survey, amount: int, others: Sequence[int]) -> bool:
+    """In a count, "Stock qty" says so only beside another quantity."""
+    title, entered = survey.titles[amount], [c for c in others if signs.QUANTITY(survey.titles[c])]
+    if not signs.BASE(title) or not (entered or "base" in signs.plain(title)):
+        return False
+    survey.table.use(*(c for c in entered if len(signs.plain(survey.titles[c]).split()) == 1))
+    return True
+
+
+def _stated_factors(survey: Survey, amount: int | None, others: Sequence[int], products: Column) -> Floats:
+    """Each row's units per unit of entry, from a column of factors or one of base quantities; 0 if it has none."""
+    table, uom = survey.table, survey.column("uom")
+    single = np.ones(len(table), dtype=bool)
+    if uom is not None:
+        single = table.columns[uom].where(lambda cell: not as_text(cell) or unit_of(as_text(cell)).name == SINGLE)
+    own = np.zeros(len(table)) if amount is None else survey.rough_numbers(amount)
+    bases = [column for column in others if signs.BASE(table.titles[column])]
+    if (column := survey.column("conversion")) is not None:
+        factors = np.nan_to_num(table.numbers(column, MISSING))
+        is_borne_out = any(np.allclose(survey.rough_numbers(base), own * factors) for base in bases)
+        if "conversion" not in survey.named and not is_borne_out and (single & (factors > 0) & (factors != 1)).any():
+            question = "may turn the quantities into units, though no column says that they are in packs"
+            survey.ask_role(column, question, {"conversion": "if each quantity is to be multiplied by it"})
+        return np.asarray(factors)
+    for base in bases if uom is not None else ():
+        ratio = np.round(np.divide(survey.rough_numbers(base), own, out=np.zeros(len(table)), where=own != 0), 6)
+        pairs = pd.DataFrame({"product": products.codes, "unit": table.columns[uom].codes, "ratio": ratio})[own != 0]  # type: ignore[index]
+        is_steady = len(pairs.drop_duplicates()) == len(pairs.drop_duplicates(["product", "unit"]))
+        # "Stock qty" may also be what is on the shelf.
+        is_sure = "stock" not in signs.plain(table.titles[base]) or (ratio[single & (own != 0)] == 1).all()
+        if (
+            is_steady
+            and is_sure
+            and (ratio >= 0).all()
+            and ((ratio % 1 == 0).all() or single.any() or "base" in signs.plain(table.titles[base]))
+        ):
+            table.use(base)
+            return np.where(own != 0, ratio, 1.0)
+    return np.zeros(len(table))
+
+
+def _pairs(products: Column, units: Column, rows: Bools) -> Iterator[tuple[str, str, Any]]:
+    """Each product and unit that share some of `rows`, with the positions of those rows."""
+    at = np.flatnonzero(rows)
+    keys = products.codes[at].astype(np.int64) * len(units.values) + units.codes[at]
+    order = np.argsort(keys, kind="stable")
+    distinct, starts = np.unique(keys[order], return_index=True)
+    for key, own in zip(distinct.tolist(), np.split(at[order], starts[1:]), strict=False):
+        product, unit = divmod(key, len(units.values))
+        yield as_text(products.values[product]), as_text(units.values[unit]), own
+
+
+def _record(survey: Survey, products: Column, units: Column, rows: Bools) -> None:
+    for product, text, _ in _pairs(products, units, rows & units.filled):
+        if not unit_of(text).size:
+            survey.tally.units.setdefault(folded(product), unit_of(text).name)
+
+
+def _by_words(survey: Survey, products: Column, stated: Floats, known: Known) -> Scale:
+    table, column = survey.table, survey.roles["uom"][0]
+    cells, is_sales = table.columns[column], survey.export.name == "sales"
+    factor, in_cases = np.where(stated > 0, stated, 1.0), np.zeros(len(table), dtype=bool)
+    said = {folded(word): size for word, size in survey.export.units.items()}
+    said = {w: {folded(p): n for p, n in s.items()} if isinstance(s, Mapping) else s for w, s in said.items()}
+    sizes = np.zeros(len(table))
+    if (packs := survey.column("pack_size")) is not None:
+        sizes = survey.rough_numbers(packs)
+    own: dict[str, str] = {}  # by product: the unit that the owner says it is planned in
+    left: list[tuple[str, str, Any]] = []
+    for product, text, rows in _pairs(
+        products, cells, cells.where(lambda c: as_text(c).casefold() not in ("", *MISSING))
+    ):
+        size, unit = said.get(folded(text)), unit_of(text)
+        size = size.get(folded(product)) if isinstance(size, Mapping) else size
+        is_cases = size == PACK or (size is None and unit.name == CASES and not _is_usual(survey, product, unit, known))
+        if size is None:
+            rows = rows[stated[rows] <= 0]
+        if isinstance(size, float) or (size is None and unit.size):
+            factor[rows] = size or unit.size
+            if size == 1:
+                own[folded(product)] = unit.name
+            continue
+        if is_cases:
+            factor[rows] = np.where(sizes[rows] > 0, sizes[rows], 1.0)
+            rows = rows[sizes[rows] <= 0]
+        sold_in = known.units.get(folded(product), SINGLE)
+        if is_cases and not is_sales and (size == PACK or (known.has_packs and sold_in in (SINGLE, *MEASURES))):
+            in_cases[rows] = True
+        elif len(rows):
+            left.append((product, text, rows))
+    _settle_rest(survey, column, left, known)
+    survey.tally.units = own | survey.tally.units
+    if is_sales and (sized := [t for t in map(as_text, cells.values) if unit_of(t).size and folded(t) not in said]):
+        table.warn(f"turned {some(map(show, sized), 4)} into single units; stock and orders must be in those too")
+    return Scale(factor, in_cases)
+
+
+def _is_usual(survey: Survey, product: str, unit: Unit, known: Known) -> bool:
+    """Whether the product is counted in this unit anyway."""
+    return (known.units.get(folded(product)) or survey.tally.units.get(folded(product))) == unit.name
+
+
+def _settle_rest(survey: Survey, column: int, left: list[tuple[str, str, Any]], known: Known) -> None:
+    """Amounts stay as they are if their unit is the product's usual one. The first table to name that sets it."""
+    usual, is_sales = survey.tally.units, survey.export.name == "sales"
+    unsure: dict[str, list[str]] = {}
+    taken: dict[str, None] = {}
+    for product, text, _ in sorted(left, key=lambda each: (unit_of(each[1]).name != SINGLE, -len(each[2]))):
+        unit, key = unit_of(text), folded(product)
+        is_plain = unit.name == SINGLE or unit.name in MEASURES
+        if key not in usual and key not in known.units and (is_plain or is_sales):
+            usual[key] = unit.name
+            taken |= {} if is_plain else {text: None}
+        if not _is_usual(survey, product, unit, known):
+            unsure.setdefault(text, []).append(product)
+    for text, goods in unsure.items():
+        target = known.units.get(folded(goods[0])) or usual.get(folded(goods[0]), SINGLE)
+        whose = f" ({some(map(show, goods), 3)})" * bool(goods[0])
+        question = f"it is not known how many {target} one {show(text)} is{whose}"
+        if unit_of(text).name == CASES and not is_sales:
+            question = f"{show(text)} stands for cases of unknown size; set its pack_size in the network{whose}"
+        survey.ask(column, question, *_sizes(text, target, goods, known.has_packs and not is_sales))
+    if taken and not unsure:
+        survey.table.warn(
+            f"some goods are sold in {some(map(show, taken), 4)}, so their stock and orders are taken to be in that "
+            "unit too; say what one holds under units in the set-up file, with 1 if this is right"
+        )
+
+
+def _sizes(text: str, target: str, goods: Sequence[str], has_packs: bool) -> Iterator[Reading]:
+    own, wanted = MEASURES.get(unit_of(text).name), MEASURES.get(target)
+    if own and wanted and own[0] == wanted[0]:
+        yield Reading(
+            f"to convert it to {target}",
+            {"units": {text: dict.fromkeys(goods, own[1] / wanted[1]) if goods[0] else own[1] / wanted[1]}},
+        )
+        return
+    if has_packs:
+        yield Reading("if one is a pack of the network's pack_size", {"units": {text: PACK}})
+    yield Reading(f"if one holds {_EXAMPLE_SIZE}: put the right number", {"units": {text: _EXAMPLE_SIZE}})
+    if 1 < len(goods) <= _MOST_UNITS:
+        yield Reading("if that differs by product", {"units": {text: dict.fromkeys(goods, _EXAMPLE_SIZE)}})
+    yield Reading("if it is the unit that the plan is in", {"units": {text: 1}})

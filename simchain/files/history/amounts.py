@@ -1,0 +1,104 @@
+"""From the quantities as written to the units that were sold: signs, returns, units, and rows far past the rest."""
+
+import numpy as np
+
+from simchain._errors import counted
+from simchain.files.exports import signs
+from simchain.files.exports.doubts import Reading
+from simchain.files.exports.survey import Survey
+from simchain.files.exports.units import Known, scale_of
+from simchain.files.history.quantities import looks_like_money, read_quantities
+from simchain.files.history.times import Times
+from simchain.model.arrays import Bools, Floats
+
+_ENOUGH_NEGATIVES = 8
+_MOST_RETURNS = 0.5
+"""Negative quantities that come to more than this share of the others are hardly returns."""
+_MOST_LATE_DATES, _LEAST_GAP_DAYS = 10, 8
+_USUAL_GAPS, _EARLIER_GAPS = 3, 1.5
+"""A gap before late rows is so many times the usual one, and the longest before it."""
+
+
+def units_sold(survey: Survey, columns: list[int]) -> Floats:
+    """For the cells of `columns`, row by row. Without any, each row is one unit."""
+    table, per_row = survey.table, max(len(columns), 1)
+    values = read_quantities(table, columns) if columns else np.ones(len(table))
+    against = np.repeat(survey.against, per_row)
+    values = _signed(survey, values, against, columns[0] if len(columns) == 1 else None)
+    if against.any():
+        values = np.where(against, -abs(values), values)
+    if len(columns) == 1:
+        _ask_of_returns(survey, columns[0])
+        for column in survey.roles.get("returned", ()):
+            values = values - abs(np.nan_to_num(read_quantities(table, [column])))
+    products = None if (product := survey.column("product")) is None else table.columns[product]
+    factor = scale_of(survey, columns[0] if len(columns) == 1 else None, products, Known()).factor
+    return values * np.repeat(factor, per_row)
+
+
+def _signed(survey: Survey, values: Floats, against: Bools, column: int | None) -> Floats:
+    """A stock ledger shows what was sold as negative, and may hold what came in as well."""
+    table, rule = survey.table, survey.export.signs
+    negative = (values < 0) & ~against
+    if rule is None and negative.sum() >= _ENOUGH_NEGATIVES:
+        out, back = -values[negative].sum(), values[(values > 0) & ~against].sum()
+        titles = [*(survey.titles[c] for c in survey.roles.get("status", ())), *survey.export.keep]
+        is_sorted = any(signs.MOVEMENT(title) or signs.TYPE(title) for title in titles)
+        if not back:
+            table.warn("every quantity is negative, as goods issued are in a stock ledger, so the signs were dropped")
+            rule = "reversed"
+        elif is_sorted and back < _MOST_RETURNS * out:
+            table.warn("took negative quantities as sales and positive ones as returns, as in a stock ledger")
+            rule = "reversed"
+        elif out > _MOST_RETURNS * back:
+            survey.ask(
+                column,
+                f"the negative quantities come to {out:,.6g}, and the positive ones to {back:,.6g}",
+                Reading("if the negative ones are sales, and the others deliveries", {"signs": "negative only"}),
+                Reading("if the negative ones are sales, and the others returns", {"signs": "reversed"}),
+                Reading("if the positive ones are sales, and the others returns", {"signs": "as written"}),
+            )
+    if rule == "negative only":
+        return np.where(against, values, np.maximum(-values, 0))
+    return 0 - values if rule == "reversed" else values
+
+
+def _ask_of_returns(survey: Survey, quantity: int) -> None:
+    table = survey.table
+    for column in () if signs.NET(survey.titles[quantity]) else table.unused():
+        title = survey.titles[column]
+        if not (signs.RETURNED(title) or signs.CANCELLED(title)) or "able" in signs.plain(title):
+            continue
+        is_other = signs.MONEY(title) or signs.PERCENT(title) or signs.NOT_AN_AMOUNT(title)
+        if is_other or not survey.holds_numbers(column) or not survey.rough_numbers(column).any():
+            continue
+        if signs.QUANTITY(title) or not looks_like_money(table, column):
+            question = f"may be units that are to be taken off {survey.shown(quantity)}"
+            survey.ask_role(column, question, {"returned": "if they are to be taken off"})
+
+
+def late_rows(survey: Survey, times: Times, quantity: Floats) -> Bools:
+    """The few rows, if any, that lie far past all others. A slip in a date, or an order for later, would move today."""
+    none = np.zeros(len(quantity), dtype=bool)
+    if survey.export.late_rows == "keep" or times.key != "date":
+        return none
+    is_given = ~np.isnan(quantity)
+    counts = np.bincount(times.codes[is_given], minlength=len(times.periods))
+    used = np.flatnonzero(counts)
+    gaps = np.diff(times.periods[used]) / np.timedelta64(1, "D")
+    for at in range(max(len(gaps) - _MOST_LATE_DATES, _MOST_LATE_DATES // 2), len(gaps)):
+        before, after = counts[used[: at + 1]], counts[used[at + 1 :]]
+        longest = max(_USUAL_GAPS * np.quantile(gaps[:at], 0.9), _EARLIER_GAPS * gaps[1:at].max(), _LEAST_GAP_DAYS)
+        # Trade that starts again has its usual rows, at its usual pace.
+        is_thin = after.mean() <= np.median(before) / 2 or (gaps[at + 1 :] > np.median(gaps[:at])).all()
+        if gaps[at] >= longest and is_thin and (after.sum() == 1 or after.sum() <= before.sum() / 10):
+            late = np.asarray((times.codes > used[at]) & is_given)
+            if len(after) == 1 and after[0] > max(np.median(before) / 2, 1):
+                return none
+            first, last = (str(times.periods[used[i]])[:10] for i in (at + 1, at))
+            reason = f"from {first} on, {counted(int(gaps[at]), 'day')} after the other sales end on {last}"
+            remedy = 'correct the date, or if it is right, put late_rows = "keep" under [sales] in the set-up file'
+            is_news = survey.export.late_rows is None
+            survey.count_out(late, f"{reason}; {remedy}" if is_news else reason, is_news)
+            return late
+    return none
