@@ -108,8 +108,5 @@ def test_open_orders_take_delivery_headings_and_those_of_a_history(site, item):
 
 def test_rows_that_an_unknown_column_tells_apart_are_no_plain_duplicates():
     table = pd.DataFrame({"store": "Ely", "What": ["tea", "jam"], "on_hand": [1, 2]})
-    with (
-        pytest.warns(InputWarning),
-        pytest.raises(InputError, match="only 'store', 'What', 'on_hand'; if 'What' names"),
-    ):
+    with pytest.raises(InputError, match="only 'store', 'What', 'on_hand'; if 'What' names"):
         read_stock(table)

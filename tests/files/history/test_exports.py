@@ -137,17 +137,21 @@ def test_a_sale_without_a_date_is_not_taken_for_a_total(write):
 
 
 @pytest.mark.parametrize(
-    ("columns", "cells", "warning"),
+    ("columns", "cells", "warning", "total"),
     [
-        ("qty", ["-2", "-3"], "signs were dropped"),
-        ("qty,UoM", ["2,PC", "3,BOX"], "different units"),
-        ("qty,Status", ["2,Paid", "3,Cancelled"], "'Cancelled' under 'Status'"),
+        ("qty", ["-2", "-3"], "signs were dropped", 20),
+        ("qty,Status", ["2,Paid", "3,Cancelled"], "'Cancelled' under 'Status'", 8),
     ],
 )
-def test_doubtful_sums_are_announced(write, columns, cells, warning):
+def test_doubtful_sums_are_announced(write, columns, cells, warning, total):
     lines = [f"{period},{cells[period % 2]}" for period in range(1, 9)]
     with pytest.warns(InputWarning, match=warning):
-        assert read_history(write("h.csv", "\n".join([f"week,{columns}", *lines]))).rows.quantity.sum() == 20
+        assert read_history(write("h.csv", "\n".join([f"week,{columns}", *lines]))).rows.quantity.sum() == total
+
+
+def test_pieces_and_boxes_are_not_added_up(write):
+    with pytest.raises(InputError, match="how many units one 'BOX' is"):
+        read_history(write("h.csv", "week,qty,UoM\n1,2,PC\n2,3,BOX\n"))
 
 
 @pytest.mark.parametrize("other", ["MILL LANE", "Mill  Lane", "Mill Lane.", "\uff2dill Lane"])

@@ -64,7 +64,7 @@ def test_items_on_one_side_only_a_misspelt_store_and_a_later_count():
 
 
 def test_a_missing_column_names_the_headings_found():
-    coming = pd.DataFrame({"Whither": ["S0"], "qty": 5})
+    coming = pd.DataFrame({"Whither": ["Elsewhere"], "qty": 5})
     with pytest.raises(simchain.InputError, match="no retailer column, only 'Whither', 'qty'"):
         order(network(), sales_of(100, 50), stock_of(0, 0), coming)
 
