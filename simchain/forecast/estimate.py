@@ -9,10 +9,10 @@ from simchain.forecast.calibration import laws, tails
 from simchain.forecast.calibration.accuracy import TrialRecord
 from simchain.forecast.calibration.spread import spread
 from simchain.forecast.cleaning.cleaned import Cleaned
-from simchain.forecast.models import drivers, effects, newcomers, pooled, rolling, seasons
+from simchain.forecast.models import drivers, effects, newcomers, occasional, pooled, rolling, seasons
 from simchain.forecast.signals import Signals
 from simchain.forecast.units import SPANS
-from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.calendar import MONTHS_IN
 from simchain.model.sales.periods import Sales
 
@@ -64,6 +64,7 @@ def estimate(cleaned: Cleaned, signals: Signals, distribution: str, aim: tails.A
     fitted = ~cleaned.closed & ~short
     if fitted.any():
         _fit(result, cleaned, signals, fitted, distribution, aim)
+        _hold_to_total(result, cleaned, signals)
     if short.any():
         _borrow(result, cleaned, short, fitted, distribution, aim)
     result.mean, result.sd = _rounded(np.where(cleaned.off_season, 0, result.mean), result.sd, result.distribution)
@@ -118,6 +119,24 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     ]
     nearly_normal = (suited == "normal") | ((suited == "poisson") & (forecast.mean.mean(axis=0) >= _SYMMETRIC_POISSON))
     result.warnings += _shape_warnings(sales, laws.far_from_normal(trials, errors.trial_sd) | ~nearly_normal, used)
+
+
+def _hold_to_total(result: Estimate, cleaned: Cleaned, signals: Signals) -> None:
+    """Scale the occasional sellers to the forecast of their total. That knows no drivers, so with any they stay."""
+    if signals.drivers or (found := occasional.find(cleaned, ~too_short(cleaned))) is None:
+        return
+    (members, total), horizon = found, len(result.mean)
+    own = np.where(cleaned.off_season, 0, result.mean)[:, members].sum(axis=1, keepdims=True)
+    together = replace(cleaned.sold, names=cleaned.sold.names[:1], quantity=total)
+    known = _effects(together, np.zeros(1, dtype=bool), signals, horizon)
+    wanted = occasional.forecast_total(known, horizon, _cycle(together)[0], together.unit == "day")
+    factor = ratio(wanted, own, otherwise=1.0)
+    result.mean[:, members] *= factor
+    result.sd[:, members] *= np.sqrt(factor)
+    result.notes.append(
+        f"The {members.sum():,} series that sell only now and then were scaled to the forecast of their total, "
+        f"by a factor of {ratio((factor * own).sum(), own.sum(), otherwise=1.0):.2f}."
+    )
 
 
 def _borrow(result: Estimate, cleaned: Cleaned, short: Bools, fitted: Bools, law: str, aim: tails.Aim) -> None:

@@ -18,6 +18,8 @@ _UNLIKELY = 0.01
 """A silence is no accident if chance would bring one like it into this share of such histories, or fewer."""
 _LAUNCH_UNITS = 10, 25
 """Sales in every period since the first make a launch at this total: of several periods, and of one."""
+_FALSE_STARTS = 2
+"""So many series that began well and broke off say nothing of the next one."""
 _WAIT_FOR_LAUNCH = 3
 """So many silent periods before sales without a break make a launch."""
 _MOSTLY = 0.75
@@ -67,17 +69,27 @@ def explain(sales: Floats, in_stock: Floats, holiday: Bools, spans: Spans, daily
     stopped |= unbroken & regular & (blank > spans.stock_out) & selling[-1].any() & (chance[-1] < _UNLIKELY)
 
     launched = regular & (length[0] >= np.where(spells == 0, _WAIT_FOR_LAUNCH, telling))
-    launched |= (
-        (spells == 0)
-        & (np.nansum(sales, axis=0) >= np.where(selling.sum(axis=0) > 1, *_LAUNCH_UNITS))
-        & ~(zero & last_spell).any(axis=0)
-    )
+    launched |= (spells == 0) & ~(zero & last_spell).any(axis=0) & _is_promising(sales, zero)
     launched |= implausible[0]
     # A yearly closure is left to the season, once it is over. Until then it would pull the level down.
     yearly = _also_in_other_years(zero & started, sales, spans.year) & trading
     shut = yearly | resting | (holiday & (zeros <= (_DAYS_OFF if daily else 1))) | (last_spell & stopped)
     guessed = zero & implausible & started & np.isnan(in_stock) & ~shut
     return Silences(launched & ~started & ~resting & (zeros >= 2), guessed, off_season, last_spell & stopped)
+
+
+def _is_promising(sales: Floats, zero: Bools) -> Bools:
+    """The series that have sold enough for a launch, unless most that began as well fell silent in the next period."""
+    selling = sales > 0
+    opening = selling & ~np.logical_or.accumulate(zero & np.logical_or.accumulate(selling))
+    run, broke_off = opening.sum(axis=0), (zero & np.logical_or.accumulate(selling)).any(axis=0)
+    promising, nth = np.zeros(len(run), dtype=bool), opening.cumsum(axis=0)
+    for periods in range(1, _REGULAR):
+        units = np.where(opening & (nth <= periods), sales, 0).sum(axis=0)
+        alike = (run >= periods) & (units >= _LAUNCH_UNITS[periods == 1])
+        ended, went_on = (alike & (run == periods) & broke_off).sum(), (alike & (run > periods) & ~selling[0]).sum()
+        promising |= alike & (run == periods) & (ended <= max(went_on, _FALSE_STARTS))
+    return np.asarray(promising | ((run >= _REGULAR) & (np.nansum(sales, axis=0) >= _LAUNCH_UNITS[0])))
 
 
 def _closing_days(sales: Floats) -> Bools:

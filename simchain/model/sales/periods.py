@@ -193,7 +193,11 @@ def _series_of(rows: pd.DataFrame) -> tuple[tuple[Point, ...], Ints]:
 
 def _dated_periods(days: np.ndarray, series: Ints, last: datetime.date, usual_unit: str) -> tuple[Calendar, Ints, int]:
     """The rows' calendar, each row's period in it, and the number of periods up to `last`."""
-    calendar = detect_calendar(days, series, usual_unit)
+    # Where most series have sold on one day only, the few steps between sales are luck, and all dates show the unit.
+    one_day = np.empty(series.max() + 1, days.dtype)
+    one_day[series] = days
+    is_sparse = np.mean(np.bincount(series, days != one_day[series]) == 0) > 0.5 and np.ptp(days).item().days >= 7
+    calendar = detect_calendar(days, 0 * series if is_sparse else series, usual_unit)
     # A weekly row dated a little off the usual weekday belongs to the nearest week.
     period = calendar.periods_of(days + (3 if calendar.unit == "week" else 0))
     count = calendar.period_of(last) + 1
