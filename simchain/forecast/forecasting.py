@@ -12,6 +12,7 @@ from simchain.forecast.estimate import Estimate, estimate, too_short
 from simchain.forecast.models.newcomers import LEAST_HISTORY
 from simchain.forecast.network import Network
 from simchain.forecast.options import FitOptions
+from simchain.forecast.sense import TotalGap, total_gap
 from simchain.forecast.signals import Signals
 from simchain.forecast.tabulated import Tabulated
 from simchain.model.documents.keys import MOST_CELLS
@@ -34,6 +35,7 @@ class DemandForecast:
     aim: Aim
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    total_gap: TotalGap | None  # it is the first of the warnings too
 
     @property
     def names(self) -> tuple[Point, ...]:
@@ -89,7 +91,8 @@ def _forecast(table: Tabulated, periods: int, options: FitOptions, aim: Aim) -> 
     if np.isnan(known.in_stock).all():
         notes.append("Sales understate demand wherever stock ran out. If you know when it did, give --in-stock.")
     warnings += [*sales.warnings, *cleaned.warnings(), *doubts, *fitted.warnings]
-    return DemandForecast(cleaned, fitted, aim, tuple(notes), tuple(warnings))
+    gap = total_gap(cleaned.sold, fitted.mean)
+    return DemandForecast(cleaned, fitted, aim, tuple(notes), (*([str(gap)] if gap else []), *warnings), gap)
 
 
 def _too_little(cleaned: Cleaned) -> str:

@@ -1,11 +1,12 @@
 """The planner's network: a scenario that may leave its demand, its horizon and its list of retailers to a fit."""
 
 import copy
-from collections.abc import Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from simchain._errors import some
 from simchain.forecast import completion
 from simchain.forecast.calibration.tails import Aim
 from simchain.forecast.completion import ANY_RETAILER, Document
@@ -70,6 +71,20 @@ class Network(NamedTuple):
                 if product is None or product in retailers[site or ANY_RETAILER].get("products", [product]):
                     ranges.setdefault(site or retailer, set()).add(product)
         return ranges
+
+    def overruled(self, sold: Sequence[Point]) -> Iterator[str]:
+        """A warning, if the network gives any of the `sold` a demand of its own, by name or through "*"."""
+        has_own = dict(zip(self.scenario.points.names, self.scenario.demand.expected.sum(axis=0) > 0, strict=True))
+
+        def is_stated(retailer: str, product: str | None) -> bool:
+            models = (Point(site, good) for site in (retailer, ANY_RETAILER) for good in (product, None))
+            return next((has_own[model] for model in models if model in has_own), False)
+
+        if stated := [point for point in sold if is_stated(*point)]:
+            yield (
+                f"The network's own demand for {some(stated)} is not used, since there are sales to go by. "
+                "Remove its mean and sd there; to plan by them instead, leave those sales out."
+            )
 
     def aim(self) -> Aim:
         """The quantile and the span of periods that the typical retailer's stock has to cover."""

@@ -37,6 +37,7 @@ def to_scenario(
         remarks = _left_unfitted(network, future.names)
         document = _stocking(network.scenario, future.names)
         remarks += _over_horizon(document, network.scenario, calendar, len(used), keep_dates)
+        remarks += network.overruled(future.names)
     settings: Document = {"name": document.get("name", name), "periods": len(used)}
     if calendar:
         settings["start"] = calendar.start

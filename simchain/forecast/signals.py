@@ -1,20 +1,17 @@
 """What is known beside the sales, laid over their periods and series: stock flags, drivers and holidays."""
 
-import datetime
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from simchain._errors import InputError, show, some, suggest
+from simchain._errors import InputError, show, some
 from simchain.forecast.units import SPANS
 from simchain.forecast.windows import known_median
 from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.sales.history import History
 from simchain.model.sales.periods import Sales
 
-_AROUND_A_HOLIDAY = {"day": range(-4, 2), "week": range(-1, 2)}
-"""The periods that each get an effect, counted from the one that holds the holiday. Longer units have that one only."""
 _LATER_FLAGS = 400
 """Flags may begin after the periods that are fitted, as in a backtest's first weeks: by as many again, and these."""
 
@@ -91,7 +88,10 @@ def stock_flags(flags: History, sales: Sales, slack: int) -> Floats:
 
 
 def filled(name: str, values: Floats, sales: Sales) -> tuple[Floats, list[str]]:
-    """A driver without gaps, and a warning if its future has any. A gap takes the series' median, of late if it can."""
+    """A driver without gaps, and a warning if its future has any or its past no change.
+
+    A gap takes the series' median, of late if it can.
+    """
     known, recent = len(sales.quantity), 4 * SPANS[sales.unit].nearby + 1
     past, missing = values[:known], np.isnan(values[known:])
     if np.isnan(past).all():
@@ -99,7 +99,9 @@ def filled(name: str, values: Floats, sales: Sales) -> tuple[Floats, list[str]]:
     usual = known_median(past)
     usual = np.where(np.isnan(usual), np.nanmedian(past), usual)
     if set(np.unique(past[~np.isnan(past)])) == {1}:  # a flag that is ticked or left blank
-        return np.nan_to_num(values), []
+        return np.nan_to_num(values), _unlearnt(name, np.nan_to_num(past))
+    if constant := _unlearnt(name, past):
+        return np.where(np.isnan(values), usual, values), constant
     lately = known_median(past[-recent:])
     default = np.where(np.arange(len(values))[:, None] < known, usual, np.where(np.isnan(lately), usual, lately))
     warnings = []
@@ -112,35 +114,10 @@ def filled(name: str, values: Floats, sales: Sales) -> tuple[Floats, list[str]]:
     return np.where(np.isnan(values), default, values), warnings
 
 
-def holiday_periods(place: str, sales: Sales, periods: int) -> dict[str, Bools]:
-    """The periods at and around each public holiday of a country, such as US, or of a region, such as DE-BY."""
-    import holidays  # slow to import
-
-    if sales.calendar is None:
-        raise InputError("has numbered periods, in which --holidays cannot be placed; give dates, or leave it out")
-    country, _, region = place.upper().partition("-")
-    countries = holidays.list_supported_countries()
-    if country not in countries:
-        raise InputError(f"--holidays {show(place)} is no country's code; give one such as US, GB or DE-BY")
-    regions = {name.upper(): name for name in countries[country]}
-    if region and region not in regions:
-        raise InputError(f"--holidays {show(place)} names no region of {country}; {suggest(region, regions)}")
-    years = range(sales.calendar.start.year, sales.calendar.first_day(periods).year + 2)
-    table = holidays.country_holidays(country, subdiv=regions.get(region), years=years, observed=False)
-    # Easter is a Sunday, so few countries list it.
-    days: dict[str, list[datetime.date]] = {
-        "Easter": [(pd.Timestamp(y, 1, 1) + pd.offsets.Easter()).date() for y in years]
-    }
-    for day in sorted(table):
-        for name in table.get_list(day):
-            days.setdefault(name, []).append(day)
-
-    found: dict[bytes, tuple[str, Bools]] = {}
-    for offset in sorted(_AROUND_A_HOLIDAY.get(sales.unit, [0]), key=abs):
-        for name, dates in days.items():
-            held = sales.calendar.periods_of(np.array(dates, dtype="datetime64[D]"))
-            flags = np.isin(np.arange(periods), held + offset)
-            # A holiday that never leaves its month is part of the yearly season.
-            if flags.any() and (sales.unit in _AROUND_A_HOLIDAY or len({date.month for date in dates}) > 1):
-                found.setdefault(flags.tobytes(), (f"{name} {offset:+}", flags))
-    return dict(found.values())
+def _unlearnt(name: str, past: Floats) -> list[str]:
+    if (np.fmax.reduce(past) > np.fmin.reduce(past)).any():
+        return []
+    return [
+        f"The driver {show(name)} never changes in any series' past, so its effect cannot be learnt, and its future "
+        "values are ignored. Fill in its past values, or allow for the change by hand."
+    ]

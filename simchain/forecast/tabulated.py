@@ -9,6 +9,7 @@ import pandas as pd
 
 from simchain._errors import InputError, some
 from simchain.forecast import signals
+from simchain.forecast.holiday_calendar import holiday_periods
 from simchain.forecast.network import Network
 from simchain.forecast.options import FitOptions
 from simchain.model.arrays import Floats
@@ -65,7 +66,7 @@ class Tabulated:
             values = self._by_cell(self.history.drivers[name].loc[self.rows.index], sales, periods)
             drivers[str(name)], doubts = signals.filled(str(name), values, sales)
             warnings += doubts
-        holidays = signals.holiday_periods(place, sales, len(sales.quantity) + periods) if place else {}
+        holidays = holiday_periods(place, sales, len(sales.quantity) + periods) if place else {}
         return signals.Signals(in_stock, drivers, holidays), warnings
 
     def _by_cell(self, column: "pd.Series[Any]", sales: Sales, ahead: int) -> Floats:

@@ -20,3 +20,6 @@ SPANS = {
     "quarter": Spans(year=4, drift=0, nearby=4, stock_out=1, long_silence=3, step=3, remembered=60),
     "period": Spans(year=None, drift=0, nearby=6, stock_out=6, long_silence=13, step=3, remembered=1461),
 }
+
+RECENT = {"day": 28, "week": 13, "month": 6, "quarter": 4, "period": 13}
+"""The periods of sales that a planner's rule of thumb goes by."""
