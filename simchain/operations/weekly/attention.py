@@ -1,24 +1,27 @@
 """The lines that need a planner's decision, each with its reason."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from simchain._errors import counted, some
+from simchain.forecast.units import RECENT, SPANS
 from simchain.model.arrays import Bools, ratio
 from simchain.model.network import NONE
 from simchain.model.tables import point_table
 from simchain.operations.arrays import passed_up
 from simchain.operations.weekly.lines import Lines
-from simchain.operations.weekly.outlook import RECENT, Outlook
+from simchain.operations.weekly.outlook import Outlook
 from simchain.operations.weekly.routine import Routine
+from simchain.operations.weekly.sense import Doubt
 from simchain.optimization.splitting.horizon import order_cycle
 from simchain.validation.verdict import TOLERANCE
 
-STOCK_OUT, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED = KINDS = (
+STOCK_OUT, STOPPED, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED = LINE_KINDS = (
     "stock-out",
+    "empty shelf",
     "unusual order",
     "excess stock",
     "late",
@@ -36,6 +39,10 @@ _DRY = 0.05
 """The chance of not filling all orders from which a warehouse is named as a cause."""
 _UNUSUAL_FACTOR, _UNUSUAL_SDS = 2, 3
 """An order is unusual if it is this many times the usual, and more by so many sd of recent sales."""
+_MISSED_SALES = 3
+"""A silence is no accident if a stock point would have sold in so many of its periods."""
+_YEAR = 52
+"""Of periods of unknown length. What has not sold for a year is no longer asked about."""
 _EXCESS = {"day": 56, "week": 8, "month": 3, "quarter": 2, "period": 8}
 """Stock is in excess if it lasts this many periods longer than it has to."""
 
@@ -47,21 +54,28 @@ class _Item(NamedTuple):
     reason: str
 
 
-def attention(lines: Lines, uncounted: Mapping[int, str], strangers: pd.DataFrame) -> pd.DataFrame:
-    """See `Orders.attention`. Each `uncounted` stock point has a remark, and the `strangers` are `unplanned`."""
+def attention(
+    lines: Lines, uncounted: Mapping[int, str], strangers: pd.DataFrame, doubts: Sequence[Doubt]
+) -> pd.DataFrame:
+    """See `Orders.attention`. The `doubts` come first, and name no stock point.
+
+    Each `uncounted` stock point has a remark, and the `strangers` are `unplanned`.
+    """
     quantity = lines.table["quantity"].to_numpy()
     reason = "It is missing from the count and was taken as empty."
     missing = (
         _Item(j, 0, quantity[j], f"{reason} {remark or 'Count it before its order is sent.'}")
         for j, remark in uncounted.items()
     )
-    found = zip(KINDS, (_stock_outs(lines), _unusual(lines), _excess(lines), _late(lines), missing), strict=False)
+    of_each_kind = _stock_outs(lines), _stopped(lines), _unusual(lines), _excess(lines), _late(lines), missing
+    found = zip(LINE_KINDS, of_each_kind, strict=False)
     rows = [(kind, *item) for kind, items in found for item in sorted(items, key=lambda item: -item.units)]
     table = pd.DataFrame(rows, columns=["kind", *_Item._fields]).astype({"point": int, "units": float})
     names = point_table(lines.plan.scenario).iloc[table["point"]].reset_index(drop=True)
     when = [lines.outlook.when(period) for period in table["period"]]
     table = pd.concat([table[["kind"]], names], axis=1).assign(when=when, units=table["units"], reason=table["reason"])
-    parts = [part for part in (table, strangers.reindex(columns=table.columns, fill_value="")) if len(part)]
+    first = pd.DataFrame(doubts, columns=Doubt._fields).assign(when=lines.outlook.when(0))
+    parts = [part.reindex(columns=table.columns, fill_value="") for part in (first, table, strangers) if len(part)]
     return pd.concat(parts, ignore_index=True) if parts else table
 
 
@@ -156,6 +170,28 @@ class _Causes:
                 above = self._upstream(sent, origin)
                 full, dry = full + above[0], [*dry, names[source], *above[1]]
         return list(dict.fromkeys(full)), list(dict.fromkeys(dry))
+
+
+def _stopped(lines: Lines) -> Iterator[_Item]:
+    """An empty shelf sells nothing, so its forecast fades, and it would stay empty for good."""
+    outlook, position = lines.outlook, lines.position
+    cleaned, spans = outlook.forecast.cleaned, SPANS[outlook.unit]
+    sold = np.nan_to_num(outlook.by_point(cleaned.sold.quantity))[-(spans.year or _YEAR) :].clip(0)
+    silence = (sold > 0)[::-1].argmax(axis=0)
+    trading = len(sold) - silence - (sold > 0).argmax(axis=0)
+    missed = silence * (sold > 0).sum(axis=0) / np.maximum(trading, spans.nearby)
+    has_stopped = (outlook.by_point(cleaned.closed.astype(float), 0.0) > 0) | (
+        (missed >= _MISSED_SALES) & (silence > spans.stock_out)
+    )
+    is_resting = outlook.by_point(cleaned.off_season[0].astype(float), 0.0) > 0
+    stays_empty = position.on_hand + position.due.sum(axis=0) + lines.table["quantity"].to_numpy() <= 0
+    for j in np.flatnonzero(has_stopped & stays_empty & ~is_resting & sold.any(axis=0)).tolist():
+        rate = sold[:, j].sum() / trading[j]
+        text = (
+            f"It sold {_units(rate)} a {outlook.unit}, and then nothing for {counted(silence[j], outlook.unit)}. There "
+            "is no stock, and nothing is ordered. If it is still wanted, order it, or mark the gap with --in-stock."
+        )
+        yield _Item(j, 0, rate, text)
 
 
 def _unusual(lines: Lines) -> Iterator[_Item]:

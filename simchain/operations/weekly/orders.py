@@ -18,6 +18,7 @@ from simchain.operations.weekly.attention import attention, unplanned
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.outlook import Outlook, When
 from simchain.operations.weekly.routine import Routine
+from simchain.operations.weekly.sense import doubts
 from simchain.operations.weekly.spending import spending
 from simchain.operations.weekly.stock import counted_later, counted_position
 from simchain.simulation.simulator import Progress
@@ -73,11 +74,12 @@ class OrderTables(Shown):
         about_sales, notes = _about_sales(outlook)
         warnings = [*counted_later(plan.scenario, files[0]), *position.warnings, *about_sales]
         warnings += [*_unsold(routine, outlook), *routine.standing.doubts(plan.scenario), *shipped.warnings]
+        warnings += routine.standing.network.overruled(outlook.forecast.names)
         return cls(
             outlook.when(0),
             shipments_of(outlook, shipped),
             lines.table,
-            attention(lines, uncounted, unplanned(routine, outlook)),
+            attention(lines, uncounted, unplanned(routine, outlook), doubts(outlook, position, *files)),
             shipped.suppliers,
             shipped.deliveries,
             shipped.cost,
@@ -98,6 +100,11 @@ class OrderTables(Shown):
         """False if some target that today's or later orders could affect is out of reach."""
         return bool(self.plan.summary["feasible"])
 
+    @property
+    def needs_decision(self) -> bool:
+        """False only if there is no matter to decide and no warning, so that the orders can be sent as they are."""
+        return bool(len(self.attention) or self.warnings or not self.feasible)
+
     def __repr__(self) -> str:
         return f"<Orders for {label(self.date)}: {counted(len(self.orders), 'line')}>"
 
@@ -109,6 +116,7 @@ class OrderTables(Shown):
             "period_unit": self.plan.scenario.period_unit,
             "periods": self.plan.scenario.periods,
             "feasible": self.feasible,
+            "needs_decision": self.needs_decision,
             "cost": self.cost | {"total": sum(self.cost.values())},
             **{name: dated_records(getattr(self, name)) for name in tables},
             "warnings": list(self.warnings),

@@ -12,7 +12,7 @@ from simchain.report.html.pages import command_line, write_page
 from simchain.report.listing import Listing, point_names
 from simchain.report.text import as_percent, listed, quantity
 from simchain.report.wording.dispatch import DELIVERY_FORMATS
-from simchain.report.wording.orders import by_supplier, headline, matters, standing
+from simchain.report.wording.orders import WHOLE_RUN, by_supplier, headline, matters, standing
 
 _PAST = {"day": 56, "week": 26, "month": 18, "quarter": 8, "period": 26}
 """The periods of sales in a line's chart."""
@@ -113,7 +113,8 @@ def write_order_report(result: OrderTables, path: StrPath, network: str, given: 
     past, aim = _PAST[unit], outlook.forecast.aim.quantile
     place = {name: point for point, name in enumerate(point_names(result.lines))}
     linked = {
-        title: [(place.get(name), name, reason) for name, reason in own] for title, own in matters(result).items()
+        title: [(None if title == WHOLE_RUN else place.get(name), name, reason) for name, reason in own]
+        for title, own in matters(result).items()
     }
     write_page(
         "orders.html",

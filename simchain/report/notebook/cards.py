@@ -127,7 +127,12 @@ def _dispatch(dispatch: Dispatch) -> Card:
 
 @card.register
 def _orders(result: OrderTables) -> Card:
-    sentences = [order_words.standing(result), *_warnings(result.warnings)]
+    doubts = [reason for _, reason in order_words.run_matters(result)]
+    sentences = [
+        order_words.standing(result),
+        *doubts,
+        *_warnings([text for text in result.warnings if text not in doubts]),
+    ]
     table = _top("Orders", result.orders, order_words.order_formats(result.orders))
     return Card(order_words.headline(result), sentences, table)
 

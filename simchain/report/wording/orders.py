@@ -3,14 +3,18 @@
 import pandas as pd
 
 from simchain._errors import counted
-from simchain.operations.weekly.attention import EXCESS, KINDS, LATE, STOCK_OUT, UNCOUNTED, UNPLANNED, UNUSUAL
+from simchain.operations.weekly.attention import EXCESS, LATE, STOCK_OUT, STOPPED, UNCOUNTED, UNPLANNED, UNUSUAL
 from simchain.operations.weekly.orders import OrderTables, label
+from simchain.operations.weekly.sense import ODD_TOTAL, RUN_KINDS, STALE_COUNT, UNMATCHED
 from simchain.operations.weekly.spending import PARTS
 from simchain.report.listing import Formats, point_names
 from simchain.report.text import amount, money, quantity, whole_percent
 
+WHOLE_RUN = "Check these first"
+_SUBJECTS = {ODD_TOTAL: "Sales", STALE_COUNT: "Stock count", UNMATCHED: "Open orders"}
 _TITLES = {
     STOCK_OUT: "Likely stock-outs",
+    STOPPED: "Empty, and no longer selling",
     UNUSUAL: "Unusual orders",
     EXCESS: "Excess stock",
     LATE: "Late orders",
@@ -32,21 +36,26 @@ def headline(result: OrderTables) -> str:
 
 
 def standing(result: OrderTables) -> str:
-    count = len(result.attention)
-    decisions = f"{counted(count, 'matter')} to decide." if count else "Nothing needs a decision."
-    return (
-        decisions if result.feasible else f"Some targets are out of reach; these are the best orders found. {decisions}"
-    )
+    sentences = ["Some targets are out of reach; these are the best orders found."] * (not result.feasible)
+    if len(result.attention):
+        sentences.append(f"{counted(len(result.attention), 'matter')} to decide.")
+    elif result.warnings:
+        sentences.append(f"{counted(len(result.warnings), 'warning')} to check before these orders are sent.")
+    return " ".join(sentences) if result.needs_decision else "Nothing needs a decision."
+
+
+def run_matters(result: OrderTables) -> list[tuple[str, str]]:
+    """What is in doubt about the whole run, and why."""
+    own = result.attention[result.attention["kind"].isin(RUN_KINDS)]
+    return list(zip(own["kind"].map(_SUBJECTS), own["reason"], strict=True))
 
 
 def matters(result: OrderTables) -> dict[str, list[tuple[str, str]]]:
-    """Under the title of each kind that there is, the stock points that need a decision, and why."""
-    attention = result.attention
-    return {
-        _TITLES[kind]: list(zip(point_names(own), own["reason"], strict=True))
-        for kind in KINDS
-        if len(own := attention[attention["kind"] == kind])
-    }
+    """Under the title of each kind that there is, what needs a decision, and why."""
+    found = {WHOLE_RUN: run_matters(result)}
+    for kind, own in result.attention[~result.attention["kind"].isin(RUN_KINDS)].groupby("kind", sort=False):
+        found[_TITLES[str(kind)]] = list(zip(point_names(own), own["reason"], strict=True))
+    return {title: items for title, items in found.items() if items}
 
 
 def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, Formats]:
