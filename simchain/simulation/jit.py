@@ -5,10 +5,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from simchain.simulation.kernel_cache import KernelCache
+from simchain.simulation import kernel_cache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"}, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"}}
 
 
 def kernel(function: _Function) -> _Function:
@@ -28,14 +28,24 @@ def lean(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """A lean kernel that only other kernels call. It is stored with them."""
-    options: dict[str, Any] = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(_Function, numba.njit(**options)(function))
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _cached(function: _Function, **options: Any) -> _Function:
-    compiled: Any = numba.njit(**_OPTIONS, **options)(function)
-    compiled._cache = KernelCache(function)
-    return cast(_Function, compiled)
+    compiled = _compiled(function, **options)
+    kernel_cache.attach(compiled, function)
+    return compiled
+
+
+def _compiled(function: _Function, **private: bool) -> _Function:
+    """Numba's `private` options only save time, so those that it no longer knows are left out."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+    wanted = {"no_cfunc_wrapper": True, **private}
+    known: dict[str, Any] = {name: value for name, value in wanted.items() if hasattr(CPUTargetOptions, name)}
+    return cast(_Function, numba.njit(**_OPTIONS, **known)(function))
 
 
 def inlined(function: _Function) -> _Function:

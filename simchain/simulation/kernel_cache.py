@@ -2,6 +2,8 @@
 
 Numba's own cache watches only a kernel's file, and has to unpickle an index of old types to learn that they are old.
 Here there is no index, so processes can also compile side by side. Whatever fails to load is compiled again.
+
+This rests on private parts of Numba. If any has moved, the kernels are compiled on every run, and nothing else changes.
 """
 
 import contextlib
@@ -19,7 +21,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, serialize
 
 from simchain._sources import KERNEL_SOURCES
 
@@ -35,18 +36,21 @@ _under_way: dict[str, "subprocess.Popen[bytes]"] = {}
 """The kernels that another process is compiling, by name."""
 
 
-class KernelCache(caching.NullCache):
-    """Stands in for the cache of one Numba dispatcher."""
+class KernelCache:
+    """Stands in for the `idle` cache of one Numba dispatcher, which still answers whatever else is asked."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], idle: object) -> None:
+        self._function, self._idle = function, idle
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._idle, name)
+
+    def load_overload(self, sig: Any, target_context: Any, *_: Any, **__: Any) -> Any:
         if other := _under_way.get(self._function.__name__):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 other.wait(_PATIENCE_SECONDS)
         with contextlib.suppress(Exception):  # a damaged pickle can raise anything
+            target_context.refresh()
             entry = self._path(sig, target_context.codegen()).read_bytes()
             checksum, payload = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
             if hashlib.sha256(payload).digest() == checksum:  # damaged machine code would crash, not raise
@@ -54,8 +58,10 @@ class KernelCache(caching.NullCache):
         _log.info("compiling %s", self._function.__qualname__)
         return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
+    def save_overload(self, sig: Any, cres: Any, *_: Any, **__: Any) -> None:
         with contextlib.suppress(Exception):  # a full disk, or no folder to write to: the kernel still runs
+            from numba.core import serialize
+
             if not _numba_cache().check_cachable(cres):
                 return
             path, payload = self._path(sig, cres.codegen), serialize.dumps(_numba_cache().reduce(cres))
@@ -78,9 +84,15 @@ class KernelCache(caching.NullCache):
         return _folder() / (name + _ENDING)
 
 
+def attach(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """Have Numba's `dispatcher` of a function keep what it compiles."""
+    with contextlib.suppress(AttributeError):
+        dispatcher._cache = KernelCache(function, dispatcher._cache)
+
+
 def lacks(kernel: Callable[..., Any]) -> bool:
     """Whether there is a cache, and it has this kernel for no kind of arguments."""
-    with contextlib.suppress(OSError, RuntimeError):
+    with contextlib.suppress(Exception):
         return not any(_folder().glob(f"{KERNEL_SOURCES}-{kernel.__name__}-*{_ENDING}"))
     return False
 
@@ -106,6 +118,8 @@ def _numba_cache() -> Any:
 
     It is asked about a function of this module, so all kernels share a folder. Raises RuntimeError if none will do.
     """
+    from numba.core import caching
+
     return caching.CompileResultCacheImpl(_layout)
 
 

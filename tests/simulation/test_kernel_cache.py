@@ -121,3 +121,28 @@ def test_an_install_that_cannot_be_written_to(started, blocked, second):
     for name in ["simchain/simulation/__pycache__", *blocked]:
         (started.root / name).touch()  # a file in the folder's place stops even root
     assert [started.run(), started.run()] == [(32, "compiled"), (32, second)]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("kernel_cache.py", "import caching", "import old_caching as caching"),
+        ("kernel_cache.py", "caching.CompileResultCacheImpl", "caching.OldCacheImpl"),
+        ("kernel_cache.py", ".locator", ".old_locator"),
+        ("kernel_cache.py", "import serialize", "import old_serialize as serialize"),
+        ("kernel_cache.py", ".refresh()", ".old_refresh()"),
+        ("kernel_cache.py", "dispatcher._cache", "dispatcher._old_cache"),
+        ("kernel_cache.py", "def load_overload", "def old_load_overload"),
+        ("jit.py", "_nrt=", "_old_nrt="),
+        ("jit.py", "numba.core.cpu", "numba.core.old_cpu"),
+    ],
+)
+def test_a_kernel_runs_though_a_private_name_in_numba_has_moved(started, name, old, new):
+    """To ask for a name that Numba lacks is the same as Numba having renamed the one that is asked for."""
+    started.reset()
+    assert old in (started.package / "simulation" / name).read_text()
+    started.edit(f"simulation/{name}", old, new)
+    started.edit(
+        "steps/total.py", "@kernel", "from simchain.simulation.kernel_cache import lacks\nlacks(scaled)\n@kernel"
+    )
+    assert started.run() == (32, "compiled")
