@@ -32,7 +32,7 @@ _REASONS = {
 
 
 @dataclass(eq=False)
-class Estimate:
+class FittedDemand:
     mean: Floats  # period, series
     sd: Floats  # period, series
     distribution: laws.Laws  # series
@@ -57,10 +57,12 @@ def too_short(cleaned: Cleaned) -> Bools:
     return np.asarray(((~np.isnan(cleaned.demand)).sum(axis=0) < newcomers.LEAST_HISTORY) & ~cleaned.closed)
 
 
-def estimate(cleaned: Cleaned, signals: Signals, distribution: str, aim: tails.Aim) -> Estimate:
+def estimate(cleaned: Cleaned, signals: Signals, distribution: str, aim: tails.Aim) -> FittedDemand:
     """Forecast the periods after the history. A series has demand 0 once it has stopped, and out of its season."""
     shape, short = cleaned.off_season.shape, too_short(cleaned)
-    result = Estimate(np.zeros(shape), np.zeros(shape), np.full(shape[1], "normal", dtype="U20"), ["closed"] * shape[1])
+    result = FittedDemand(
+        np.zeros(shape), np.zeros(shape), np.full(shape[1], "normal", dtype="U20"), ["closed"] * shape[1]
+    )
     fitted = ~cleaned.closed & ~short
     if fitted.any():
         _fit(result, cleaned, signals, fitted, distribution, aim)
@@ -79,7 +81,7 @@ def _whole(sales: Sales) -> Bools:
     return np.asarray((np.nan_to_num(sales.quantity) % 1 == 0).all(axis=0))
 
 
-def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, law: str, aim: tails.Aim) -> None:
+def _fit(result: FittedDemand, cleaned: Cleaned, signals: Signals, chosen: Bools, law: str, aim: tails.Aim) -> None:
     """Fill in the `chosen` series of `result` from their own trials."""
     horizon, sales = len(result.mean), replace(cleaned.sold, quantity=cleaned.demand).only(chosen)
     first = _first_remembered(sales, result.notes)
@@ -88,8 +90,8 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     cycle, season_note = _cycle(sales)
     forecast = rolling.forecast(known, cleaned.outcome[first:, chosen], horizon, cycle)
     year = SPANS[sales.unit].year or (cycle.periods if cycle else None)
-    layout = pooled.Layout(_codes(sales, "retailer"), _codes(sales, "product"), year)
-    forecast, share = pooled.blended(forecast, known, layout)
+    kinship = pooled.Kinship(_codes(sales, "retailer"), _codes(sales, "product"), year)
+    forecast, share = pooled.blended(forecast, known, kinship)
 
     trials, errors = forecast.trials, spread(forecast, known, aim.quantile)
     suited = laws.choose_laws(sales.quantity, known.whole, trials, errors)
@@ -121,7 +123,7 @@ def _fit(result: Estimate, cleaned: Cleaned, signals: Signals, chosen: Bools, la
     result.warnings += _shape_warnings(sales, laws.far_from_normal(trials, errors.trial_sd) | ~nearly_normal, used)
 
 
-def _hold_to_total(result: Estimate, cleaned: Cleaned, signals: Signals) -> None:
+def _hold_to_total(result: FittedDemand, cleaned: Cleaned, signals: Signals) -> None:
     """Scale the occasional sellers to the forecast of their total. That knows no drivers, so with any they stay."""
     if signals.drivers or (found := occasional.find(cleaned, ~too_short(cleaned))) is None:
         return
@@ -139,7 +141,7 @@ def _hold_to_total(result: Estimate, cleaned: Cleaned, signals: Signals) -> None
     )
 
 
-def _borrow(result: Estimate, cleaned: Cleaned, short: Bools, fitted: Bools, law: str, aim: tails.Aim) -> None:
+def _borrow(result: FittedDemand, cleaned: Cleaned, short: Bools, fitted: Bools, law: str, aim: tails.Aim) -> None:
     """Fill in the `short` series of `result` from the `fitted` ones."""
     product, whole = _codes(cleaned.sold, "product"), _whole(cleaned.sold)[short]
     peers = newcomers.Peers(cleaned.demand[:, fitted], result.mean[:, fitted], result.sd[:, fitted], product[fitted])

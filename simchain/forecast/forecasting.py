@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from simchain._errors import InputError, some
 from simchain.forecast.calibration.tails import Aim
 from simchain.forecast.cleaning.cleaned import Cleaned, clean
-from simchain.forecast.estimate import Estimate, estimate, too_short
+from simchain.forecast.estimate import FittedDemand, estimate, too_short
 from simchain.forecast.models.newcomers import LEAST_HISTORY
 from simchain.forecast.network import Network
 from simchain.forecast.options import FitOptions
@@ -31,7 +31,7 @@ _MANY_SERIES = 5
 @dataclass(frozen=True, eq=False)
 class DemandForecast:
     cleaned: Cleaned  # the history by period, as sold and as used
-    estimate: Estimate
+    estimate: FittedDemand
     aim: Aim
     notes: tuple[str, ...]
     warnings: tuple[str, ...]

@@ -36,7 +36,7 @@ _LEAST_SHARE, _MOST_SHARE = 0.35, 0.5
 """A smaller share is not worth a second round of learning. The trials are too few to justify a larger one."""
 
 
-class Layout(NamedTuple):
+class Kinship(NamedTuple):
     """How the series and the periods are related."""
 
     retailer: Ints  # series
@@ -84,7 +84,7 @@ class _Inputs:
         return np.column_stack(columns), self.level[last, series] * self.effect[target, series]
 
 
-def _inputs(effects: Effects, known: int, layout: Layout) -> _Inputs:
+def _inputs(effects: Effects, known: int, kinship: Kinship) -> _Inputs:
     sales, effect = effects.sales, effects.learned_by(known)
     plain = ratio(sales, effect[: len(sales)], otherwise=np.nan)
     pace = 7 if effects.weekdays else 1
@@ -92,25 +92,25 @@ def _inputs(effects: Effects, known: int, layout: Layout) -> _Inputs:
     level = 0.7 * means[2] + 0.2 * means[3] + 0.1 * fading_mean(plain, np.inf)
     level = np.where(level > 0, level, np.nan)
     momentum = [mean / level for mean in (plain, *means)]
-    everyone = np.zeros_like(layout.product)
+    everyone = np.zeros_like(kinship.product)
     at_origin = [
         *momentum,
         np.where(effects.whole, np.minimum(level, _MANY_UNITS), _MANY_UNITS),
         fading_mean(np.where(np.isnan(sales), np.nan, sales == 0), pace * _HALF_LIVES[2]),
         fading_mean(abs(plain - shifted(means[1], 1)), pace * _HALF_LIVES[3]) / level,
         1.0 * (np.arange(len(sales))[:, None] - latest(sales > 0)),
-        *(mean_of_others(momentum[1], group) for group in (everyone, layout.product)),
-        *(mean_of_others(momentum[2], group) for group in (layout.product, layout.retailer) if group.any()),
+        *(mean_of_others(momentum[1], group) for group in (everyone, kinship.product)),
+        *(mean_of_others(momentum[2], group) for group in (kinship.product, kinship.retailer) if group.any()),
     ]
     time = np.broadcast_to(np.arange(len(effect), dtype=float)[:, None], effect.shape)
     at_target = [*effects.regressors, *([time % 7] if effects.weekdays else [])]
     yearly = None
-    if layout.year and len(sales) > layout.year:
+    if kinship.year and len(sales) > kinship.year:
         total = ratio(np.nansum(plain, axis=1), ~np.isnan(plain) @ known_mean(plain), otherwise=np.nan)[:, None]
         total = np.where(total > 0, total, np.nan)
         shared = total, mean_around(total, 1), fading_mean(total, pace * _HALF_LIVES[2])
-        yearly = _Yearly(layout.year, plain, mean_around(plain, 2), *shared)
-        at_target.append(time % layout.year)
+        yearly = _Yearly(kinship.year, plain, mean_around(plain, 2), *shared)
+        at_target.append(time % kinship.year)
     return _Inputs(sales, effect, level, at_origin, at_target, yearly)
 
 
@@ -160,7 +160,7 @@ class _Trees:
         return result
 
 
-def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forecast, float]:
+def blended(forecast: Forecast, effects: Effects, kinship: Kinship) -> tuple[Forecast, float]:
     """The smoothers' `forecast` averaged with that of the trees, and the trees' share, which trials decide."""
     sales, trials = effects.sales, forecast.trials
     if sales.shape[1] < _LEAST_SERIES or (~np.isnan(sales)).sum() < _LEAST_CELLS:
@@ -169,7 +169,7 @@ def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forec
     cut = int(origins[int(len(origins) * (1 - _HELD_OUT))])
     held_out = trials.origin >= cut
     reach = int(trials.horizon[held_out].max()) + 1
-    early = _Trees(_inputs(effects, cut, layout), cut, reach)
+    early = _Trees(_inputs(effects, cut, kinship), cut, reach)
     past = early.forecast(trials.origin, trials.target, held_out[:, None] & (trials.forecast > 0))
     past = _near_total(past, trials.forecast)
     share = _share(trials, past)
@@ -178,7 +178,7 @@ def blended(forecast: Forecast, effects: Effects, layout: Layout) -> tuple[Forec
 
     # The trees are not trusted further ahead than they were tried.
     ahead, origin = np.arange(len(forecast.mean)), np.full(len(forecast.mean), len(sales))
-    final = _Trees(_inputs(effects, len(sales), layout), len(sales), reach)
+    final = _Trees(_inputs(effects, len(sales), kinship), len(sales), reach)
     future = final.forecast(origin, origin + ahead, (ahead < reach)[:, None] & (forecast.mean > 0))
     future = _near_total(future, forecast.mean)
     past, future = (
