@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from simchain._errors import InputError, InputWarning
 from simchain._version import __version__
+from simchain.report import notebook as _views  # noqa: F401 - it registers how objects show themselves
 
 if TYPE_CHECKING:
     from simchain.api.dispatching import dispatch

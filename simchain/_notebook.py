@@ -1,22 +1,32 @@
 """Base classes that let a scenario, plan or result show itself in a notebook.
 
-A notebook asks the object, but drawing is the job of `report`, which lies above every such object. These calls are the
-one place where an import points upward, and they run only when something is shown.
+A notebook asks the object, but drawing is the job of `report`, which lies above every such object. So `report.notebook`
+registers its views here, when the package is imported.
 """
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+class Views(NamedTuple):
+    html: Callable[[object], str]
+    figure: Callable[[object, str | None, Mapping[str, str]], "Figure"]
+
+
+def register(views: Views) -> None:
+    Shown._views = views
+
+
 class Shown:
     """Has a card in report/notebook/cards.py."""
 
-    def _repr_html_(self) -> str:
-        from simchain.report import notebook
+    _views: ClassVar[Views]
 
-        return notebook.as_html(self)
+    def _repr_html_(self) -> str:
+        return self._views.html(self)
 
 
 class Charted(Shown):
@@ -29,6 +39,4 @@ class Charted(Shown):
         and perhaps `product` name another. A comparison has "differences" and "margins". A backtest has "in_stock",
         "fill_rate", "end_stock" and "cost".
         """
-        from simchain.report import notebook
-
-        return notebook.as_figure(self, chart, which)
+        return self._views.figure(self, chart, which)

@@ -1,5 +1,8 @@
+import subprocess
+import sys
+
 import pytest
-from builders import plan_for, single
+from builders import ROOT, plan_for, single
 from stores import chain_plan
 
 import simchain
@@ -38,3 +41,13 @@ def test_a_chain_names_its_warehouses_deliveries_and_closed_sites():
     ):
         assert expected in card
     assert "1 supplier, 2 warehouses, 3 retailers" in as_html(chain_plan())
+
+
+def test_a_plain_import_stays_light_and_is_enough_to_show_an_object():
+    code = (
+        "import sys, simchain; assert not {'numpy', 'pandas', 'jinja2'} & set(sys.modules); "
+        "print(simchain.load_scenario(sys.argv[1])._repr_html_())"
+    )
+    scenario = ROOT / "simchain" / "files" / "examples" / "stores.toml"
+    shown = subprocess.run([sys.executable, "-c", code, scenario], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert "<strong>Scenario" in shown.stdout
