@@ -31,7 +31,7 @@ class Kind(NamedTuple):
 _NAMES, _UNITS = "retailer product status", "uom conversion pack_size"
 TABLES = {
     "sales": Kind(
-        f"{_NAMES} date quantity returned in_stock {_UNITS}".split(), ("subtract", "units", "signs", "late_rows")
+        f"{_NAMES} date quantity returned sign in_stock {_UNITS}".split(), ("subtract", "units", "signs", "late_rows")
     ),
     "stock": Kind(
         f"{_NAMES} on_hand reserved unusable backlog in_transit due counted expires lot {_UNITS}".split(),

@@ -30,12 +30,20 @@ STATUS = Sign("status statut <stato> situaca situacion <etat> zustand <stat> <st
 MAYBE_STATUS = Sign("<state> <estado> <stage> <phase> <staat> <condition> <disposition> <progress>")
 MOVEMENT = Sign(
     "movement mouvement movimi?ento movimenta bewegung <bwart> <bwa> <mvt> <mvmt> mutatie belegart belegtyp "
-    "buchungsart buchungstyp vorgangs?(art|typ)?> transaktions(art|typ) postenart causale "
+    "buchungsart buchungstyp vorgangs?(art|typ)?> transaktions(art|typ) postenart causale <cfop> "
     "<(transaction|trans|txn|trx|entry|document|doc|voucher|record|posting|invoice)_(type|kind)> "
     "<(type|tipo|nature|natureza)_(de|d|da|di|of)?_(transa|opera|document|doc>|compro|piece|ecriture)"
 )
-STOCK_TYPE = Sign("<(stock|inventory)_type bestandsart <(type|tipo)_de_(stock|estoque) <disposition>")
+STOCK_TYPE = Sign(
+    "^(quality|qc|qa)(_result)?$ <(stock|inventory)_type bestandsart <(type|tipo)_de_(stock|estoque) <disposition>"
+)
 TYPE = Sign("type> <typ> <tipo> <art> <kind> <soort> <action> <activity> <operat <operac <event> <reason> <motivo>")
+BARE_TYPE = Sign(
+    "^(line_|row_)?(type|typ|tipo|art|kind|soort|rodzaj)$ ^(flag|kz|kennzeichen|reason|motivo)$ "
+    "^(direction|richtung|sens|sign|d_c|dr_cr|s_h|in_out|e_s|i_o|debit_credit.*)$"
+)
+REASON = Sign("reason grund motif motiv <by> <user")
+LINE = Sign("<item> <position")
 OF_OTHERS = Sign(
     "customer client kunde marital member loyalty subscri product <item> artikel articul produ material <sku> "
     "<store> <shop> vendor supplier lieferant <tax weather promo holiday employ <abc> lifecycle listing"
@@ -54,6 +62,7 @@ ASIDE = Sign(
     "kassierer vende[ud] cajero <till> register terminal device <kasse caisse <shift> schicht <turno> daypart <meal> "
     "weather holiday season promo campaign discount coupon gender <age> member loyalty currency wahrung <tax <vat> "
     "supplier vendor lieferant fournisseur proveedor fornecedor manufacturer carrier dining <service> <table> "
+    "<route <tour> bediener <operator caissier kassa vertriebs verkaufsart <sales?_type "
     "priority company created approved buyer purchaser terms incoterm address <e_mail <owner project"
 )
 """These sort rows without changing what they count for."""
@@ -77,7 +86,8 @@ LOT = Sign(
     "<deposito> <endereco> pallet_(id|no)"
 )
 EXPIRY = Sign(
-    "expir <exp> best_before <use_by> <sell_by> <bbd> <bbe> <mhd> <sled> haltbar verfall peremption <dlc> <dluo> "
+    "expir <exp> valid_(until|to|thr) gultig_bis best_before <use_by> <sell_by> <bbd> <bbe> <mhd> <sled> haltbar "
+    "verfall peremption <dlc> <dluo> "
     "<ddm> caducidad vencimi?ento validade scadenza <tht>"
 )
 
@@ -101,7 +111,8 @@ OUTSTANDING = Sign(
     "openstaand te_ontvangen"
 )
 RECEIVED = Sign(
-    "receiv <rcvd> <recd> <recv> delivered <gr_q geliefert erhalten eingegangen wareneingang <we_menge <recue?s?> "
+    "receiv <rcv_d> <rec_d> <grn> servid <recv> delivered <gr_q geliefert erhalten eingegangen "
+    "wareneingang <we_menge <recue?s?> "
     "receptionn <livree?s?> recibid entregad recebid entregue atendid ricevut consegnat ontvangen geleverd"
 )
 CANCELLED = Sign("cancel <void storn annul anulad")
@@ -111,6 +122,11 @@ CONFIRMED = Sign("confirm bestatigt bevestigd acknowledg revised")
 SHIPPED = Sign("shipped in_transit dispatched versandt expedi enviad")
 NET = Sign("<net> netto <net[ao]s?> <nette liquid")
 BASE = Sign("<base> <basis <bme> <sku_unit <stock(ing|_keeping)?_(qty|quantity|uom|unit) lager(menge|einheit|me>)")
+ENTERED = Sign(
+    "^(total_)?(quantity|qty|menge|units|pcs|pieces|eaches|stuck|cantidad|unidades|quantidade|qtde?|quantite|qte)"
+    "(_total|_in_.*|_ordered|_sold|_units|_pcs|_each)?$ ^(order|sales?)_(quantity|qty)$"
+)
+"""A quantity and nothing more, which may be another one in another unit."""
 
 HELD = Sign(
     "unavailable unusable unsellable unfulfillable blocked damaged defect quarantin expired <on_hold> <held> <scrap "
@@ -118,26 +134,27 @@ HELD = Sign(
     "indisponi danad avariad cuarentena quarentena calidad qualidade geblokkeerd"
 )
 RESERVED = Sign("reserv allocat commit comprometid apartad empenhad impegnat <picked>")
+PROMISED = Sign("outgoing sales_order <on_so> customer_order kundenauftr")
 FREE = Sign(
     "<available <avail> <free> unrestricted sellable <usable fulfillable <frei verfugbar disponi <libre> <livre> "
     "beschikba <vrij <labst>"
 )
 INCOMING = Sign("transit incoming inbound on_order on_purch unterwegs zulauf en_camino a_caminho in_arrivo")
-ORDERED = Sign("<ordered bestellt <en_commande <commande <pedid besteld <po_q <expected")
+ORDERED = Sign("<ordered <order_q bestellt <en_commande <commande <pedid besteld <po_q <expected")
 STOCKED = Sign(
     "on_hand <stock <inventory <soh> <qoh> bestand <existencia <estoque giacenza voorraad <counted <count> gezahlt "
-    "<actual <physical <saldo> back_room"
+    "<actual <physical <saldo> <balance> <current back_room"
 )
 PLANNED = Sign(
     "plann project forecast request target <par> optimal ideal <start <opening <beginning <previous <last> <sold> "
-    "sales usage average <avg> cover turn differen varian virtual melde mindest sicherheit hochst <seguri <anfang "
-    "outgoing received issued <in_q <out_q adjust"
+    "sales> usage average <avg> cover turn differen varian virtual melde mindest sicherheit hochst <seguri <anfang "
+    "alert facing display <eoq> suggest receipt received issued <in_q <out_q adjust"
 )
 """In a count, these stand over amounts that are not there today."""
 
 UNIT = Sign(
     "uom> <uo_m> <u_o_m> <u_m> unit_of_(measure|entry) ^(\\w+_)?unit(_code|_name|_type)?$ ^units$ ^measure$ einheit$ "
-    "^(me|bme|vme|eme|meins|bstme|vrkme|oun|bun|eun|un|und|unid|udm|umb)$ ^(unite|unidad|unidade|unita)> eenheid$ "
+    "<me$ ^(bme|vme|eme|meins|bstme|vrkme|oun|bun|eun|un|und|unid|udm|umb)$ ^(unite|unidad|unidade|unita)> eenheid$ "
     "^enhet$ ^jednostka"
 )
 OTHER_UNIT = Sign(
@@ -157,3 +174,5 @@ PACK_SIZE = Sign(
     "^(pack|case|box|carton)_(size|pack|qty|quantity)$ <(units?|qty|quantity|pcs|pieces|items)_(per_)(case|pack|box|"
     "carton) ^(vpe|pcb|colisage)$ stuck_(pro|je) (unidades|uds)_por"
 )
+CONTENT = Sign("^(pack|content|inhalt|contenido|conteudo|numerator|zahler|(qty|items?|units|pcs)_(per_)?(unit|uom))$")
+"""Beside a column of units, these are pack sizes too."""

@@ -23,16 +23,20 @@ _CLASSES = {
     "trasferimento rettifica carico overboeking correctie afschrijving derving",
     "return": "returns? refunds? credit_(note|memo) rma retouren? retours? ruckgabe rucknahme gutschrift erstattung "
     "ruckerstattung avoir remboursement devolucion(es)? devoluca?o(es)? reembolso abono nota_(de_|di_)?credito "
-    "res[oi] rimborso creditnota",
+    "res[oi] rimborso creditnota retur(er)? zwrot cr_note",
     "invoice": "invoice rechnung facture factura fatura fattura factuur nota_fiscal",
+    "draft": "drafts? quot(e|ation) rfq request_for_quotation blanket requisition proposal estimate pro_?forma "
+    "entwurf angebot anfrage brouillon devis borrador presupuesto cotizacion rascunho orcamento cotacao bozza "
+    "preventivo offerte",
+    "open": "open(ed)? offen ouverte?s? abiert[oa] abert[oa] apert[oa] openstaand",
     "active": "on_order in_(transit|progress|process|bearbeitung|arbeit|corso|behandeling) en_(cours|curso|proceso|"
-    "transito|camino|route) em_(aberto|andamento|transito) on_(the_)?(way|time|track) a_caminho open(ed)? active new "
+    "transito|camino|route) em_(aberto|andamento|transito) on_(the_)?(way|time|track) a_caminho active new "
     "confirmed approved released ordered placed issued submitted accepted acknowledged authori[sz]ed processing "
     "scheduled booked outstanding overdue late delayed due expected ready picked packed placed firm "
-    "offen neu bestellt bestatigt freigegeben genehmigt unterwegs aktiv uberfallig ouverte?s? confirmee? validee? "
-    "commandee? approuvee? acti(f|ve) abiert[oa] confirmad[oa] aprobad[oa] aprovad[oa] liberad[oa] abert[oa] "
-    "emitid[oa] ac?tiv[oa] atrasad[oa] apert[oa] confermat[oa] ordinat[oa] attiv[oa] besteld bevestigd onderweg "
-    "openstaand actief lanzad[oa] lancee?",
+    "neu bestellt bestatigt freigegeben genehmigt unterwegs aktiv uberfallig confirmee? validee? "
+    "commandee? approuvee? acti(f|ve) confirmad[oa] aprobad[oa] aprovad[oa] liberad[oa] "
+    "emitid[oa] ac?tiv[oa] atrasad[oa] confermat[oa] ordinat[oa] attiv[oa] besteld bevestigd onderweg "
+    "actief lanzad[oa] lancee?",
     "channel": "dine_in eat_in take_?(away|out) to_go drive_(thru|through) pick_?up click_and_collect in_store walk_in "
     "online offline web* internet e_?commerce app mobile phone mail store shop retail wholesale pos counter b2[bc] "
     "marketplace direct export domestic laden filiale magasin tienda loja",
@@ -41,14 +45,15 @@ _CLASSES = {
     "bloquead[oa] danad[oa] avariad[oa] cuarentena quarentena bloccat[oa] danneggiat[oa] geblokkeerd beschadigd",
     "hold": "on_hold hold held",
     "expired": "expired abgelaufen perimee? caducad[oa] vencid[oa] scadut[oa] verlopen",
-    "void": "cancel* void* storn* annul* anul* geannuleerd delet* geloscht losch* loekz supprimee? eliminad[oa] "
+    "void": "cancel* void* storno? stornier* storno(kennz|grund|beleg|datum)* stornat* annul* anul* geannuleerd "
+    "delet* geloscht losch* loekz supprimee? eliminad[oa] "
     "excluid[oa] rejected abgelehnt rejetee? refusee? rechazad[oa] rejeitad[oa] declined aborted abgebrochen "
     "estorn* makulerad reversed reversal withdrawn",
     "trial": "test training failed",
     "returned": "returned refunded restocked retourniert erstattet zuruckgegeben retournee? remboursee? devuelt[oa] "
     "devolvid[oa] reembolsad[oa] rimborsat[oa] geretourneerd",
     "partly": "partial* partly part teil* partiel* parcial* parzial* gedeeltelijk deels",
-    "not": "not non nicht no nao sin sem niet pas nothing",
+    "not": "not non nicht no nej nee nie nao sin sem niet pas nothing",
     "waiting": "to awaiting await pending waiting for unreceived undelivered unfulfilled unshipped ausstehend wartend "
     "en_attente pendiente pendente aguardando por in_attesa",
     "receipt": "receipt receive deliver recevoir livrer recibir entregar receber",
@@ -60,7 +65,8 @@ _CLASSES = {
     "sent": "shipped sent dispatched despatched shipping versandt versendet gesendet expediee? envoyee? enviad[oa] "
     "despachad[oa] spedit[oa] verzonden",
     "sale": "sales? sold sell item shipment delivery issue verkauf* lieferung warenausgang abgang vente vendue? "
-    "livraison sortie venta vendid[oa] salida venda saida vendita scarico verkoop ticket bon artikel article",
+    "livraison sortie venta vendid[oa] salida venda saida vendita scarico verkoop sprzedaz forsaljning salg "
+    "ticket bon artikel article",
     "purchase": "purchases? purchasing po vendor supplier einkauf* kauf lieferant* achat fournisseur compra "
     "proveedor fornecedor acquisto inkoop",
     "order": "orders? auftrag bestellung commande pedido ordine bestelling",
@@ -69,23 +75,27 @@ _CLASSES = {
     "paid": "paid unpaid payment posted invoiced billed bill billing settled captured success* succeeded debit "
     "bezahlt gebucht fakturiert payee? facturee? pagad[oa] pag[oa] facturad[oa] faturad[oa] pagat[oa] betaald",
     "credit": "credit credito",
-    "usable": "ok good normal regular standard valid available unrestricted sellable saleable usable free in_stock "
+    "usable": "ok passed good normal regular standard valid available unrestricted sellable "
+    "saleable usable free in_stock "
     "stocked on_hand frei verwendbar verfugbar auf_lager disponible disponivel disponibile libre livre en_stock "
     "em_estoque beschikbaar gultig valide valid[oa]",
     "filler": "wc fully full all and or by the of in on at is was yet with from positive negative customer use "
     "vollstandig voll komplett noch entierement totalement totalmente completamente total de da do del la le el a "
     "kunde client cliente goods stock note utilizacion utilizacao utilisation",
 }
-_SAP_MOVEMENTS = {
+_MOVEMENTS = {
     code: frozenset([kind])
     for kind, codes in {
-        "sale": "251 601",
-        "return": "252 602 651 653 655 657",
-        "move": "101 102 103 105 122 161 301 302 303 305 309 311 312 313 315 321 322 343 344 501 551 552 561 562 641 "
+        "sale": "out 251 601",
+        "invoice": "inv",
+        "return": "crn cn 252 602 651 653 655 657",
+        "move": "in 101 102 103 105 122 161 301 302 303 305 309 311 312 313 315 321 322 343 344 "
+        "501 551 552 561 562 641 "
         "642 701 702 711 712",
     }.items()
     for code in codes.split()
 }
+"""Codes, SAP's among them, that are clear only under a heading such as "Movement type"."""
 _WORDS = re.compile(
     "|".join(
         rf"(?P<{kind}>\b(?:{'|'.join(words.split()).replace('*', '[a-z]*').replace('_?', '_').replace('_', ' ?')})\b)"
@@ -95,7 +105,7 @@ _WORDS = re.compile(
 )
 _OF_A_FLAG = re.compile(
     r"^is(?=[a-z]{4})|\b(is|has|flag|ind|indicator|indicador|indicateur|kennzeichen|kz|y n|yn|line|item|order|row|"
-    r"transaction|sale|po|record|marked|for|delivery|reason|date|time|by|am|le|em|el|fecha|data)\b"
+    r"grund|motif|motivo|transaction|sale|po|record|marked|for|delivery|reason|date|time|by|am|le|em|el|fecha|data)\b"
 )
 
 
@@ -107,7 +117,7 @@ def classes(text: str) -> frozenset[str]:
 
 
 def movement_classes(text: str) -> frozenset[str]:
-    return _SAP_MOVEMENTS.get(text) or classes(text)
+    return _MOVEMENTS.get(text.casefold()) or classes(text)
 
 
 def flag_classes(title: str) -> frozenset[str]:

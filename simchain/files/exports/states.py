@@ -29,7 +29,9 @@ def _of_a_sale(said: Classes, column: Classes) -> Verdict:
         return Verdict.COUNTS
     if said & {"void", "trial"}:
         return Verdict.UNKNOWN if said & {"partly", "waiting"} else Verdict.VOID
-    if said & {"unknown", "held", "expired"} or (said & {"not"} and said & {"sale", "closed", "usable", "active"}):
+    if said & {"unknown", "draft", "held", "expired"} or (
+        said & {"not"} and said & {"sale", "closed", "usable", "active"}
+    ):
         return Verdict.UNKNOWN
     if ("move" in said and not is_payment) or said >= {"purchase", "return"}:
         return Verdict.VOID
@@ -50,20 +52,20 @@ def _of_stock(said: Classes, column: Classes) -> Verdict:
         return Verdict.UNKNOWN
     if said & {"held", "hold", "expired"}:
         return Verdict.VOID
-    return Verdict.COUNTS if said <= {"usable", "level", "active", "closed", "received"} else Verdict.UNKNOWN
+    return Verdict.COUNTS if said <= {"usable", "level", "open", "active", "closed", "received"} else Verdict.UNKNOWN
 
 
 def _of_an_order(said: Classes, column: Classes) -> Verdict:
     if "void" in said:
         return Verdict.COUNTS if "not" in said else Verdict.UNKNOWN if said & _QUALIFIED else Verdict.VOID
-    if said & {"unknown", "return", "returned", "trial", "held", "hold", "expired", "credit"}:
+    if said & {"unknown", "draft", "return", "returned", "trial", "held", "hold", "expired", "credit"}:
         return Verdict.UNKNOWN
     if "partly" in said:
         return Verdict.COUNTS if said & {"sent", "paid"} and not said & {"received"} else Verdict.PARTLY
     if said & {"not", "waiting"}:
         return Verdict.UNKNOWN if said >= {"not", "active"} else Verdict.COUNTS
     if said & {"received", "closed"}:
-        return Verdict.UNKNOWN if said & {"active", "sent"} else Verdict.VOID
+        return Verdict.UNKNOWN if said & {"open", "active", "sent"} else Verdict.VOID
     if "unbilled" in said:  # All has come, and only the invoice is missing.
         return Verdict.VOID
     return Verdict.UNKNOWN if said <= {"paid", "receipt"} and said else Verdict.COUNTS
@@ -76,7 +78,8 @@ class Rules(NamedTuple):
     aside: tuple[signs.Sign, ...]  # over a status of which only a cancellation or a return matters
     telling: Classes  # in any other column, these words show that it is a status
     usual: Classes  # so do these, under a heading such as "Type"
-    flags: Classes  # the headings of flags that matter
+    flags: Classes  # the headings of flags that matter where they are set
+    needed: signs.Sign  # and of those that matter where they are not
 
 
 RULES = {
@@ -86,8 +89,9 @@ RULES = {
         (signs.STATUS, signs.MOVEMENT),
         (signs.OF_MONEY, signs.OF_DELIVERY),
         {"void", "return", "returned"},
-        {"sale", "invoice", "move", "closed"},
-        {"void", "trial", "return", "returned", "move"},
+        {"sale", "invoice", "move", "closed", "draft", "held"},
+        {"void", "trial", "return", "returned", "move", "draft"},
+        signs.Sign("^(is_)?(valid|posted|sale|gultig|gebucht|valide|valid[oa])$"),
     ),
     "stock": Rules(
         _of_stock,
@@ -97,14 +101,16 @@ RULES = {
         {"held", "expired"},
         set(),
         {"held", "hold", "expired"},
+        signs.Sign("^(is_)?(available|sellable|saleable|usable|released|nettable|verfugbar|disponi[bv]le|disponivel)$"),
     ),
     "open_orders": Rules(
         _of_an_order,
         "still to come",
         (signs.STATUS,),
         (signs.OF_MONEY,),
-        {"void", "received", "closed", "return"},
+        {"void", "received", "closed", "return", "draft"},
         set(),
-        {"void", "received", "closed", "return", "held", "hold"},
+        {"void", "received", "closed", "return", "held", "hold", "draft"},
+        signs.Sign("^(is_)?(open|active|approved|released|valid|offen|aktiv|freigegeben|abiert[oa]|a[c]?tiv[oa])$"),
     ),
 }

@@ -81,7 +81,7 @@ def unit_of(text: str) -> Unit:
     if name := named(whole.replace(" ", "")) or named(whole.removesuffix(" s").removesuffix(" es")):
         return Unit(name, 12.0 if name == "dozens" else None)
     # In "12 x 500 ml", the second number is the size of one bottle.
-    tokens = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d) ?x ?[\d ]+(ml|cl|l|g|kg|oz)\b", " case", whole))
+    tokens = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d) ?x ?[\d ]+(ml|cl|lt?r?|gr?|kg|oz|lb)\b", " case", whole))
     numbers = [int(token) for token in tokens if token.isdecimal() and int(token) != 1]
     names = {named(token) for token in tokens if not token.isdecimal() and token not in _LINKS}
     if not numbers and len(names) == 1 and (name := next(iter(names))):

@@ -1,18 +1,17 @@
 """Bringing a table's amounts into one unit for each product: the one that it is sold in."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from simchain._errors import show, some
 from simchain.files.exports import signs
 from simchain.files.exports.doubts import Reading
-from simchain.files.exports.export import PACK, TABLES, Export
-from simchain.files.exports.meanings import NAME_KINDS, meaning_in
+from simchain.files.exports.export import PACK, Export
 from simchain.files.exports.survey import Survey
+from simchain.files.exports.unit_columns import MOST_UNITS, is_converted, pack_sizes, stated_factors
 from simchain.files.exports.unit_words import CASES, MEASURES, SINGLE, Unit, unit_of
 from simchain.model.arrays import Bools, Floats
 from simchain.model.names import folded
@@ -20,7 +19,6 @@ from simchain.tabular.cells import as_text
 from simchain.tabular.grids import Column
 from simchain.tabular.numbers import MISSING
 
-_MOST_UNITS = 50
 _EXAMPLE_SIZE = 12
 
 
@@ -46,59 +44,6 @@ class Scale(NamedTuple):
     in_cases: Bools
 
 
-def find_unit_columns(survey: Survey, besides: Container[int] = ()) -> None:
-    """Assign "uom", "base_uom", "conversion" and "pack_size". A unit in which goods are only bought or sold is none."""
-    table, name = survey.table, survey.export.name
-    if "units" not in TABLES[name].keys:
-        return
-    foreign = {"sales": [signs.BUYING], "stock": [signs.BUYING, signs.ORDERING, signs.SELLING]}.get(
-        name, [signs.SELLING]
-    )
-    found: dict[str, list[int]] = {}
-    for column in table.unused():
-        title = table.titles[column]
-        if signs.CONVERSION(title) or signs.PACK_SIZE(title):
-            role = "conversion" if signs.CONVERSION(title) else "pack_size"
-            found.setdefault(role if survey.holds_numbers(column) else "", []).append(column)
-        elif signs.UNIT(title) and not signs.OTHER_UNIT(title) and _may_be_units(survey, column):
-            is_foreign = any(sign(title) for sign in foreign)
-            found.setdefault("other" if is_foreign else "base_uom" if signs.BASE_UNIT(title) else "uom", []).append(
-                column
-            )
-    # Of a unit and an order unit, it is the latter that an order is in.
-    found.get("uom", []).sort(key=lambda c: not (signs.BUYING(table.titles[c]) or signs.ORDERING(table.titles[c])))
-    if "other" in found and "uom" not in found:
-        found.pop("conversion", None)
-    for role in ("uom", "base_uom", "conversion", "pack_size"):
-        if role not in survey.roles:
-            survey.assign(role, *found.get(role, [])[:1])
-    table.use(*found.get("other", ()))
-    for column in table.unused() if "uom" not in survey.roles else ():
-        if column not in besides and _holds_units(survey, column):
-            words = some(show(text) for text in map(as_text, table.columns[column].values) if text)
-            survey.ask_role(column, f"holds {words}, which may be units", {"uom": "if each row is in this unit"})
-
-
-def _may_be_units(survey: Survey, column: int) -> bool:
-    """A bare "Unit" may also stand over quantities, or over the names of branches."""
-    cells = survey.table.columns[column]
-    if not cells.filled.any() or survey.table.mostly(column, lambda cell: not any(map(str.isalpha, as_text(cell)))):
-        return False
-    is_bare = signs.plain(survey.titles[column]) in ("unit", "units", "unidade", "unidad", "measure")
-    return not is_bare or cells.variety == 1 or any(unit_of(as_text(v)).is_known for v in cells.sample(_MOST_UNITS))
-
-
-def _holds_units(survey: Survey, column: int) -> bool:
-    cells, title = survey.table.columns[column], survey.titles[column]
-    if cells.variety > _MOST_UNITS or meaning_in(survey.table, column).kind in (*NAME_KINDS, "area"):
-        return False
-    texts = [text for text in map(as_text, cells.values) if text]
-    units = list(map(unit_of, texts))
-    has_packs = any(len(t) > 2 and (u.name in (CASES, "pallets") or u.size) for t, u in zip(texts, units, strict=True))
-    is_aside = signs.ASIDE(title) or signs.REMARK(title) or signs.VARIANT(title) or signs.DESCRIPTION(title)
-    return has_packs and not is_aside and all(unit.is_known for unit in units)
-
-
 def scale_of(survey: Survey, amount: int | None, products: Column | None, known: Known) -> Scale:
     """By the columns that `find_unit_columns` found. `amount` is the column of the main quantity."""
     table, rows = survey.table, len(survey.table)
@@ -107,64 +52,22 @@ def scale_of(survey: Survey, amount: int | None, products: Column | None, known:
         return plain
     products = products or Column([""], np.zeros(rows, dtype=int))
     if (base := survey.column("base_uom")) is not None:
-        _record(survey, products, table.columns[base], np.ones(rows, dtype=bool))
-    others = [c for c in table.unused() if survey.holds_numbers(c) and not signs.MONEY(table.titles[c])]
-    if amount is not None and _is_base(survey, amount, others):
+        for product, text, _ in _pairs(products, table.columns[base], table.columns[base].filled):
+            if not unit_of(text).size:
+                survey.tally.units.setdefault(folded(product), unit_of(text).name)
+    others = [c for c in table.unused() if not signs.MONEY(table.titles[c]) and survey.holds_numbers(c)]
+    if amount is not None and is_converted(survey, amount, others, products):
         return plain
-    stated = _stated_factors(survey, amount, others, products)
-    scale = (
-        _by_words(survey, products, stated, known)
-        if "uom" in survey.roles
-        else plain._replace(factor=np.where(stated > 0, stated, 1.0))
-    )
-    if amount is not None and (scale.factor != 1).any():
-        own = survey.rough_numbers(amount)
-        if given := [c for c in others if np.allclose(survey.rough_numbers(c) * scale.factor, own) and own.any()]:
+    stated = stated_factors(survey, amount, others, products)
+    scale = plain._replace(factor=np.where(stated > 0, stated, 1.0))
+    if "uom" in survey.roles:
+        scale = _by_words(survey, products, stated, known)
+    if amount is not None and (scale.factor != 1).any() and (own := survey.rough_numbers(amount)).any():
+        if given := [c for c in others if np.allclose(survey.rough_numbers(c) * scale.factor, own)]:
             table.use(*given)  # The amount has been converted already, from this column.
             return plain
         table.use(*(c for c in others if np.allclose(survey.rough_numbers(c), own * scale.factor)))
     return scale
-
-
-def _is_base(survey: Survey, amount: int, others: Sequence[int]) -> bool:
-    """In a count, "Stock qty" says so only beside another quantity."""
-    title, entered = survey.titles[amount], [c for c in others if signs.QUANTITY(survey.titles[c])]
-    if not signs.BASE(title) or not (entered or "base" in signs.plain(title)):
-        return False
-    survey.table.use(*(c for c in entered if len(signs.plain(survey.titles[c]).split()) == 1))
-    return True
-
-
-def _stated_factors(survey: Survey, amount: int | None, others: Sequence[int], products: Column) -> Floats:
-    """Each row's units per unit of entry, from a column of factors or one of base quantities; 0 if it has none."""
-    table, uom = survey.table, survey.column("uom")
-    single = np.ones(len(table), dtype=bool)
-    if uom is not None:
-        single = table.columns[uom].where(lambda cell: not as_text(cell) or unit_of(as_text(cell)).name == SINGLE)
-    own = np.zeros(len(table)) if amount is None else survey.rough_numbers(amount)
-    bases = [column for column in others if signs.BASE(table.titles[column])]
-    if (column := survey.column("conversion")) is not None:
-        factors = np.nan_to_num(table.numbers(column, MISSING))
-        is_borne_out = any(np.allclose(survey.rough_numbers(base), own * factors) for base in bases)
-        if "conversion" not in survey.named and not is_borne_out and (single & (factors > 0) & (factors != 1)).any():
-            question = "may turn the quantities into units, though no column says that they are in packs"
-            survey.ask_role(column, question, {"conversion": "if each quantity is to be multiplied by it"})
-        return np.asarray(factors)
-    for base in bases if uom is not None else ():
-        ratio = np.round(np.divide(survey.rough_numbers(base), own, out=np.zeros(len(table)), where=own != 0), 6)
-        pairs = pd.DataFrame({"product": products.codes, "unit": table.columns[uom].codes, "ratio": ratio})[own != 0]  # type: ignore[index]
-        is_steady = len(pairs.drop_duplicates()) == len(pairs.drop_duplicates(["product", "unit"]))
-        # "Stock qty" may also be what is on the shelf.
-        is_sure = "stock" not in signs.plain(table.titles[base]) or (ratio[single & (own != 0)] == 1).all()
-        if (
-            is_steady
-            and is_sure
-            and (ratio >= 0).all()
-            and ((ratio % 1 == 0).all() or single.any() or "base" in signs.plain(table.titles[base]))
-        ):
-            table.use(base)
-            return np.where(own != 0, ratio, 1.0)
-    return np.zeros(len(table))
 
 
 def _pairs(products: Column, units: Column, rows: Bools) -> Iterator[tuple[str, str, Any]]:
@@ -178,21 +81,13 @@ def _pairs(products: Column, units: Column, rows: Bools) -> Iterator[tuple[str, 
         yield as_text(products.values[product]), as_text(units.values[unit]), own
 
 
-def _record(survey: Survey, products: Column, units: Column, rows: Bools) -> None:
-    for product, text, _ in _pairs(products, units, rows & units.filled):
-        if not unit_of(text).size:
-            survey.tally.units.setdefault(folded(product), unit_of(text).name)
-
-
 def _by_words(survey: Survey, products: Column, stated: Floats, known: Known) -> Scale:
     table, column = survey.table, survey.roles["uom"][0]
     cells, is_sales = table.columns[column], survey.export.name == "sales"
     factor, in_cases = np.where(stated > 0, stated, 1.0), np.zeros(len(table), dtype=bool)
     said = {folded(word): size for word, size in survey.export.units.items()}
     said = {w: {folded(p): n for p, n in s.items()} if isinstance(s, Mapping) else s for w, s in said.items()}
-    sizes = np.zeros(len(table))
-    if (packs := survey.column("pack_size")) is not None:
-        sizes = survey.rough_numbers(packs)
+    sizes = pack_sizes(survey)
     own: dict[str, str] = {}  # by product: the unit that the owner says it is planned in
     left: list[tuple[str, str, Any]] = []
     for product, text, rows in _pairs(
@@ -258,14 +153,14 @@ def _settle_rest(survey: Survey, column: int, left: list[tuple[str, str, Any]], 
 def _sizes(text: str, target: str, goods: Sequence[str], has_packs: bool) -> Iterator[Reading]:
     own, wanted = MEASURES.get(unit_of(text).name), MEASURES.get(target)
     if own and wanted and own[0] == wanted[0]:
+        ratio = own[1] / wanted[1]
         yield Reading(
-            f"to convert it to {target}",
-            {"units": {text: dict.fromkeys(goods, own[1] / wanted[1]) if goods[0] else own[1] / wanted[1]}},
+            f"to convert it to {target}", {"units": {text: dict.fromkeys(goods, ratio) if goods[0] else ratio}}
         )
         return
     if has_packs:
         yield Reading("if one is a pack of the network's pack_size", {"units": {text: PACK}})
     yield Reading(f"if one holds {_EXAMPLE_SIZE}: put the right number", {"units": {text: _EXAMPLE_SIZE}})
-    if 1 < len(goods) <= _MOST_UNITS:
+    if 1 < len(goods) <= MOST_UNITS:
         yield Reading("if that differs by product", {"units": {text: dict.fromkeys(goods, _EXAMPLE_SIZE)}})
     yield Reading("if it is the unit that the plan is in", {"units": {text: 1}})

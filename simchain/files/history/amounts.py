@@ -1,5 +1,7 @@
 """From the quantities as written to the units that were sold: signs, returns, units, and rows far past the rest."""
 
+import re
+
 import numpy as np
 
 from simchain._errors import counted
@@ -11,6 +13,8 @@ from simchain.files.history.quantities import looks_like_money, read_quantities
 from simchain.files.history.times import Times
 from simchain.model.arrays import Bools, Floats
 
+_TAKINGS = signs.Sign("amount total revenue <sales> betrag umsatz montant importe <valor <monto")
+_NO_TAKINGS = signs.Sign("discount rabatt remise descuento desconto <tax <vat> cost profit margin <fee <diff refund")
 _ENOUGH_NEGATIVES = 8
 _MOST_RETURNS = 0.5
 """Negative quantities that come to more than this share of the others are hardly returns."""
@@ -23,6 +27,8 @@ def units_sold(survey: Survey, columns: list[int]) -> Floats:
     """For the cells of `columns`, row by row. Without any, each row is one unit."""
     table, per_row = survey.table, max(len(columns), 1)
     values = read_quantities(table, columns) if columns else np.ones(len(table))
+    if len(columns) == 1:
+        _subtract_by_sign(survey, values)
     against = np.repeat(survey.against, per_row)
     values = _signed(survey, values, against, columns[0] if len(columns) == 1 else None)
     if against.any():
@@ -34,6 +40,23 @@ def units_sold(survey: Survey, columns: list[int]) -> Floats:
     products = None if (product := survey.column("product")) is None else table.columns[product]
     factor = scale_of(survey, columns[0] if len(columns) == 1 else None, products, Known()).factor
     return values * np.repeat(factor, per_row)
+
+
+def _subtract_by_sign(survey: Survey, quantity: Floats) -> None:
+    """Some tills give a refund its minus sign only in the money."""
+    table = survey.table
+    if (column := survey.column("sign")) is not None:
+        survey.subtract(survey.rough_numbers(column) < 0)
+        return
+    takings = [c for c in table.unused() if _TAKINGS(table.titles[c]) and not _NO_TAKINGS(table.titles[c])]
+    for column in [column for column in takings if survey.holds_numbers(column)][:1]:
+        cells = table.columns[column]
+        if (money := cells.numbers(True)) is None:
+            money = np.where(cells.where(lambda cell: re.search("[-(\u2212]", str(cell))), -1.0, 1.0)
+        sold = (quantity > 0) & ~survey.against
+        if 0 < (odd := sold & (money < 0)).sum() <= sold.sum() / 2 and not (quantity < 0).any():
+            question = f"is negative in {survey.rows_named(odd)}, where the quantity is positive"
+            survey.ask_role(column, question, {"sign": "if those rows are returns, to be taken off the sales"})
 
 
 def _signed(survey: Survey, values: Floats, against: Bools, column: int | None) -> Floats:

@@ -184,7 +184,7 @@ def _by_contents(table: Table, found: dict[str, int], periods: Codes, wide: bool
         return chosen
 
     others = usable("site", "depot", "area", "group", "series", "identifier") if "retailer" in found else []
-    if parting := [column for column in others if completes(column)]:
+    if parting := [column for column in others if not signs.ASIDE(table.titles[column]) and completes(column)]:
         title = show(table.titles[parting[0]])
         table.warn(f"summed the rows that differ only in {title}; to keep them apart, give it as --product-column")
     lines = [

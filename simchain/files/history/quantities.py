@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import show, some
+from simchain.files.exports import signs
 from simchain.files.exports.doubts import Reading
 from simchain.files.exports.meanings import LOOSE, columns_of, meaning_in, terms
 from simchain.files.exports.survey import Survey
@@ -23,6 +24,8 @@ from simchain.tabular.table import Table
 _SAMPLE = 2000
 _ENOUGH_TO_JUDGE = 8
 """With fewer rows than this, a pattern in a column's numbers is as likely chance."""
+_TOTAL = signs.Sign("total <sum> summe gesamt <net(to)?$ brutto <gross$ untaxed")
+_CURRENCY = signs.Sign("currency wahrung devise moneda moeda")
 _ODD_CENTS = 0.3
 """Of amounts with two decimals, the share that must need the second one to look like money."""
 
@@ -53,7 +56,7 @@ def choose_quantities(survey: Survey, labels: dict[str, int], times: Times) -> l
     vague = [c for c in numeric if kinds[c] == "vague"]
     vague = [c for c in vague if spelling(table.titles[c]) == "value" or not looks_like_money(table, c)]
     pool = unknown + [column for column in vague if not TOTAL.fullmatch(table.titles[column])] or vague
-    if len(pool) == 1 and kinds[pool[0]] == "vague" and _may_be_money(table, pool[0]):
+    if len(pool) == 1 and _may_be_money(table, pool[0], "product" in labels):
         title = table.titles[pool[0]]
         question = f"may well be money; export the units too, or else give --quantity-column {show(title)}"
         survey.ask(pool[0], question, Reading("if it is units, or to plan in money", {"columns": {"quantity": title}}))
@@ -73,12 +76,13 @@ def choose_quantities(survey: Survey, labels: dict[str, int], times: Times) -> l
     return []
 
 
-def _may_be_money(table: Table, column: int) -> bool:
-    """Many currencies have no cents. A total is money as a rule, and so is the amount of an invoice."""
-    words = set(terms(table.titles[column]))
-    has_currency = any(re.search("(?i)currency|w[aä]hrung|devise|moneda|moeda", title) for title in table.titles)
-    is_billed = has_currency or bool(columns_of(table, "document"))
-    return bool(words & {"total", "sum", "summe"} or (words & {"value", "amount"} and is_billed))
+def _may_be_money(table: Table, column: int, has_products: bool) -> bool:
+    """Many currencies have no cents. A total is money as a rule, and so is the one number of a whole invoice."""
+    title = table.titles[column]
+    is_billed = any(map(_CURRENCY, table.titles)) or bool(columns_of(table, "document"))
+    return _TOTAL(title) or (
+        is_billed and (signs.MONEY(title) or not (has_products or terms(title)[-1:] == ("order",)))
+    )
 
 
 def _names_goods(table: Table, column: int) -> bool:

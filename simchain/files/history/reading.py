@@ -12,12 +12,12 @@ from simchain.files.exports.export import Export, ExportSource
 from simchain.files.exports.meanings import HEADINGS, NAME_KINDS, columns_of, meaning
 from simchain.files.exports.rows import Amounts, settle_rows
 from simchain.files.exports.survey import Survey, check_titles, expecting
-from simchain.files.exports.units import find_unit_columns
+from simchain.files.exports.unit_columns import find_unit_columns
 from simchain.files.history.amounts import late_rows, units_sold
 from simchain.files.history.flags import choose_flags, in_stock_column, read_driver, read_shares
 from simchain.files.history.joining import joined
 from simchain.files.history.labels import Names, choose_labels, combined, count_of, read_names
-from simchain.files.history.mixtures import ask_of_mixtures
+from simchain.files.history.mixtures import ask_of_mixtures, ask_of_moves
 from simchain.files.history.quantities import choose_quantities, looks_like_money
 from simchain.files.history.times import Times, period_headings, times_across, times_down
 from simchain.model.sales.history import History
@@ -95,6 +95,7 @@ def _sales_in(export: Export, drivers: list[str]) -> History:
     series = combined(np.zeros(len(table), dtype=int), *(n.codes[:: layout.per_row] for n in layout.labels.values()))
     quantity = units_sold(survey, layout.values)
     ask_of_mixtures(survey, series, layout.times.codes[:: layout.per_row])
+    ask_of_moves(survey)
     columns = {"quantity": quantity}
     if (shelf := survey.column("in_stock")) is not None:
         columns["in_stock"] = np.repeat(read_shares(table, [shelf]), layout.per_row)

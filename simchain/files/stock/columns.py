@@ -10,6 +10,7 @@ import pandas as pd
 from simchain._errors import show, some
 from simchain.files.exports import signs
 from simchain.files.exports.survey import Survey
+from simchain.files.exports.unit_columns import pack_sizes
 from simchain.files.exports.unit_words import CASES, MEASURES, SINGLE, named
 from simchain.files.exports.units import Known, Scale, scale_of
 from simchain.files.stock import headings
@@ -140,8 +141,9 @@ def scales(survey: Survey, columns: Sequence[int], known: Known) -> dict[int, Sc
     plain = Scale(np.ones(len(table)), np.zeros(len(table), dtype=bool))
     by_row = plain if all(stated.values()) else scale_of(survey, columns[0], products, known)
     size = np.zeros(len(table))
-    if CASES in stated.values() and (packs := survey.column("pack_size") or survey.column("conversion")) is not None:
-        size = read_quantities(table, packs)
+    if CASES in stated.values():
+        factors = survey.column("conversion")
+        size = pack_sizes(survey) if factors is None or "pack_size" in survey.roles else read_quantities(table, factors)
     in_cases = Scale(np.where(size > 0, size, 1.0), size <= 0)
     return {c: by_row if measure is None else in_cases if measure == CASES else plain for c, measure in stated.items()}
 

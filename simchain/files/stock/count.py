@@ -11,11 +11,13 @@ from simchain._errors import show, some
 from simchain.files.exports import signs
 from simchain.files.exports.doubts import Reading
 from simchain.files.exports.export import Export, ExportSource
+from simchain.files.exports.meanings import NAME_KINDS, meaning_in
 from simchain.files.exports.rows import Amounts, settle_rows
 from simchain.files.exports.several import without_overlap
 from simchain.files.exports.state_words import classes
 from simchain.files.exports.survey import Survey, check_titles
-from simchain.files.exports.units import Known, find_unit_columns
+from simchain.files.exports.unit_columns import find_unit_columns
+from simchain.files.exports.units import Known
 from simchain.files.stock import headings
 from simchain.files.stock.columns import (
     COLUMNS,
@@ -31,10 +33,16 @@ from simchain.files.stock.naming import find_names, leave_out_nameless, may_name
 from simchain.files.stock.sheets import open_sheet
 from simchain.model.arrays import Bools
 from simchain.model.names import folded
-from simchain.tabular.cells import as_text
+from simchain.tabular.cells import as_text, is_error
 from simchain.tabular.dates import is_date, read_periods
+from simchain.tabular.numbers import MISSING
 from simchain.tabular.options import ReadOptions
 
+_PAST = signs.Sign(
+    "recei[pv] prod manuf <mfg <pack creat <last updat modif count <in_date incoming posting "
+    "entry arriv deliver purchas "
+    "herstell eingang letzt fabric entrada recep ultim"
+)
 _UNFIT_PLACES = {"held", "expired", "move", "return", "returned"}
 _OF_THE_COUNT = signs.Sign(
     "count <snapshot <as_(of|at) stock inventur inventa bestand contagem recuento <report <export"
@@ -68,15 +76,17 @@ def _count_in(export: Export, known: Known, has_orders: bool) -> pd.DataFrame:
     find_unit_columns(survey)
     find_amounts(survey)
     _find_dates(survey)
-    void = settle_rows(survey, Amounts())
+    void = settle_rows(survey, Amounts(matter=lambda: survey.rough_numbers(survey.roles["on_hand"][0]) != 0))
     if not len(table):
         table.fail(f"has no rows left without those with {some(survey.tally.left_out, 3)}; correct keep or drop")
-    is_unfit = table.body.rows[void]
+    is_unfit = table.body.rows[void | _past_their_days(survey)]
     find_names(survey, headings.STOCK, known)
-    if "lot" not in survey.roles:
+    if "lot" not in survey.named:
         survey.assign("lot", *(c for c in table.unused() if signs.LOT(table.titles[c]) and _is_label(survey, c)))
     _ask_of_places(survey)
-    leave_out_nameless(survey, survey.roles["on_hand"][0])
+    leave_out_nameless(survey, survey.roles["on_hand"][0], known)
+    _ask_of_lot_dates(survey)
+    _ask_of_words(survey)
     scale = scales(survey, [c for kind in KINDS for c in survey.roles.get(kind, ())], known)
     settle_other_amounts(survey, has_orders)
     columns = [(kind, column) for kind in KINDS for column in survey.roles.get(kind, ())]
@@ -160,6 +170,36 @@ def _dates(survey: Survey, role: str) -> list[tuple[datetime.date, ...] | None]:
     return [meant[code] for code in cells.codes]
 
 
+def _past_their_days(survey: Survey) -> Bools:
+    """The lots with a negative number under a heading such as "Days to expiry"."""
+    table = survey.table
+    for column in table.unused():
+        if signs.EXPIRY(table.titles[column]) and "day" in signs.plain(table.titles[column]):
+            survey.assign("status", column)
+            survey.count_out(past := survey.rough_numbers(column) < 0, f"expired, by {survey.shown(column)}")
+            return np.asarray(past)
+    return np.zeros(len(table), dtype=bool)
+
+
+def _ask_of_lot_dates(survey: Survey) -> None:
+    table = survey.table
+    for column in table.unused() if "lot" in survey.roles and "expires" not in survey.roles else ():
+        if table.columns[column].variety > 1 and table.mostly(column, is_date) and not _PAST(table.titles[column]):
+            survey.ask_role(column, "may be the last day of each lot", {"expires": "if it is"})
+
+
+def _ask_of_words(survey: Survey) -> None:
+    """Such as "Not tracked", among the numbers of the stock."""
+    column = survey.roles["on_hand"][0]
+    cells = (cell for cell in survey.table.columns[column].values if isinstance(cell, str) and not is_error(cell))
+    usual = ("", *MISSING, *headings.NONE_IN_STOCK)
+    words = [text for text in map(as_text, cells) if text.casefold() not in usual and not re.search(r"\d", text)]
+    if words:
+        remedy = Reading("if these rows are to be left out", {"drop": {survey.titles[column]: words[:20]}})
+        row = int(survey.table.columns[column].where(lambda cell: as_text(cell) == words[0]).argmax())
+        survey.ask(column, f"{show(words[0])} is not a number; give the stock, or 0 for none", remedy, row=row)
+
+
 def _ask_of_places(survey: Survey) -> None:
     """A bin such as "Quarantine" or "Quay/Scrap" is in the store, yet its goods may not be for sale."""
     for column in (*survey.roles.get("retailer", ())[:1], *survey.roles.get("lot", ())):
@@ -190,6 +230,15 @@ def _without_duplicates(survey: Survey, labels: pd.DataFrame) -> Bools:
     if rule is None and all(days := _dates(survey, "counted")) and len(set(days)) > 1:
         day = pd.Series([min(each).toordinal() for each in days if each])
         kept = np.asarray(day == day.groupby(group).transform("max"))
+        column = survey.roles["counted"][0]
+        if not kept.all() and "counted" not in survey.named and not _OF_THE_COUNT(survey.titles[column]):
+            survey.ask(
+                column,
+                "has several dates for one stock point",
+                survey.as_role("if each row is a count, and the latest holds", "counted", column),
+                survey.as_role("if each row is a lot, and they add up", "lot", *survey.roles.get("lot", ()), column),
+            )
+            survey.settle()
         if not kept.all():  # The table holds several counts, and a lot that is not in the latest one is gone.
             kept = np.asarray(day == day.groupby([labels["retailer"], labels["product"]]).transform("max"))
         survey.count_out(~kept, "a later row counts the same stock")
@@ -211,9 +260,11 @@ def _ask_of_duplicates(survey: Survey, first: int, row: int) -> None:
     table = survey.table
     differing = [c for c in table.unused() if as_text(table.columns[c][first]) != as_text(table.columns[c][row])]
     lacking = [role for role in ("product", "retailer") if role not in survey.roles]
-    names = [c for c in differing if signs.VARIANT(table.titles[c]) or may_name(survey, c)] or (
-        differing if lacking else []
-    )
+    names = [
+        c
+        for c in differing
+        if signs.VARIANT(table.titles[c]) or may_name(survey, c) or meaning_in(table, c).kind in NAME_KINDS
+    ] or (differing if lacking else [])
     if not names:
         if len(lacking) == 2:
             table.lacks("retailer", "add it, or name it under columns in the set-up file")

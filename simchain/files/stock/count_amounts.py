@@ -11,8 +11,8 @@ from simchain.model.arrays import Floats
 from simchain.tabular.headings import spelling
 
 KINDS = ("on_hand", "reserved", "unusable", "backlog", "in_transit")
-_NOT_ON_HAND = (signs.HELD, signs.RESERVED, signs.INCOMING, signs.ORDERED, signs.PLANNED)
-_OWN_BUCKET = signs.Sign("unrestricted verwendbar utili[sz]a <labst> sellable fulfillable")
+_NOT_ON_HAND = (signs.HELD, signs.RESERVED, signs.INCOMING, signs.ORDERED, signs.PLANNED, signs.PROMISED)
+_OWN_BUCKET = signs.Sign("unrestricted verwendbar utili[sz]a <labst>")
 """Stock under these headings has nothing blocked in it, but may be reserved."""
 
 
@@ -54,7 +54,11 @@ def settle_other_amounts(survey: Survey, has_orders: bool) -> None:
     """Read or ask about each further amount that could change the free stock, or what is under way."""
     table, main = survey.table, survey.titles[survey.roles["on_hand"][0]]
     numbers = {column: survey.rough_numbers(column) for column in amounts(survey)}
-    others = [c for c in numbers if numbers[c].any() and not signs.PLANNED(table.titles[c])]
+    others = [
+        c
+        for c in numbers
+        if numbers[c].any() and (signs.PROMISED(table.titles[c]) or not signs.PLANNED(table.titles[c]))
+    ]
 
     def take(sign: signs.Sign) -> list[int]:
         found = [column for column in others if sign(table.titles[column])]
@@ -66,15 +70,17 @@ def settle_other_amounts(survey: Survey, has_orders: bool) -> None:
         return sum(map(survey.rough_numbers, columns), np.zeros(len(table)))
 
     held, reserved, coming, ordered = map(take, _NOT_ON_HAND[:4])
+    promised = take(signs.PROMISED)
     free = [column for column in numbers if signs.FREE(table.titles[column]) and column not in (*held, *coming)]
     take(signs.FREE)
     if signs.FREE(main) and not _OWN_BUCKET(main):  # What is available has had all that taken off.
         for role in {"reserved", "backlog"} & survey.roles.keys() - survey.named:
             del survey.roles[role]
-        table.use(*held, *reserved, *(c for c in others if signs.STOCKED(table.titles[c])))
+        table.use(*held, *reserved, *promised, *others)
     else:
         if "reserved" not in survey.roles and len(reserved) == 1:
             survey.assign("reserved", reserved.pop())
+        reserved += promised if "reserved" not in survey.roles else []
         left, unfit = total("on_hand") - total("reserved", "unusable"), sum(numbers[c] for c in held + reserved)
         under_way = total("in_transit") + sum(numbers[column] for column in coming + ordered)
 

@@ -41,7 +41,8 @@ STOCK = pick("retailer", "product") | COUNTED | COUNT_DATES
 ORDERED = _measured(
     vocabulary(
         quantity="qty order_quantity order_qty ordered ordered_quantity ordered_qty quantity_ordered qty_ordered "
-        "on_order in_transit units cases packs menge bestellmenge quantite cantidad quantidade quantita aantal"
+        "on_order in_transit units cases packs menge bestellmenge quantite cantidad quantidade quantita aantal "
+        "unidades"
     )
 )
 DUE = vocabulary(due=_DUE)["due"]

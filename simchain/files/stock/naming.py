@@ -10,12 +10,14 @@ from simchain.files.exports.doubts import Reading
 from simchain.files.exports.meanings import columns_of, meaning_in, numbered_products
 from simchain.files.exports.survey import Survey
 from simchain.files.exports.units import Known
+from simchain.model.arrays import Bools
 from simchain.model.names import folded, site_within
-from simchain.tabular.cells import as_flag
+from simchain.tabular.cells import as_flag, as_text
 from simchain.tabular.dates import is_date
 from simchain.tabular.headings import Vocabulary, spelling
 
 _KINDS = {"retailer": ("site", "depot", "customer"), "product": ("product", "group")}
+_TOTAL = signs.Sign("total summe gesamt ergebnis")
 _ELSE = signs.Sign(
     "<from> <source> <origin> suppl[iy] vendor <buyer> <account> <bill <line> <type> <class> <parent> replac substitut"
 )
@@ -23,7 +25,7 @@ _ELSE = signs.Sign(
 
 
 def find_names(survey: Survey, vocabulary: Vocabulary, known: Known) -> None:
-    """Assign "product" and "retailer", as far as the table has them, and leave out the rows without a product."""
+    """Assign "product" and "retailer", as far as the table has them."""
     for role, names in (("product", known.products), ("retailer", known.retailers)):
         if role not in survey.roles:
             survey.assign(role, *_choose(survey, role, vocabulary, names))
@@ -42,8 +44,7 @@ def _choose(survey: Survey, role: str, vocabulary: Vocabulary, names: frozenset[
     headed = [*listed, *(c for c in columns_of(table, *_KINDS[role]) if c not in listed and not _ELSE(table.titles[c]))]
     if role == "product" and (numbered := numbered_products(table)) is not None:
         headed.insert(sum(meaning_in(table, c).kind != "group" for c in headed), numbered)
-    # A bin lies within a site.
-    headed.sort(key=lambda c: (not table.columns[c].filled.any(), role == "retailer" and signs.LOT(table.titles[c])))
+    headed.sort(key=lambda c: (not table.columns[c].filled.any(), _is_finer(survey, role, c)))
     if headed and [t.casefold() for t in table.titles].count(table.titles[headed[0]].casefold()) > 1:
         table.note("two columns have this heading; rename or delete one", -1, headed[0])
     if not names or not len(table):
@@ -73,8 +74,16 @@ def _choose(survey: Survey, role: str, vocabulary: Vocabulary, names: frozenset[
     best = choices[int(np.argmax(matches))]
     if headed and headed[0] not in best:
         taken = " and ".join(map(survey.shown, best))
+        if role == "retailer" and survey.export.name == "stock":
+            survey.assign("lot", headed[0])
         table.warn(f"took the {role}s from {taken}, whose names are known, and not from {survey.shown(headed[0])}")
     return best
+
+
+def _is_finer(survey: Survey, role: str, column: int) -> bool:
+    """A bin lies within a site, and a number under "Item" may be that of the order's line."""
+    title = survey.titles[column]
+    return signs.LOT(title) if role == "retailer" else signs.plain(title) == "item" and survey.holds_numbers(column)
 
 
 def _matching(survey: Survey, role: str, columns: Sequence[int], names: frozenset[str]) -> int:
@@ -124,24 +133,53 @@ def _ask_for(survey: Survey, role: str) -> None:
         survey.settle()
 
 
-def leave_out_nameless(survey: Survey, amount: int) -> None:
-    """A total, or a shop's article without a code. A report that names each product only once is refused instead."""
-    table, product = survey.table, survey.column("product")
-    naming = survey.column("retailer") if product is None else product
-    if naming is None or (blank := ~table.columns[naming].filled).all() or not blank.any():
-        return
-    within = [table.columns[c] for role in ("retailer", "lot") for c in survey.roles.get(role, ()) if c != naming]
+def leave_out_nameless(survey: Survey, amount: int, known: Known) -> None:
+    """Totals, charges, and a shop's articles without a code. Rows that may be of the name above them are refused."""
+    table, product, site = survey.table, survey.column("product"), survey.column("retailer")
+    none = np.zeros(len(table), dtype=bool)
+    no_product, no_site = (none if c is None else ~table.columns[c].filled for c in (product, site))
+    if not (blank := no_site if product is None else no_product).all() and blank.any():
+        numbers = survey.rough_numbers(amount)
+        is_total = blank & (none if site is None else table.columns[site].where(lambda cell: _TOTAL(as_text(cell))))
+        is_last = blank[-1] and (site is None or no_site[-1]) and len(table) > 2
+        is_total[-1] |= is_last and np.isclose(numbers[~blank].sum(), numbers[-1])
+        survey.count_out(is_total, "totals")
+        blank = none if product is None else blank & ~is_total
+        if product is not None and blank.any():
+            _ask_if_grouped(survey, product, blank)
+            survey.count_out(blank & (numbers == 0), "no product and no amount", is_news=False)
+            survey.count_out(blank & (numbers != 0), f"no product under {survey.shown(product)}")
+        survey.remove(blank | is_total)
+    if site is not None and (no_site := ~table.columns[site].filled).any():
+        if product is not None and known.products:
+            is_known = table.columns[product].where(lambda cell: folded(as_text(cell)) in known.products)
+            survey.leave_out(no_site & ~is_known, "no site, and no known product")
+        _ask_of_blank_sites(survey, site)
+
+
+def _ask_if_grouped(survey: Survey, product: int, blank: Bools) -> None:
+    """A report may name each product only once, above its sites or lots."""
+    within = [survey.table.columns[c] for role in ("retailer", "lot") for c in survey.roles.get(role, ())]
     is_next = [cells.filled & (np.diff(cells.codes, prepend=-1) != 0) for cells in within]
-    numbers = survey.rough_numbers(amount)
-    is_total = blank[-1] and blank.sum() == 1 and np.isclose(numbers[:-1].sum(), numbers[-1]) and len(table) > 2
-    if is_total and not any(cells.filled[-1] for cells in within):
-        survey.leave_out(blank, "a row of totals")
-    elif product is not None and is_next and not blank[0] and np.logical_or.reduce(is_next)[blank].all():
+    if is_next and not blank[0] and np.logical_or.reduce(is_next)[blank].all():
         remedy = Reading("if these rows are of no product", {"drop": {survey.titles[product]: [""]}})
-        question = "is blank; if that stands for the product above, fill it in"
-        survey.ask(product, question, remedy, row=int(blank.argmax()))
+        survey.ask(
+            product, "is blank; if that stands for the product above, fill it in", remedy, row=int(blank.argmax())
+        )
         survey.settle()
-    elif product is not None:
-        survey.count_out(blank & (numbers == 0), "no product and no amount", is_news=False)
-        survey.count_out(blank & (numbers != 0), f"no product under {survey.shown(product)}")
-        survey.remove(blank)
+
+
+def _ask_of_blank_sites(survey: Survey, site: int) -> None:
+    cells = survey.table.columns[site]
+    if not cells.filled.any():
+        del survey.roles["retailer"]
+    elif not cells.filled.all():
+        usual = as_text(cells.values[int(np.bincount(cells.codes[cells.filled]).argmax())])
+        survey.ask(
+            site,
+            "is blank; give every row its name",
+            Reading(f"if a blank stands for {show(usual)}", {"names": {"retailer": {"": usual}}}),
+            Reading("if these rows are to be left out", {"drop": {survey.titles[site]: [""]}}),
+            row=int(cells.filled.argmin()),
+        )
+        survey.settle()

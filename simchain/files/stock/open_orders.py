@@ -12,11 +12,12 @@ from simchain.files.exports.export import Export, ExportSource
 from simchain.files.exports.rows import Amounts, settle_rows
 from simchain.files.exports.several import without_overlap
 from simchain.files.exports.survey import Survey, check_titles
-from simchain.files.exports.units import Known, Scale, find_unit_columns
+from simchain.files.exports.unit_columns import find_unit_columns, pack_sizes
+from simchain.files.exports.units import Known, Scale
 from simchain.files.stock import headings
 from simchain.files.stock.columns import COLUMNS, dismiss_unread, read_names, read_quantities, scales
 from simchain.files.stock.naming import find_names, leave_out_nameless
-from simchain.files.stock.order_columns import ask_of_amounts, due_dates, find_amounts, find_due
+from simchain.files.stock.order_columns import PROGRESS, ask_of_amounts, due_dates, find_amounts, find_due, has_rest
 from simchain.files.stock.sheets import open_sheet, visible_sheets
 from simchain.model.arrays import Floats
 from simchain.model.names import folded
@@ -28,7 +29,6 @@ from simchain.tabular.options import ReadOptions
 from simchain.tabular.sources import Source
 from simchain.tabular.table import Table
 
-_PROGRESS = ("outstanding", "received", "percent_received")
 Totals = dict[str, float]
 """By heading: the sums that `order` wrote under a supplier's lines."""
 
@@ -66,16 +66,19 @@ def _orders_in(survey: Survey, known: Known, totals: Totals) -> pd.DataFrame:
     find_unit_columns(survey)
     find_amounts(survey)
     find_due(survey)
-    survey.remove(settle_rows(survey, Amounts(has_progress=any(role in survey.roles for role in _PROGRESS))))
+    has_progress = any(role in survey.roles for role in PROGRESS)
+    survey.remove(settle_rows(survey, Amounts(has_progress=has_progress, matter=lambda: has_rest(survey))))
     if not len(table):
         return none
     find_names(survey, headings.ORDERS, known)
     table.find(headings.WRITTEN)
     main = survey.roles.get("outstanding", survey.roles.get("quantity", []))[0]
-    leave_out_nameless(survey, main)
+    leave_out_nameless(survey, main, known)
+    if not len(table):
+        return none
     quantity, scale = _to_come(survey, main, known)
     quantity = _as_edited(survey, quantity * scale.factor, totals)
-    ask_of_amounts(survey)
+    ask_of_amounts(survey, scale.in_cases)
     dismiss_unread(survey, ("due", "product"))
 
     rows = read_names(survey).assign(
@@ -122,10 +125,16 @@ def _as_edited(survey: Survey, quantity: Floats, totals: Totals) -> Floats:
     packs = survey.column("packs")
     if packs is None:
         packs = next((column for column in table.unused() if spelling(table.titles[column]) == "pack"), None)
-    if packs is None or size is None or whole is None or survey.roles.keys() & set(_PROGRESS):
+    if (
+        packs is None
+        or size is None
+        or not survey.holds_numbers(packs)
+        or whole is None
+        or survey.roles.keys() & set(PROGRESS)
+    ):
         return quantity
     table.use(packs)
-    count, sizes = read_quantities(table, packs), read_quantities(table, size)
+    count, sizes = read_quantities(table, packs), pack_sizes(survey)
     packed = np.where(table.columns[packs].filled & (sizes > 0), count * sizes, quantity)
     differs = ~np.isclose(packed, quantity)
     if "packs" in survey.named or not differs.any():

@@ -5,11 +5,15 @@ import datetime
 import numpy as np
 import pandas as pd
 
+from simchain._errors import show
 from simchain.files.exports import signs
+from simchain.files.exports.meanings import meaning_in
 from simchain.files.exports.survey import Survey
+from simchain.files.exports.unit_columns import pack_sizes
 from simchain.files.exports.unit_words import CASES
 from simchain.files.stock import headings
 from simchain.files.stock.columns import amounts, ask_for, find_by_heading, measure_in, not_dates_or_flags, read_due
+from simchain.model.arrays import Bools
 from simchain.tabular.cells import as_text
 from simchain.tabular.dates import is_date, read_periods
 from simchain.tabular.headings import spelling
@@ -17,7 +21,7 @@ from simchain.tabular.headings import spelling
 _DUE_BY_TRUST = [
     signs.Sign("revised resched <new> confirm bestatigt bevestigd reprogram"),
     signs.Sign("expect <eta> estimat arriv erwart voraussicht ankunft prevu previs estimad verwacht"),
-    signs.Sign("<due> deliver promis schedul planned liefer termin> livraison entrega consegna lever <dock receive_by"),
+    signs.Sign("<due> deliv promis schedul planned liefer termin> livraison entrega consegna lever <dock receive_by"),
     signs.Sign("requir <reqd> <req> request <need wanted wunsch bedarf souhait besoin necesi necessi solicitad"),
 ]
 """The headings of due dates. What is known latest comes first, and what was only wished for last."""
@@ -29,9 +33,15 @@ _OF_THE_ORDER = signs.Sign(
     "order <po> <doc creat issue entry posting transaction <raised <placed bestell beleg erfass angelegt commande "
     "pedido emiss emision ordine bestel"
 )
+PROGRESS = ("outstanding", "received", "percent_received")
+_BALANCE = signs.Sign("balance saldo solde")
+_NO_PART = signs.Sign(
+    "<pos <line <ln> <seq <po> <lead <lt> <prio <rev> <version <zeile <ligne <linea <linha <pris> <cena>"
+)
+_ON_HAND = signs.Sign("on_hand <stock <inventory <soh> <qoh> bestand <existencia <estoque giacenza voorraad")
 _SHIPPING = signs.Sign("<ship dispatch versand")
 _DATED = signs.Sign("dat(e|um|a) fecha termin <eta> <by>")
-_NOT_ORDERED = (signs.BILLED, signs.SHIPPED, signs.STOCKED, signs.FREE, signs.RESERVED, signs.PLANNED, signs.BASE)
+_NOT_ORDERED = (signs.BILLED, signs.SHIPPED, _ON_HAND, signs.FREE, signs.RESERVED, signs.PLANNED, signs.BASE)
 
 
 def find_amounts(survey: Survey) -> None:
@@ -40,7 +50,7 @@ def find_amounts(survey: Survey) -> None:
     find_by_heading(survey, headings.ORDERED, not_dates_or_flags(survey))
     # "Qty. to Receive" is what the next receipt is to take, so it comes last.
     columns = sorted(amounts(survey), key=lambda c: "to receive" in signs.plain(table.titles[c]))
-    columns = [c for c in columns if not signs.BILLED(table.titles[c]) and not signs.STOCKED(table.titles[c])]
+    columns = [c for c in columns if not signs.BILLED(table.titles[c]) and not _ON_HAND(table.titles[c])]
     columns.sort(key=lambda column: signs.BASE(table.titles[column]))
     for role, sign in (
         ("outstanding", signs.OUTSTANDING),
@@ -50,8 +60,6 @@ def find_amounts(survey: Survey) -> None:
         found = [column for column in columns if sign(table.titles[column]) and not table.uses(column)]
         if role == "cancelled":  # Without a word for a quantity, ones and zeros are a flag.
             found = [c for c in found if signs.QUANTITY(table.titles[c]) or survey.rough_numbers(c).max() > 1]
-        if role == "outstanding" and "quantity" in survey.named:
-            found = [column for column in found if not _is_money(survey, column)]
         if role not in survey.roles:
             survey.assign(role, *found[:1])
         table.use(*found)
@@ -61,6 +69,7 @@ def find_amounts(survey: Survey) -> None:
         survey.assign("percent_received", *shares[:1])
     if "quantity" not in survey.roles:
         likely = [c for c in amounts(survey) if signs.QUANTITY(table.titles[c]) or signs.ORDERED(table.titles[c])]
+        likely = [column for column in likely if meaning_in(table, column).kind != "document"]
         likely = [c for c in likely if not any(s(table.titles[c]) for s in (signs.BILLED, signs.FREE, signs.RETURNED))]
         ordered = [c for c in likely if signs.ORDERED(table.titles[c]) or _OF_THE_ORDER(table.titles[c])] or likely
         if len(ordered) == 1:
@@ -69,38 +78,69 @@ def find_amounts(survey: Survey) -> None:
             ask_for(survey, "quantity", "what was ordered")
 
 
-def _is_money(survey: Survey, column: int) -> bool:
-    """More cannot be outstanding than was ordered."""
-    whole = survey.column("quantity")
-    if whole is None or measure_in(survey.titles[column]) != measure_in(survey.titles[whole]):
+def has_rest(survey: Survey) -> Bools:
+    """The rows of which something may still be to come, by their numbers alone."""
+    if (rest := survey.column("outstanding")) is not None:
+        return np.asarray(survey.rough_numbers(rest) != 0)
+    gone = (survey.rough_numbers(column) for role in ("received", "cancelled") for column in survey.roles.get(role, ()))
+    return np.asarray(survey.rough_numbers(survey.roles["quantity"][0]) != sum(gone))
+
+
+def _may_be_money(survey: Survey, column: int) -> bool:
+    """More cannot be outstanding than was ordered, and a "Balance" among amounts of money is likely one too."""
+    whole, title, rest = survey.column("quantity"), survey.titles[column], survey.rough_numbers(column)
+    if whole is None or measure_in(title) != measure_in(survey.titles[whole]) or signs.QUANTITY(title):
         return False
-    return bool((survey.rough_numbers(column) > abs(survey.rough_numbers(whole))).any())
-
-
-def ask_of_amounts(survey: Survey) -> None:
-    """Of each further quantity that could change what is to come."""
-    table, whole, rest = survey.table, survey.column("quantity"), survey.column("outstanding")
-    if rest is not None and "outstanding" not in survey.named and _is_money(survey, rest):
-        survey.ask_role(rest, "is more than was ordered", {"outstanding": "if it is the units still to come"})
-    if rest is not None or whole is None:
-        return
     ordered = survey.rough_numbers(whole)
-    for column in amounts(survey):
-        title, numbers = table.titles[column], survey.rough_numbers(column)
-        is_amount = any(sign(title) for sign in (signs.QUANTITY, signs.CONFIRMED, signs.RETURNED, signs.HELD))
-        if (
-            not is_amount
-            or any(sign(title) for sign in _NOT_ORDERED)
-            or not numbers.any()
-            or np.allclose(numbers, ordered)
-        ):
+    if (received := survey.column("received")) is not None and np.allclose(
+        ordered - survey.rough_numbers(received), rest
+    ):
+        return False
+    is_balance = _BALANCE(title) and any(map(signs.MONEY, survey.titles))
+    return bool(is_balance or (rest > abs(ordered)).any() or ((rest % 1).any() and not (ordered % 1).any()))
+
+
+def ask_of_amounts(survey: Survey, in_cases: Bools) -> None:
+    """Of each further number that could change what is to come. Some rows may be `in_cases` of the network's size."""
+    table, whole, rest = survey.table, survey.column("quantity"), survey.column("outstanding")
+    if rest is not None and "outstanding" not in survey.named and _may_be_money(survey, rest):
+        survey.ask_role(rest, "may be money", {"outstanding": "if it is the units still to come"})
+    if whole is None:
+        return
+    ordered, title = survey.rough_numbers(whole), survey.titles[whole]
+    if not survey.roles.keys() & {"uom", "base_uom", "conversion"} and not measure_in(title):
+        _ask_if_cases(survey, whole)
+    for column in amounts(survey) if rest is None else ():
+        own, numbers = table.titles[column], survey.rough_numbers(column)
+        is_same = np.allclose(numbers, ordered) or (CASES in map(measure_in, (own, title)) and measure_in(own))
+        if is_same or not numbers.any() or any(sign(own) for sign in _NOT_ORDERED):
             continue
-        if measure_in(title) == CASES or (measure_in(survey.titles[whole]) == CASES and measure_in(title)):
-            continue  # It is the same amount, in another unit.
-        roles = {"outstanding": "if it is what is still to come", "cancelled": "if it is to be taken off"}
-        if "received" in survey.roles and "quantity" not in survey.named:
-            roles = {"quantity": "if it is the whole order", "cancelled": roles["cancelled"]}
-        survey.ask_role(column, f"is a second quantity, beside {survey.shown(whole)}", roles)
+        if any(sign(own) for sign in (signs.QUANTITY, signs.CONFIRMED, signs.RETURNED, signs.HELD)):
+            roles = {"outstanding": "if it is what is still to come", "cancelled": "if it is to be taken off"}
+            if "received" in survey.roles and "quantity" not in survey.named:
+                roles = {"quantity": "if it is the whole order", "cancelled": roles["cancelled"]}
+            survey.ask_role(column, f"is a second quantity, beside {show(title)}", roles)
+        elif meaning_in(table, column).kind == "unknown" and not (signs.ASIDE(own) or _NO_PART(own)):
+            roles = (
+                {"pack_size": "if it is the units in a case"}
+                if in_cases.any() and (numbers[in_cases] > 1).all()
+                else {}
+            )
+            is_part = (numbers <= ordered).all() and not (numbers % 1).any() and not survey.roles.keys() & set(PROGRESS)
+            if is_part:
+                roles |= {"received": "if it is what has come", "outstanding": "if it is what is still to come"}
+            if roles:
+                survey.ask_role(column, f"holds numbers that may bear on {show(title)}", roles)
+
+
+def _ask_if_cases(survey: Survey, whole: int) -> None:
+    """Units are ordered in whole packs, so amounts that are less than one pack are likely packs themselves."""
+    sizes, ordered = pack_sizes(survey), survey.rough_numbers(whole)
+    if (packed := (sizes > 1) & (ordered > 0)).any() and (ordered[packed] < sizes[packed]).mean() >= 0.5:
+        column = survey.roles["pack_size"][0]
+        question = f"is more than {survey.shown(whole)}, which may therefore be in cases"
+        if not any(spelling(title) == "pack" for title in survey.titles if title != survey.titles[column]):
+            survey.ask_role(column, question, {"conversion" if survey.holds_numbers(column) else "uom": "if it is"})
 
 
 def find_due(survey: Survey) -> None:

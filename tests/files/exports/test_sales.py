@@ -40,6 +40,10 @@ def sales(extra, *rows):
         ("Status", ["100,1", "30,9"], [130, 100, 70]),
         ("Type", ["100,Sale", "30,Staff meal"], [130, 100, 70]),
         ("Document Type", ["100,Invoice", "30,Order"], [130, 100, 70]),
+        ("Direction", ["100,OUT", "300,IN"], 100),
+        ("Type", ["120,S", "20,R"], [140, 120, 100]),
+        ("Valid", ["100,Y", "20,N"], [120, 100, 80]),
+        ("Amount", ["120,240.50", "20,-40.10"], [100, 140]),
         ("Returned Qty", ["120,20"], [100, 120]),
         ("Retourenmenge", ["120,20"], [100, 120]),
         ("Remark", ["-100,", "95,"], [100, 5, -5]),
@@ -57,6 +61,7 @@ def test_rows_that_are_no_sales(extra, rows, right):
         ("Einheit", ["40,Stk", "10,6er Pack"], 100),
         ("Unit of Measure Code,Qty. per Unit of Measure", ["40,PCS,1", "5,BOX,12"], 100),
         ("Unit of Measure Code,Quantity (Base)", ["40,PCS,40", "5,BOX,60"], 100),
+        ("Erfassungs-ME,Menge in Erfassungs-ME", ["40,EA,40", "60,CS,5"], 100),
         ("Unit,Units per case", ["40,ea,12", "5,case,12"], 100),
         ("Unidad", ["40,UD", "5,CAJA"], [100, 45]),
         ("UoM", ["40,EA", "5,ZQ"], [100, 45]),
@@ -82,6 +87,16 @@ def test_products_that_would_be_summed(header, rows, right):
     assert outcome(sold, sales(header, *rows)) == right
 
 
+def test_moves_between_places_are_not_all_sales():
+    text = weekly("Date,Product,From,To,Quantity", "{},Oats,Quay,Customers,100", "{},Oats,Vendors,Quay,300")
+    assert outcome(sold, csv(text)) == [100, 400]
+
+
+@pytest.mark.parametrize("header", ["Datum,Beleg,Gesamt", "Date,Invoice,Amount", "Date,Order,Untaxed"])
+def test_the_one_number_of_an_invoice_is_money_unless_the_owner_says_otherwise(header):
+    assert outcome(sold, csv(weekly(header, "{},B{n},4900"))) == [4900]
+
+
 def test_products_under_a_heading_of_another_language():
     text = weekly("Datum,Store,Vara,Qty", "{},Quay,Oats,40", "{},Quay,Rye,30", "{},Quay,Oats,30")
     assert outcome(sold, csv(text)) == [{"Oats": 70, "Rye": 30}, 100]
@@ -104,6 +119,8 @@ def test_products_under_a_heading_of_another_language():
         ("Status", ["70,Shipped", "30,Delivered"]),
         ("Status", ["100,Verbucht"]),
         ("State", ["70,Texas", "30,Ohio"]),
+        ("Country,City", ["70,CN,Stornoway", "30,IN,Reso"]),
+        ("Type", ["70,DEBIT", "20,TRANSFER", "10,CASH"]),
         ("Cashier", ["70,Till two", "30,Till one"]),
         ("Deal Size", ["70,Small", "30,Large"]),
         ("Promo Flag,Open,Returnable", ["70,Y,1,Y", "30,N,1,Y"]),
