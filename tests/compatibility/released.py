@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 
 import simchain
@@ -104,10 +105,10 @@ _SMALL = {
 }
 
 
-def figures(plan, name):
+def figures(plan, name, folder=SAVED):
     """What a plan replays to, on a seed and on the demand path of the scenario `name`."""
     found = {}
-    for case, options in {"seed": {"replications": 700}, "path": {"demand": SAVED / f"{name}.path.csv"}}.items():
+    for case, options in {"seed": {"replications": 700}, "path": {"demand": folder / f"{name}.path.csv"}}.items():
         result = simchain.replay(plan, seed=7, workers=1, **options)
         document = result.to_dict() | {"trace": result.trace().to_dict("records")}
         for key in ("warnings", "expected_cost", "floor"):  # wording, and the summary, which an export leaves out
@@ -128,9 +129,9 @@ def _leaves(value, path):
         yield path, value
 
 
-def _members(kind):
+def members(kind, promised=_PROMISED):
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    names = _PROMISED[kind.__name__].split() if kind.__name__ in _PROMISED else [*dir(kind), *fields]
+    names = promised[kind.__name__].split() if kind.__name__ in promised else [*dir(kind), *fields]
     return [name for name in names if name[0] != "_" and (name in fields or hasattr(kind, name))]
 
 
@@ -144,7 +145,7 @@ def _parameters(name, function):
             yield f"{name}({parameter.name}) is optional"
 
 
-def names():
+def names(promised=_PROMISED):
     """The public names, with their members and parameters."""
     for name in simchain.__all__:
         yield name
@@ -154,7 +155,7 @@ def names():
         elif inspect.isclass(value) and issubclass(value, Exception):
             yield from (f"{name} is a {base.__name__}" for base in value.__mro__[1:])
         elif inspect.isclass(value):
-            for member in _members(value):
+            for member in members(value, promised):
                 yield f"{name}.{member}"
                 if inspect.isroutine(method := getattr(value, member, None)) and callable(method):
                     yield from _parameters(f"{name}.{member}", method)
@@ -190,7 +191,7 @@ def columns():
         simchain.dispatch(plan, period=1, stock=stock, sheet=None, **_READING),
         simchain.fit(SAVED / "sales.csv", 3, **_READING, **_HISTORY),
     ):
-        tables |= {f"{type(result).__name__}.{name}": getattr(result, name) for name in _members(type(result))}
+        tables |= {f"{type(result).__name__}.{name}": getattr(result, name) for name in members(type(result))}
     for name, table in tables.items():
         if isinstance(table, pd.DataFrame):
             yield from (f"{name}: {column}" for column in table)
@@ -214,11 +215,19 @@ def outputs():
         "dispatch": ["dispatch", plan, "--period", 1, "--stock", SAVED / "stock.csv", "-o", "shipments.csv"],
         "fit": ["fit", SAVED / "sales.csv", "--periods", 3, "-o", "demand.csv"],
     }.items():
-        printed = CliRunner().invoke(main, [*map(str, words), "--json"], catch_exceptions=False)
-        assert printed.exit_code in (0, 3), printed.output
-        for path, _ in _leaves(json.loads(printed.stdout), case):
-            parts = path.split(".")
-            yield from (".".join(parts[: count + 1]) for count in range(len(parts)))
+        yield from printed_keys(case, words)
+    yield from written_headings()
+
+
+def printed_keys(case, words):
+    printed = CliRunner().invoke(main, [*map(str, words), "--json"], catch_exceptions=False)
+    assert printed.exit_code in (0, 3), printed.output
+    for path, _ in _leaves(json.loads(printed.stdout), case):
+        parts = path.split(".")
+        yield from (".".join(parts[: count + 1]) for count in range(len(parts)))
+
+
+def written_headings():
     for path in Path().rglob("*.csv"):
         yield from (f"{path.as_posix()}: {column}" for column in pd.read_csv(path, nrows=0))
 
@@ -226,9 +235,35 @@ def outputs():
 INTERFACES = [names, options, columns, outputs]
 
 
-def _write(name, document):
+def assert_alike(found, recorded):
+    for key, values in recorded.items():
+        close = [pytest.approx(value, rel=1e-8, abs=1e-8) if isinstance(value, float) else value for value in values]
+        assert found[key] == close, f"{key} is {found[key]}, and was {values}"
+
+
+def assert_none_is_lost(interface, saved):
+    recorded = (saved / f"{interface.__name__}.txt").read_text().splitlines()
+    assert recorded
+    lost = sorted(set(recorded) - set(interface()))
+    assert not lost, f"no longer offered: {lost}"
+
+
+def write_json(path, document):
     lines = (f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in document.items())
-    (SAVED / name).write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+
+def write_demand_path(plan, path):
+    trace = simchain.replay(plan, replications=1, seed=3).trace()
+    trace = trace[trace["retailer"].isin(plan.scenario.to_dict()["retailers"])]
+    trace = trace.assign(demand=(trace["demand"] * 1.25).round())  # enough to fill capacities and run short
+    trace.filter(["retailer", "product", "period", "demand"]).to_csv(path, index=False)
+
+
+def write_interfaces(interfaces, saved):
+    for interface in interfaces:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            (saved / f"{interface.__name__}.txt").write_text("\n".join(sorted(set(interface()))) + "\n")
 
 
 def _record():
@@ -241,10 +276,8 @@ def _record():
         plan = simchain.optimize(SAVED / f"{name}.toml", policy=policy, workers=1, time_limit=60)
         plan.save(SAVED / f"{name}.{policy}.json")
         if not (path := SAVED / f"{name}.path.csv").exists():
-            trace = simchain.replay(plan, replications=1, seed=3).trace()
-            trace["demand"] = (trace["demand"] * 1.25).round()  # enough to fill capacities and run short
-            trace.filter(["retailer", "product", "period", "demand"]).to_csv(path, index=False)
-        _write(f"{name}.{policy}.figures.json", figures(plan, name))
+            write_demand_path(plan, path)
+        write_json(SAVED / f"{name}.{policy}.figures.json", figures(plan, name))
     for name, policy, form in EXPORTS:
         simchain.replay(SAVED / f"{name}.{policy}.json", replications=50, export=SAVED / f"{name}-{policy}{form}")
 
@@ -257,10 +290,8 @@ def _record():
     fit = simchain.fit(SAVED / "sales.csv", 3)
     for form in (".toml", ".xlsx"):
         fit.save(SAVED / f"fitted{form}")
-    _write("fitted.json", fit.scenario.to_dict())
-    for interface in INTERFACES:
-        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-            (SAVED / f"{interface.__name__}.txt").write_text("\n".join(sorted(set(interface()))) + "\n")
+    write_json(SAVED / "fitted.json", fit.scenario.to_dict())
+    write_interfaces(INTERFACES, SAVED)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,17 @@
 import json
 
 import pytest
-from compatibility.released import EXPORTS, FORMS, INTERFACES, PLANS, SAVED, SCENARIOS, figures
+from compatibility.released import (
+    EXPORTS,
+    FORMS,
+    INTERFACES,
+    PLANS,
+    SAVED,
+    SCENARIOS,
+    assert_alike,
+    assert_none_is_lost,
+    figures,
+)
 
 import simchain
 
@@ -13,10 +23,7 @@ def saved(name):
 
 
 def assert_replays_as_released(plan, name, policy):
-    found = figures(plan, name)
-    for key, values in saved(f"{name}.{policy}.figures.json").items():
-        close = [pytest.approx(value, rel=1e-8, abs=1e-8) if isinstance(value, float) else value for value in values]
-        assert found[key] == close, key
+    assert_alike(figures(plan, name), saved(f"{name}.{policy}.figures.json"))
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
@@ -59,6 +66,4 @@ def test_a_fitted_scenario_opens_whole(form):
 @pytest.mark.parametrize("interface", INTERFACES)
 def test_nothing_public_is_lost(interface, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    released = (SAVED / f"{interface.__name__}.txt").read_text().splitlines()
-    assert released
-    assert sorted(set(released) - set(interface())) == []
+    assert_none_is_lost(interface, SAVED)
