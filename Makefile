@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install-check clean
+.PHONY: demo test lint install-check lowest-versions clean
 
 demo: .venv/.installed
 	$(BIN)/simchain optimize scenarios/seasonal_peak.toml
@@ -21,6 +21,9 @@ lint: .venv/.installed-dev
 
 install-check: .venv/.installed-dev
 	.ci/install-check $(BIN)/python
+
+lowest-versions:
+	.ci/lowest-versions $(PYTHON)
 
 clean:
 	rm -rf .venv build dist simchain.egg-info
