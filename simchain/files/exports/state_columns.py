@@ -41,7 +41,7 @@ def verdicts_of(survey: Survey, column: int, is_status: bool, has_progress: bool
     if is_flag(survey, column):
         return _of_a_flag(survey, column, has_progress)
     cells, is_headed = table.columns[column], any(sign(title) for sign in rules.headed)
-    if not is_status and (cells.variety > MOST_STATES or table.mostly(column, is_date)):
+    if not is_status and (not survey.has_at_most(column, MOST_STATES) or table.mostly(column, is_date)):
         return None
     texts = list(map(as_text, cells.values))
     if rules.needed(title) and all(as_flag(text) is not None or not text for text in texts):

@@ -86,13 +86,17 @@ class Survey:
     def holds_numbers(self, column: int) -> bool:
         return self.table.mostly(column, is_number)
 
+    def has_at_most(self, column: int, values: int) -> bool:
+        """Distinct ones. A column of a million amounts shows that it has more without being gone through."""
+        return len(self.table.columns[column].sample(values + 1)) <= values
+
     def rough_numbers(self, column: int) -> Floats:
         """For judging what a column is: 0 for a cell that is no number, and a decimal point where in doubt."""
-        cells, is_comma = self.table.columns[column], self.table.source.options.decimal == "comma"
-        if not is_comma and (plain := cells.numbers(True)) is not None:
+        cells, mark = self.table.columns[column], self.table.source.options.decimal
+        if mark != "comma" and (plain := cells.numbers(mark == "point")) is not None:
             return np.asarray(np.nan_to_num(plain))
-        found = (pair[::-1] if is_comma else pair for pair in map(readings, cells.values))
-        return cells.spread([first or second or 0.0 for first, second in found], float)
+        found = zip(self.table.read_numbers(cells.values)[0], cells.values, strict=True)
+        return cells.spread([readings(cell)[0] or 0.0 if number is None else number for number, cell in found], float)
 
     def joined(self, columns: Sequence[int]) -> Column:
         """The names that some columns make together."""
@@ -141,7 +145,8 @@ class Survey:
     @property
     def against(self) -> Bools:
         """The rows that count against the others."""
-        return np.isin(self.table.body.rows, self._against)
+        rows = self.table.body.rows
+        return np.isin(rows, self._against) if len(self._against) else np.zeros(len(rows), dtype=bool)
 
     def ask(self, column: int | None, question: str, *readings: Reading, row: int | None = None) -> None:
         self._doubts.append(Doubt(self.table.place(row, column), question, readings))

@@ -77,7 +77,7 @@ def _may_be_units(survey: Survey, column: int) -> bool:
 
 def _holds_units(survey: Survey, column: int) -> bool:
     cells, title = survey.table.columns[column], survey.titles[column]
-    if cells.variety > MOST_UNITS or meaning_in(survey.table, column).kind in (*NAME_KINDS, "area"):
+    if not survey.has_at_most(column, MOST_UNITS) or meaning_in(survey.table, column).kind in (*NAME_KINDS, "area"):
         return False
     if any(sign(title) for sign in (signs.ASIDE, signs.REMARK, signs.VARIANT, signs.DESCRIPTION, signs.OTHER_UNIT)):
         return False
@@ -144,5 +144,6 @@ def stated_factors(survey: Survey, amount: int | None, others: Sequence[int], pr
     for base in bases:
         if amount is not None and (ratios := _ratios(survey, base, amount, products)) is not None:
             table.use(base)
+            table.numbers(base, MISSING)  # This refuses a number that could be read in two ways.
             return ratios
     return np.zeros(len(table))

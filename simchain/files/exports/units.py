@@ -44,11 +44,15 @@ class Scale(NamedTuple):
     in_cases: Bools
 
 
+def has_units(survey: Survey) -> bool:
+    return bool(survey.roles.keys() & {"uom", "base_uom", "conversion"})
+
+
 def scale_of(survey: Survey, amount: int | None, products: Column | None, known: Known) -> Scale:
     """By the columns that `find_unit_columns` found. `amount` is the column of the main quantity."""
     table, rows = survey.table, len(survey.table)
     plain = Scale(np.ones(rows), np.zeros(rows, dtype=bool))
-    if not survey.roles.keys() & {"uom", "base_uom", "conversion"} or not rows:
+    if not has_units(survey) or not rows:
         return plain
     products = products or Column([""], np.zeros(rows, dtype=int))
     if (base := survey.column("base_uom")) is not None:

@@ -8,7 +8,7 @@ from simchain._errors import counted
 from simchain.files.exports import signs
 from simchain.files.exports.doubts import Reading
 from simchain.files.exports.survey import Survey
-from simchain.files.exports.units import Known, scale_of
+from simchain.files.exports.units import Known, has_units, scale_of
 from simchain.files.history.quantities import looks_like_money, read_quantities
 from simchain.files.history.times import Times
 from simchain.model.arrays import Bools, Floats
@@ -37,6 +37,8 @@ def units_sold(survey: Survey, columns: list[int]) -> Floats:
         _ask_of_returns(survey, columns[0])
         for column in survey.roles.get("returned", ()):
             values = values - abs(np.nan_to_num(read_quantities(table, [column])))
+    if not has_units(survey):
+        return values
     products = None if (product := survey.column("product")) is None else table.columns[product]
     factor = scale_of(survey, columns[0] if len(columns) == 1 else None, products, Known()).factor
     return values * np.repeat(factor, per_row)
@@ -106,7 +108,7 @@ def late_rows(survey: Survey, times: Times, quantity: Floats) -> Bools:
     if survey.export.late_rows == "keep" or times.key != "date":
         return none
     is_given = ~np.isnan(quantity)
-    counts = np.bincount(times.codes[is_given], minlength=len(times.periods))
+    counts = np.bincount(times.codes if is_given.all() else times.codes[is_given], minlength=len(times.periods))
     used = np.flatnonzero(counts)
     gaps = np.diff(times.periods[used]) / np.timedelta64(1, "D")
     for at in range(max(len(gaps) - _MOST_LATE_DATES, _MOST_LATE_DATES // 2), len(gaps)):

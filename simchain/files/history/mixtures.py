@@ -20,10 +20,13 @@ _SIDE_BY_SIDE = 1.2
 """A product has this many descriptions in a period, on average, before they are more than changes of wording."""
 
 
-def ask_of_mixtures(survey: Survey, series: Codes, periods: Codes) -> None:
-    """`series` and `periods` have a code for each row."""
+def ask_of_mixtures(survey: Survey, labels: list[Codes], periods: Codes) -> None:
+    """`periods`, and each of the `labels` that name a series, have a code for each row."""
     table, product = survey.table, survey.column("product")
-    parting = [c for c in table.unused() if table.columns[c].variety > 1 and _parts(survey, c, series, periods)]
+    if not table.unused():
+        return
+    series = combined(np.zeros(len(table), dtype=int), *labels)
+    parting = [c for c in table.unused() if not survey.has_at_most(c, 1) and _parts(survey, c, series, periods)]
     if not parting:
         return
     first = parting[0]

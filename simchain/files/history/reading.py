@@ -92,9 +92,12 @@ def _sales_in(export: Export, drivers: list[str]) -> History:
     _keep_what_counts(survey, likely)
 
     layout = _lay_out(survey, of_flags=False)
-    series = combined(np.zeros(len(table), dtype=int), *(n.codes[:: layout.per_row] for n in layout.labels.values()))
     quantity = units_sold(survey, layout.values)
-    ask_of_mixtures(survey, series, layout.times.codes[:: layout.per_row])
+    ask_of_mixtures(
+        survey,
+        [label.codes[:: layout.per_row] for label in layout.labels.values()],
+        layout.times.codes[:: layout.per_row],
+    )
     ask_of_moves(survey)
     columns = {"quantity": quantity}
     if (shelf := survey.column("in_stock")) is not None:

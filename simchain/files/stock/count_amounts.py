@@ -111,6 +111,7 @@ def settle_other_amounts(survey: Survey, has_orders: bool) -> None:
         ):
             survey.assign("in_transit", *coming)
         _ask_of_part(survey, "in_transit", [c for c in coming + ordered if not table.uses(c)], "is on its way here")
+    table.use(*(column for column in numbers if signs.INCOMING(table.titles[column])))
     for column in others:
         title = table.titles[column]
         is_stock = signs.STOCKED(title) or (signs.QUANTITY(title) and "on_hand" not in survey.named)

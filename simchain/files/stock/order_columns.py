@@ -11,6 +11,7 @@ from simchain.files.exports.meanings import meaning_in
 from simchain.files.exports.survey import Survey
 from simchain.files.exports.unit_columns import pack_sizes
 from simchain.files.exports.unit_words import CASES
+from simchain.files.exports.units import has_units
 from simchain.files.stock import headings
 from simchain.files.stock.columns import amounts, ask_for, find_by_heading, measure_in, not_dates_or_flags, read_due
 from simchain.model.arrays import Bools
@@ -108,7 +109,7 @@ def ask_of_amounts(survey: Survey, in_cases: Bools) -> None:
     if whole is None:
         return
     ordered, title = survey.rough_numbers(whole), survey.titles[whole]
-    if not survey.roles.keys() & {"uom", "base_uom", "conversion"} and not measure_in(title):
+    if not has_units(survey) and not measure_in(title):
         _ask_if_cases(survey, whole)
     for column in amounts(survey) if rest is None else ():
         own, numbers = table.titles[column], survey.rough_numbers(column)
