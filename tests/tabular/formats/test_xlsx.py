@@ -7,8 +7,6 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from openpyxl.cell.rich_text import CellRichText, TextBlock
-from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from simchain import InputError
@@ -73,11 +71,12 @@ def test_a_merged_name_holds_for_its_rows_and_a_merged_quantity_is_refused(workb
 
 
 DAY = datetime.date(2030, 1, 7)
+IN_TWO_FONTS = b"<r><t>Oat </t></r><r><rPr><b/></rPr><t>milk</t></r><rPh><t>its sound</t></rPh>"
 WRITTEN_AND_READ = [
     (None, "General", ""),
     ("007", "@", "007"),
     ("a <&> é", "General", "a <&> é"),
-    (CellRichText("Oat ", TextBlock(InlineFont(b=True), "milk")), "General", "Oat milk"),
+    ("Oat milk", "General", "Oat milk"),
     (-12, "#,##0", -12),
     (1.25e-7, "0.00", 1.25e-7),
     (7, "0000", "0007"),
@@ -100,7 +99,8 @@ def saved(book):
 def rewritten(data, change):
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
+            xml = old.read(name).replace(b"<t>Oat milk</t>", IN_TWO_FONTS)
+            new.writestr(name, change(xml) if "worksheets/" in name else xml)
     return changed.getvalue()
 
 
