@@ -51,3 +51,9 @@ def test_a_full_table_with_new_items_is_no_list_of_receipts():
     sales = np.full((30, 12), 40.0)
     sales[:-2, 4:] = np.nan
     assert simchain.fit(history(sales).dropna(), 2).series["mean"].tolist() == pytest.approx([40] * 12)
+
+
+def test_a_month_without_any_line_is_missing_for_every_item():
+    lines = receipts(200, 98, 10, skew=0)
+    fit = simchain.fit(lines[~lines["date"].between("2030-03-01", "2030-03-31")], 1, unit="week")
+    assert fit.series["mean"].sum() == pytest.approx(7 * 10 * 2, rel=0.25)
