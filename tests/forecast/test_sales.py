@@ -139,8 +139,8 @@ def test_stores_that_open_or_close(export, nothing):
 
 
 def test_a_stray_date_and_a_late_until_are_pointed_out(export):
-    result = fit(export([80] * 8 + [GAP] * 50 + [80]), 1, until="2040-01-01")
-    assert "no data at all for the 50 weeks from 2030-03-04" in said(result)
+    result = fit(export([80] + [GAP] * 50 + [80] * 8), 1, until="2040-01-01")
+    assert "no data at all for the 50 weeks from 2030-01-14" in said(result)
     assert "The history ends with 2031-02-17, before --until 2040-01-01" in said(result)
 
 
