@@ -43,7 +43,8 @@ TABLES = {
     ),
     "in_stock": Kind(["retailer", "product", "date", "in_stock"], ()),
 }
-SEVERAL = ("retailer", "product", "on_hand", "reserved", "unusable", "in_transit", "lot", "returned", "cancelled")
+PARTS = ("reserved", "unusable", "in_transit", "lot", "returned", "cancelled")
+SEVERAL = ("retailer", "product", "on_hand", *PARTS)
 """These may be given several columns: names are joined, and amounts added up."""
 READING_KEYS = tuple(each.name for each in fields(ReadOptions))
 _COMMON_KEYS = ("file", "columns", "ignore", "keep", "drop", "names", *READING_KEYS)

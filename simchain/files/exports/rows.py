@@ -39,6 +39,11 @@ def _key(text: str) -> str | bool:
     return bool(as_flag(text)) if text.casefold() in ("true", "false", "yes", "no") else folded(text)
 
 
+def _is_start(word: str | bool) -> bool:
+    """ "CN*" stands for all that begins with CN."""
+    return isinstance(word, str) and len(word) > 1 and word.endswith("*")
+
+
 def settle_rows(survey: Survey, amounts: Amounts) -> Bools:
     """Leave out the rows that the owner names, mark those that count against, and return the others that are void.
 
@@ -54,7 +59,7 @@ def settle_rows(survey: Survey, amounts: Amounts) -> Bools:
         _apply(survey, column, words)
     void = np.zeros(len(table), dtype=bool)
     for column in judged if len(table) else ():
-        if not _is_closed(survey, column):
+        if not _is_closed(survey, column) and not any(map(_is_start, said.get(column, ()))):
             void |= _judge(survey, column, said.get(column, {}), amounts, ~void)
     sorting = (signs.STATUS, signs.MOVEMENT)
     table.use(*(c for c in said if _listed_in(survey, "subtract", c) or any(s(table.titles[c]) for s in sorting)))
@@ -85,7 +90,12 @@ def _apply(survey: Survey, column: int, said: Said) -> None:
     cells, title, rules = survey.table.columns[column], survey.titles[column], RULES.get(survey.export.name)
     texts = list(map(as_text, cells.values))
     other = Verdict.VOID if _is_closed(survey, column) else Verdict.COUNTS
-    verdicts = [said.get(_key(text), other) for text in texts]
+    starts = {word[:-1]: verdict for word, verdict in said.items() if isinstance(word, str) and _is_start(word)}
+
+    def by_start(text: str) -> Verdict:
+        return next((verdict for start, verdict in starts.items() if text.casefold().startswith(start)), other)
+
+    verdicts = [said.get(_key(text)) or by_start(text) for text in texts]
     survey.subtract(cells.spread([verdict is Verdict.AGAINST for verdict in verdicts], bool))
     dropped = [text for text, verdict in zip(texts, verdicts, strict=True) if verdict is Verdict.VOID]
     if rules and len(texts) <= MOST_STATES and any(sign(title) for sign in rules.headed):

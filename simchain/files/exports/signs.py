@@ -39,7 +39,8 @@ STOCK_TYPE = Sign(
 )
 TYPE = Sign("type> <typ> <tipo> <art> <kind> <soort> <action> <activity> <operat <operac <event> <reason> <motivo>")
 BARE_TYPE = Sign(
-    "^(line_|row_)?(type|typ|tipo|art|kind|soort|rodzaj)$ ^(flag|kz|kennzeichen|reason|motivo)$ "
+    "^(line_|row_)?(type|typ|tipo|art|kind|soort|rodzaj)$ "
+    "^(operac(ao|ion)|operation|flag|kz|kennzeichen|reason|motivo)$ "
     "^(direction|richtung|sens|sign|d_c|dr_cr|s_h|in_out|e_s|i_o|debit_credit.*)$"
 )
 REASON = Sign("reason grund motif motiv <by> <user")
@@ -96,7 +97,8 @@ MONEY = Sign(
     "importe precio preco <custo <eur> <usd> <gbp> <chf> <lcy> <tax <vat> <rate> revenue discount waarde bedrag"
 )
 QUANTITY = Sign(
-    "quantit <qty qty> <qte <qtd <cant> cantidad quantidade menge <units> <pcs> <pieces> stuck anzahl aantal <antal "
+    "quantit <q_ta> <ilosc <qty qty> <qte <qtd <cant> cantidad quantidade menge <units> <pcs> <pieces> "
+    "stuck anzahl aantal <antal "
     "unidades unites <cases> <packs> <boxes> <cartons> <items>"
 )
 PERCENT = Sign("percent <pct> prozent <per$ pourcent porcent")
@@ -105,13 +107,15 @@ NOT_AN_AMOUNT = Sign(
     "<nr$ <id$ <code$ number <line$ toleran"
 )
 OUTSTANDING = Sign(
-    "<open <outstand remain <pending still_to <to_(be_)?(deliver|receiv) <not_(yet_)?(deliver|receiv) <un(deliver|"
+    "<open <outstand remain <left$ <bal$ <due_in$ <pending still_to <to_(be_)?(deliver|receiv) "
+    "<not_(yet_)?(deliver|receiv) <un(deliver|"
     "receiv) <(qty|quantity)_due> <due_(qty|quantity) back_order <balance> offen <rest noch_zu ausstehend reliquat "
     "<a_(livrer|recevoir|receber|entregar|fornecer) pendi?ente <por_(recibir|entregar) <saldo> aberto residu "
     "openstaand te_ontvangen"
 )
 RECEIVED = Sign(
-    "receiv <rcv_d> <rec_d> <grn> servid <recv> delivered <gr_q geliefert erhalten eingegangen "
+    "receiv <rcv_d> <rec_d> <grn> <rec$ receipt_q fulfilled <wemng> <evas[aeio]> servid <recv> delivered <gr_q "
+    "geliefert erhalten eingegangen "
     "wareneingang <we_menge <recue?s?> "
     "receptionn <livree?s?> recibid entregad recebid entregue atendid ricevut consegnat ontvangen geleverd"
 )
@@ -148,12 +152,13 @@ STOCKED = Sign(
 PLANNED = Sign(
     "plann project forecast request target <par> optimal ideal <start <opening <beginning <previous <last> <sold> "
     "sales> usage average <avg> cover turn differen varian virtual melde mindest sicherheit hochst <seguri <anfang "
-    "alert facing display <eoq> suggest receipt received issued <in_q <out_q adjust"
+    "(qty|quantity)_(in|out)$ alert facing display <eoq> suggest receipt received issued <in_q <out_q adjust"
 )
 """In a count, these stand over amounts that are not there today."""
 
 UNIT = Sign(
-    "uom> <uo_m> <u_o_m> <u_m> unit_of_(measure|entry) ^(\\w+_)?unit(_code|_name|_type)?$ ^units$ ^measure$ einheit$ "
+    "uom> <uo_m> <u_o_m> <u_m> unit_of_(measure|entry) ^unit_(meas|msr) ^(\\w+_)?unit(_code|_name|_type)?$ "
+    "^units$ ^measure$ einheit$ "
     "<me$ ^(bme|vme|eme|meins|bstme|vrkme|oun|bun|eun|un|und|unid|udm|umb)$ ^(unite|unidad|unidade|unita)> eenheid$ "
     "^enhet$ ^jednostka"
 )
@@ -167,7 +172,8 @@ SELLING = Sign("<sale <sell verkauf vente venta venda ^(vme|vrkme)$")
 BASE_UNIT = Sign("<base> basis <stock <inventory lager ^(bun|umb)$")
 CONVERSION = Sign(
     "^(uom_|unit_)?conv(ersion)?(_factor|_qty|_ratio)?$ ^(uom_|unit_)?(factor|faktor|fator|facteur|multiplier)$ "
-    "umrechn ^(factor|fator|facteur|coefficient)_de_conver <(qty|quantity|units)_per_(unit_of_measure|uom) "
+    "umrechn ^num_per_msr$ ^(factor|fator|facteur|coefficient)_de_conver "
+    "<(qty|quantity|units)_per_(unit_of_measure|uom) "
     "menge_pro_einheit"
 )
 PACK_SIZE = Sign(

@@ -26,6 +26,8 @@ def is_flag(survey: Survey, column: int) -> bool:
     title, said = table.titles[column], flag_classes(table.titles[column])
     if not said or not said <= rules.flags or signs.QUANTITY(title) or signs.PERCENT(title):
         return False
+    if "/" in title and len(signs.plain(title).split()) == 2:  # "Sale/Return" stands over either word.
+        return False
     if survey.holds_numbers(column):
         is_amount = said & {"received", "held", "hold", "expired"} and signs.plain(title).split()[0] != "is"
         return not is_amount and set(map(as_text, table.columns[column].sample(4))) <= {"", "0", "1"}
@@ -87,6 +89,10 @@ def _is_of_others(title: str) -> bool:
 def _is_status(survey: Survey, column: int, texts: list[str], said: list[frozenset[str]]) -> bool:
     name, title = survey.export.name, survey.titles[column]
     rules, known = RULES[name], frozenset().union(*(each for each in said if "unknown" not in each))
+    if name == "sales" and "unknown" not in frozenset().union(*said) and known & {"return", "void", "move"}:
+        is_refund = signs.OF_MONEY(title) and frozenset(["return"]) in said
+        if is_refund or frozenset(["sale"]) in said:  # Then no heading makes it a category or a remark.
+            return True
     if signs.REMARK(title) or signs.DESCRIPTION(title):
         if void := [text for text, each in zip(texts, said, strict=True) if each == {"void"}]:
             remedy = "if they do not count, list that under drop in the set-up file"

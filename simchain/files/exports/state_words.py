@@ -13,7 +13,9 @@ _CLASSES = {
     # Phrases that their single words would not explain.
     "unbilled": "to_bill pending_bill(ing)? to_invoice",
     "level": "out_of_stock low_stock sold_out back_?order(ed)? overstock* low high medium critical reorder "
-    "discontinued agotado ausverkauft slow_moving",
+    "discontinued inactive below above minimum soon adequate sufficient excess optimal healthy understock* "
+    "needs?_re(stock|order)* niedrig nachbestellen knapp faible rupture baj[oa] baix[oa] esgotado agotado "
+    "ausverkauft slow_moving",
     "move": "transfer* xfer write_?off written_off write_down adjust* adjmt adj scrap* waste* wastage shrink* spoil* "
     "loss lost theft breakage goods_receipt goods_in goods_received purchase_receipt stock_(entry|reconciliation|take|"
     "count|in) reconciliation opening_(balance|stock) physical_inventory count recount restock replenishment "
@@ -43,6 +45,7 @@ _CLASSES = {
     "held": "blocked damaged defect* quarantine* unsellable unusable unavailable unfulfillable restricted "
     "non_sellable gesperrt sperrbestand beschadigt defekt quarantane bloquee? endommagee? quarantaine indisponible "
     "bloquead[oa] danad[oa] avariad[oa] cuarentena quarentena bloccat[oa] danneggiat[oa] geblokkeerd beschadigd",
+    "direct": "drop_?ship* streckengeschaft",
     "hold": "on_hold hold held",
     "expired": "expired abgelaufen perimee? caducad[oa] vencid[oa] scadut[oa] verlopen",
     "void": "cancel* void* storno? stornier* storno(kennz|grund|beleg|datum)* stornat* annul* anul* geannuleerd "
@@ -52,7 +55,7 @@ _CLASSES = {
     "trial": "test training failed",
     "returned": "returned refunded restocked retourniert erstattet zuruckgegeben retournee? remboursee? devuelt[oa] "
     "devolvid[oa] reembolsad[oa] rimborsat[oa] geretourneerd",
-    "partly": "partial* partly part teil* partiel* parcial* parzial* gedeeltelijk deels",
+    "partly": "partial* receiving partly part teil* partiel* parcial* parzial* gedeeltelijk deels",
     "not": "not non nicht no nej nee nie nao sin sem niet pas nothing",
     "waiting": "to awaiting await pending waiting for unreceived undelivered unfulfilled unshipped ausstehend wartend "
     "en_attente pendiente pendente aguardando por in_attesa",
@@ -81,7 +84,7 @@ _CLASSES = {
     "em_estoque beschikbaar gultig valide valid[oa]",
     "filler": "wc fully full all and or by the of in on at is was yet with from positive negative customer use "
     "vollstandig voll komplett noch entierement totalement totalmente completamente total de da do del la le el a "
-    "kunde client cliente goods stock note utilizacion utilizacao utilisation",
+    "kunde client cliente goods stock estoque line finally note utilizacion utilizacao utilisation",
 }
 _MOVEMENTS = {
     code: frozenset([kind])

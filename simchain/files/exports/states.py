@@ -58,7 +58,7 @@ def _of_stock(said: Classes, column: Classes) -> Verdict:
 def _of_an_order(said: Classes, column: Classes) -> Verdict:
     if "void" in said:
         return Verdict.COUNTS if "not" in said else Verdict.UNKNOWN if said & _QUALIFIED else Verdict.VOID
-    if said & {"unknown", "draft", "return", "returned", "trial", "held", "hold", "expired", "credit"}:
+    if said & {"unknown", "draft", "direct", "return", "returned", "trial", "held", "hold", "expired", "credit"}:
         return Verdict.UNKNOWN
     if "partly" in said:
         return Verdict.COUNTS if said & {"sent", "paid"} and not said & {"received"} else Verdict.PARTLY
@@ -110,7 +110,7 @@ RULES = {
         (signs.OF_MONEY,),
         {"void", "received", "closed", "return", "draft"},
         set(),
-        {"void", "received", "closed", "return", "held", "hold", "draft"},
+        {"void", "received", "closed", "return", "held", "hold", "draft", "direct"},
         signs.Sign("^(is_)?(open|active|approved|released|valid|offen|aktiv|freigegeben|abiert[oa]|a[c]?tiv[oa])$"),
     ),
 }

@@ -9,7 +9,7 @@ import pandas as pd
 
 from simchain._errors import InputError, counted, show, some, suggest
 from simchain.files.exports.doubts import Doubt, Reading, refusal
-from simchain.files.exports.export import Export, Tally
+from simchain.files.exports.export import PARTS, Export, Tally
 from simchain.model.arrays import Bools, Floats
 from simchain.model.names import folded
 from simchain.tabular.cells import as_text, tidy
@@ -76,6 +76,17 @@ class Survey:
         if columns:
             self.roles[role] = [*self.roles.get(role, ()), *columns]
             self.table.use(*columns)
+
+    def add(self, role: str, title: str, cells: Column, beside: int) -> None:
+        """A column that was made from another, which is where messages place it."""
+        table = self.table
+        table.body = replace(table.body, columns=[*table.body.columns, table.body.columns[beside]])
+        table.columns.append(cells)
+        table.headings.append(title)
+        table.titles.append(title)
+        self.titles.append(title)
+        self.roles[role] = []
+        self.assign(role, len(self.titles) - 1)
 
     def column(self, role: str) -> int | None:
         return self.roles[role][0] if role in self.roles else None
@@ -153,13 +164,16 @@ class Survey:
 
     def ask_role(self, column: int, question: str, roles: Mapping[str, str]) -> None:
         """Of an unread column. `roles` has the condition on which it takes each of simchain's headings."""
-        readings = [self.as_role(condition, role, column) for role, condition in roles.items()]
+        readings = [
+            self.as_role(condition, role, *(self.roles.get(role, ()) if role in PARTS else ()), column)
+            for role, condition in roles.items()
+        ]
         self.ask(column, question, *readings, self.ignoring("if it changes nothing", column))
         self.table.use(column)
 
     def as_role(self, condition: str, role: str, *columns: int) -> Reading:
         titles: Any = [self.titles[column] for column in columns]
-        return Reading(condition, {"columns": {role: titles if len(titles) > 1 else titles[0]}})
+        return Reading(condition, {"columns": {role: titles if len(titles) > 1 or role in PARTS else titles[0]}})
 
     def ignoring(self, condition: str, *columns: int) -> Reading:
         return Reading(condition, {"ignore": [self.titles[column] for column in columns]})

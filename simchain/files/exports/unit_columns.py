@@ -1,5 +1,6 @@
 """The columns that say what a table's amounts are counted in, and how many single units each of those holds."""
 
+import re
 from collections.abc import Container, Sequence
 
 import numpy as np
@@ -12,17 +13,44 @@ from simchain.files.exports.meanings import NAME_KINDS, meaning_in
 from simchain.files.exports.survey import Survey
 from simchain.files.exports.unit_words import CASES, SINGLE, unit_of
 from simchain.model.arrays import Bools, Floats
-from simchain.tabular.cells import as_text
+from simchain.tabular.cells import Cell, as_text
 from simchain.tabular.grids import Column
 from simchain.tabular.numbers import MISSING
 
 MOST_UNITS = 50
+_MAIN = ("quantity", "outstanding", "on_hand")
 _FOREIGN = {
     "sales": (signs.BUYING,),
     "stock": (signs.BUYING, signs.ORDERING, signs.SELLING),
     "open_orders": (signs.SELLING,),
 }
 """A unit with these words in its heading is a fact about the product, and not what the table counts in."""
+
+
+def part_units(survey: Survey) -> None:
+    """Of quantities such as "5 Box", make numbers and a column of units. All of a row's are taken to be in one unit."""
+    table, units = survey.table, None
+    for column, title in enumerate(list(table.titles)):
+        is_amount = (
+            signs.QUANTITY(title) or signs.STOCKED(title) or any(column in survey.roles.get(r, ()) for r in _MAIN)
+        )
+        if is_amount and not signs.NOT_AN_AMOUNT(title) and table.mostly(column, _parted):
+            cells = table.columns[column]
+            parts = [_parted(cell) or (cell, "") for cell in cells.values]
+            table.columns[column] = Column([number for number, _ in parts], cells.codes)
+            codes, words = pd.factorize(np.array([unit for _, unit in parts], dtype=object))
+            own = Column(words.tolist(), codes[cells.codes])
+            if units is None:
+                units = own
+                survey.add("uom", f"{title}: unit", own, column)
+            elif (own.filled & (own.spread(own.values, object) != units.spread(units.values, object))).any():
+                table.note("is not in the unit of the quantity before it; give both in one", -1, column)
+
+
+def _parted(cell: Cell) -> tuple[str, str] | None:
+    found = re.fullmatch(r"(-?[\d.,' ]*\d) ?([^\W\d]\D*)", cell.strip()) if isinstance(cell, str) else None
+    is_unit = found and (unit := unit_of(found[2])).is_known and unit.name != "money"
+    return (found[1], found[2]) if found and is_unit else None
 
 
 def find_unit_columns(survey: Survey, besides: Container[int] = ()) -> None:
@@ -35,10 +63,8 @@ def find_unit_columns(survey: Survey, besides: Container[int] = ()) -> None:
         found.setdefault(None if column in besides else _role_of(survey, column), []).append(column)
     # Of a unit and an order unit, it is the latter that an order is in.
     found.get("uom", []).sort(key=lambda c: not (signs.BUYING(table.titles[c]) or signs.ORDERING(table.titles[c])))
-    is_ordered = survey.export.name == "open_orders" and any(
-        signs.ENTERED(table.titles[c]) for c in found.get(None, ())
-    )
-    if "uom" in found or "uom" in survey.roles or is_ordered:
+    has_quantity = survey.export.name != "stock" and any(signs.ENTERED(table.titles[c]) for c in found.get(None, ()))
+    if "uom" in found or "uom" in survey.roles or has_quantity:
         found["pack_size"] = found.get("pack_size", []) + found.get("content", [])
     if "foreign" in found and "uom" not in found and "uom" not in survey.roles:
         found.pop("conversion", None)
@@ -57,7 +83,9 @@ def _role_of(survey: Survey, column: int) -> str | None:
     if signs.CONVERSION(title):
         return "conversion" if survey.holds_numbers(column) else None
     if signs.PACK_SIZE(title) or signs.CONTENT(title):
-        has_sizes = survey.holds_numbers(column) or survey.table.mostly(column, lambda c: unit_of(as_text(c)).size)
+        has_sizes = survey.holds_numbers(column) or any(
+            unit_of(as_text(c)).size for c in survey.table.columns[column].sample(MOST_UNITS)
+        )
         return None if not has_sizes else "pack_size" if signs.PACK_SIZE(title) else "content"
     if not signs.UNIT(title) or signs.OTHER_UNIT(title) or not _may_be_units(survey, column):
         return None

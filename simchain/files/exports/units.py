@@ -146,7 +146,10 @@ def _settle_rest(survey: Survey, column: int, left: list[tuple[str, str, Any]], 
         question = f"it is not known how many {target} one {show(text)} is{whose}"
         if unit_of(text).name == CASES and not is_sales:
             question = f"{show(text)} stands for cases of unknown size; set its pack_size in the network{whose}"
-        survey.ask(column, question, *_sizes(text, target, goods, known.has_packs and not is_sales))
+        readings = list(_sizes(text, target, goods, known.has_packs and not is_sales))
+        if folded(text) in map(folded, survey.export.units):  # It has its sizes by product, and these are lacking.
+            readings = [Reading("with the right numbers", {"units": {text: dict.fromkeys(goods, _EXAMPLE_SIZE)}})]
+        survey.ask(column, question, *readings)
     if taken and not unsure:
         survey.table.warn(
             f"some goods are sold in {some(map(show, taken), 4)}, so their stock and orders are taken to be in that "

@@ -204,11 +204,7 @@ def read_names(table: Table, found: dict[str, int], periods: Codes) -> dict[str,
     """The names in each role's column. Spellings that barely differ, as in letter case, are one name."""
     labels = {}
     for role, column in found.items():
-        cells, title = table.columns[column], show(table.titles[column])
-        if blanks := np.flatnonzero(~cells.filled).tolist():
-            others = f", as are {len(blanks) - 1:,} more rows" if len(blanks) > 1 else ""
-            remedy = f"give every row its {role}, or leave the column out with --ignore-column {title}"
-            table.note(f"is blank{others}; {remedy}", blanks[0], column)
+        cells = table.columns[column]
         if totals := [name for name in cells.values if TOTAL.fullmatch(tidy(str(name)))]:
             table.warn(f"took {show(totals[0])} as a {role}; if its rows are sums of the others, delete them")
         codes, names = pd.factorize(np.array(table.distinct_names(column, required=False), dtype=object))

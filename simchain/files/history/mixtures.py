@@ -31,14 +31,14 @@ def ask_of_mixtures(survey: Survey, labels: list[Codes], periods: Codes) -> None
         return
     first = parting[0]
     words = some((show(text) for text in map(as_text, table.columns[first].sample(4)) if text), 3)
-    readings = []
-    if product is None or (meaning_in(table, first).kind == "product" and table.columns[first].filled.all()):
-        readings.append(survey.as_role("if it names the products", "product", first))
+    variants = [column for column in parting if column == first or signs.VARIANT(survey.titles[column])]
+    is_whole = product is None or (meaning_in(table, first).kind == "product" and table.columns[first].filled.all())
+    if is_whole:
+        parting = variants if product is None else [first]
+        readings = [survey.as_role("if it names the products", "product", *parting)]
     else:
-        parting = [column for column in parting if column == first or signs.VARIANT(survey.titles[column])]
-        readings.append(
-            survey.as_role("if each is a product of its own", "product", *survey.roles["product"], *parting)
-        )
+        parting = variants
+        readings = [survey.as_role("if each is a product of its own", "product", *survey.roles["product"], *parting)]
     if "retailer" not in survey.roles and not signs.VARIANT(survey.titles[first]):
         readings.append(survey.as_role("if it names the stores", "retailer", first))
     question = f"tells apart rows that would be summed, with values such as {words}"

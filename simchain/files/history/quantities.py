@@ -25,6 +25,7 @@ _SAMPLE = 2000
 _ENOUGH_TO_JUDGE = 8
 """With fewer rows than this, a pattern in a column's numbers is as likely chance."""
 _TOTAL = signs.Sign("total <sum> summe gesamt <net(to)?$ brutto <gross$ untaxed")
+_IN, _OUT = (signs.Sign(f"^(qty|quantity|units)_{way}$ ^{way}_(qty|quantity)$") for way in ("in", "out"))
 _CURRENCY = signs.Sign("currency wahrung devise moneda moeda")
 _ODD_CENTS = 0.3
 """Of amounts with two decimals, the share that must need the second one to look like money."""
@@ -34,6 +35,12 @@ def choose_quantities(survey: Survey, labels: dict[str, int], times: Times) -> l
     """One column of units, or one for each retailer. None at all if each row stands for one unit."""
     table = survey.table
     numeric = [column for column in table.unused() if table.titles[column] and table.mostly(column, is_number)]
+    if (issued := list(filter(lambda c: _OUT(table.titles[c]), numeric))) and any(
+        _IN(table.titles[c]) for c in numeric
+    ):
+        reading = survey.as_role("if all that went out was sold", "quantity", issued[0])
+        survey.ask(issued[0], "stands beside what came in, as in a stock ledger", reading)
+        survey.settle()
     headed = [c for c in columns_of(table, "count", "sales") if c in numeric or _has_digits(table, c)]
     plain = [c for c in table.unused() if spelling(table.titles[c]) in ("quantity", "qty")]
     headed = headed if set(plain) <= set(headed) else plain + headed

@@ -1,6 +1,6 @@
 """From a table to a History, with one line that says what was read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from simchain._errors import show, some
+from simchain.files.exports.doubts import Reading
 from simchain.files.exports.export import Export, ExportSource
 from simchain.files.exports.meanings import HEADINGS, NAME_KINDS, columns_of, meaning
 from simchain.files.exports.rows import Amounts, settle_rows
 from simchain.files.exports.survey import Survey, check_titles, expecting
-from simchain.files.exports.unit_columns import find_unit_columns
+from simchain.files.exports.unit_columns import find_unit_columns, part_units
 from simchain.files.history.amounts import late_rows, units_sold
 from simchain.files.history.flags import choose_flags, in_stock_column, read_driver, read_shares
 from simchain.files.history.joining import joined
@@ -86,6 +87,7 @@ def _sales_in(export: Export, drivers: list[str]) -> History:
     survey = Survey(table, export, optional=["quantity"])  # It may be a measure that each period has.
     extras = {title: column for title in drivers for column in survey.find(title, "--driver")[:1]}
     table.use(*extras.values())
+    part_units(survey)
     if "in_stock" not in survey.roles and (shelf := in_stock_column(table)) is not None:
         survey.assign("in_stock", shelf)
     likely = next(iter(survey.roles.get("quantity") or columns_of(table, "count", "sales")), None)
@@ -198,6 +200,7 @@ def _lay_out(survey: Survey, of_flags: bool) -> _Layout:
         survey.assign(role, labels[role])
         survey.settle_names(role)
 
+    _ask_of_blanks(survey, labels)
     folded = [title.casefold() for title in table.titles]
     for column in (*labels.values(), *([] if headings else layout.values)):
         if folded[column] and folded.count(folded[column]) > 1:
@@ -214,6 +217,20 @@ def _lay_out(survey: Survey, of_flags: bool) -> _Layout:
         taken = f"took the columns {some(map(show, names))} as retailers" + f", and left out {some(left)}" * bool(left)
         table.warn(f"{taken}; if they are not retailers, give --quantity-column")
     return layout
+
+
+def _ask_of_blanks(survey: Survey, labels: Mapping[str, int]) -> None:
+    for role, column in labels.items():
+        if (blank := ~survey.table.columns[column].filled).any():
+            title, count = survey.titles[column], int(blank.sum())
+            readings = [
+                Reading("if these rows are to be left out", {"drop": {title: [""]}}),
+                Reading(f"if they are of one {role}: put its name", {"names": {role: {"": "Other"}}}),
+                *[survey.ignoring(f"if the column does not name the {role}s", column)] * (role not in survey.named),
+            ]
+            question = "is blank" + f", as are {count - 1:,} more rows" * (count > 1) + f"; give every row its {role}"
+            survey.ask(column, question, *readings[int(blank.all()) :], row=int(blank.argmax()))
+            survey.settle()
 
 
 def _periods_across(

@@ -80,7 +80,8 @@ def not_dates_or_flags(survey: Survey) -> list[int]:
     return [
         column
         for column in table.unused()
-        if survey.holds_numbers(column) or not table.mostly(column, lambda c: is_date(c) or as_flag(c) is not None)
+        if "per" not in signs.plain(table.titles[column]).split()
+        and (survey.holds_numbers(column) or not table.mostly(column, lambda c: is_date(c) or as_flag(c) is not None))
     ]
 
 
@@ -91,6 +92,8 @@ def ask_for(survey: Survey, role: str, what: str) -> None:
     if not columns:
         survey.table.lacks(role, "add it, or name it under columns in the set-up file")
     readings = [survey.as_role(f"if {survey.shown(column)} is {what}", role, column) for column in columns]
+    if role == "on_hand" and len(both := [c for c in columns if measure_in(survey.titles[c])]) == 2:
+        readings.insert(0, survey.as_role("if both add up to it", role, *both))
     survey.ask(None, f"has no {role} column, only {some(map(show, survey.titles), 12)}", *readings, row=-1)
     survey.settle()
 

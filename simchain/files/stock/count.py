@@ -16,7 +16,7 @@ from simchain.files.exports.rows import Amounts, settle_rows
 from simchain.files.exports.several import without_overlap
 from simchain.files.exports.state_words import classes
 from simchain.files.exports.survey import Survey, check_titles
-from simchain.files.exports.unit_columns import find_unit_columns
+from simchain.files.exports.unit_columns import find_unit_columns, part_units
 from simchain.files.exports.units import Known
 from simchain.files.stock import headings
 from simchain.files.stock.columns import (
@@ -73,6 +73,7 @@ def read_stock(
 def _count_in(export: Export, known: Known, has_orders: bool) -> pd.DataFrame:
     table = open_sheet(export, headings.STOCK)
     survey = Survey(table, export)
+    part_units(survey)
     find_unit_columns(survey)
     find_amounts(survey)
     _find_dates(survey)
@@ -243,8 +244,7 @@ def _without_duplicates(survey: Survey, labels: pd.DataFrame) -> Bools:
             kept = np.asarray(day == day.groupby([labels["retailer"], labels["product"]]).transform("max"))
         survey.count_out(~kept, "a later row counts the same stock")
     if rule in ("first", "last"):
-        names = labels[["retailer", "product"]]
-        kept = np.asarray(~names.duplicated(keep="first" if rule == "first" else "last"))
+        kept = np.asarray(~keys.duplicated(keep="first" if rule == "first" else "last"))
         survey.count_out(~kept, "duplicates", is_news=False)
     elif rule is None:
         first: dict[int, int] = {}

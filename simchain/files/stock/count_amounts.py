@@ -53,6 +53,7 @@ def _ask_of_twin(survey: Survey, role: str, other: int, remark: str) -> None:
 def settle_other_amounts(survey: Survey, has_orders: bool) -> None:
     """Read or ask about each further amount that could change the free stock, or what is under way."""
     table, main = survey.table, survey.titles[survey.roles["on_hand"][0]]
+    table.use(*(column for column in table.unused() if table.titles[column].endswith("?")))
     numbers = {column: survey.rough_numbers(column) for column in amounts(survey)}
     others = [
         c
@@ -88,6 +89,17 @@ def settle_other_amounts(survey: Survey, has_orders: bool) -> None:
             forms = (amount, np.maximum(amount, 0), amount + under_way, amount - total("backlog"))
             return any(np.allclose(numbers[column], form) for column in free for form in forms)
 
+        if (
+            "in_transit" in survey.roles.keys() - survey.named
+            and total("in_transit").any()
+            and is_free(left - total("in_transit"))
+        ):
+            question = "is taken off what is available, so it may be what customers have ordered"
+            column = survey.roles["in_transit"][0]
+            roles = {"backlog": "if it is owed to customers", "in_transit": "if it is on its way here"}
+            survey.ask(
+                column, question, *(survey.as_role(condition, role, column) for role, condition in roles.items())
+            )
         whole = [column for column in held if signs.plain(table.titles[column]).startswith("unavailable")]
         if _OWN_BUCKET(main) or is_free(left):
             table.use(*free, *held, *(reserved if free else ()))

@@ -69,6 +69,8 @@ def _choose(survey: Survey, role: str, vocabulary: Vocabulary, names: frozenset[
             [c, *variants[:count]] for c in headed for count in range(1, len(variants) + 1) if c not in variants
         ]
     matches = [_matching(survey, role, columns, names) for columns in choices]
+    if headed and not any(matches):
+        _ask_if_elsewhere(survey, role, headed[0], names)
     if not choices or max(matches) <= (2 * matches[0] if headed else 0):
         return headed[:1]
     best = choices[int(np.argmax(matches))]
@@ -78,6 +80,18 @@ def _choose(survey: Survey, role: str, vocabulary: Vocabulary, names: frozenset[
             survey.assign("lot", headed[0])
         table.warn(f"took the {role}s from {taken}, whose names are known, and not from {survey.shown(headed[0])}")
     return best
+
+
+def _ask_if_elsewhere(survey: Survey, role: str, headed: int, names: frozenset[str]) -> None:
+    """The column that is headed so has no known name. Another may have them all, by chance or not."""
+    table = survey.table
+    for column in table.unused():
+        is_text = not _ELSE(table.titles[column]) and not survey.holds_numbers(column)
+        if is_text and _matching(survey, role, [column], names) > len(table) / 2:
+            question = f"holds known {role}s, and {survey.shown(headed)} holds none"
+            readings = (survey.as_role(f"if {survey.shown(c)} names the {role}s", role, c) for c in (column, headed))
+            survey.ask(column, question, *readings)
+            survey.settle()
 
 
 def _is_finer(survey: Survey, role: str, column: int) -> bool:

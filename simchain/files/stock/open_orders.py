@@ -12,7 +12,7 @@ from simchain.files.exports.export import Export, ExportSource
 from simchain.files.exports.rows import Amounts, settle_rows
 from simchain.files.exports.several import without_overlap
 from simchain.files.exports.survey import Survey, check_titles
-from simchain.files.exports.unit_columns import find_unit_columns, pack_sizes
+from simchain.files.exports.unit_columns import find_unit_columns, pack_sizes, part_units
 from simchain.files.exports.units import Known, Scale
 from simchain.files.stock import headings
 from simchain.files.stock.columns import COLUMNS, dismiss_unread, read_names, read_quantities, scales
@@ -63,6 +63,7 @@ def _orders_in(survey: Survey, known: Known, totals: Totals) -> pd.DataFrame:
     table, none = survey.table, pd.DataFrame(columns=COLUMNS)
     if not len(table):
         return none
+    part_units(survey)
     find_unit_columns(survey)
     find_amounts(survey)
     find_due(survey)

@@ -22,7 +22,9 @@ from simchain.tabular.headings import spelling
 _DUE_BY_TRUST = [
     signs.Sign("revised resched <new> confirm bestatigt bevestigd reprogram"),
     signs.Sign("expect <eta> estimat arriv erwart voraussicht ankunft prevu previs estimad verwacht"),
-    signs.Sign("<due> deliv promis schedul planned liefer termin> livraison entrega consegna lever <dock receive_by"),
+    signs.Sign(
+        "<due> deliv promis schedul planned liefer termin> livraison entrega consegna lever <dock receive_by <eindt>"
+    ),
     signs.Sign("requir <reqd> <req> request <need wanted wunsch bedarf souhait besoin necesi necessi solicitad"),
 ]
 """The headings of due dates. What is known latest comes first, and what was only wished for last."""
@@ -37,11 +39,12 @@ _OF_THE_ORDER = signs.Sign(
 PROGRESS = ("outstanding", "received", "percent_received")
 _BALANCE = signs.Sign("balance saldo solde")
 _NO_PART = signs.Sign(
-    "<pos <line <ln> <seq <po> <lead <lt> <prio <rev> <version <zeile <ligne <linea <linha <pris> <cena>"
+    "<ebelp> <peinh> denominator <pos <line <ln> <seq <po> <lead <lt> <prio <rev> <version <zeile <ligne "
+    "<linea <linha <pris> <cena>"
 )
 _ON_HAND = signs.Sign("on_hand <stock <inventory <soh> <qoh> bestand <existencia <estoque giacenza voorraad")
 _SHIPPING = signs.Sign("<ship dispatch versand")
-_DATED = signs.Sign("dat(e|um|a) fecha termin <eta> <by>")
+_DATED = signs.Sign("dat(e|um|a) fecha termin <eta> <by> <eindt>")
 _NOT_ORDERED = (signs.BILLED, signs.SHIPPED, _ON_HAND, signs.FREE, signs.RESERVED, signs.PLANNED, signs.BASE)
 
 

@@ -58,6 +58,7 @@ def test_orders_that_are_not_open(extra, rows, right):
         ("Received %", "100,40%", 60),
         ("Billed Qty,Unit Price,Outstanding Amount,Line,Qty on hand,MOQ", "60,60,2.5,150,1,33,12", 60),
         ("Rcv'd,Amount,Open Balance", "90,30,45,30", [30, 60]),
+        ("Receipt Quantity", "90,30", 60),
         ("Mottaget", "90,30", [60, 30, 90]),
         ("Pack", "5,12", [60, 5]),
         ("UOM,Pack Size", "3,CS,20 x 1kg", 60),
@@ -112,6 +113,8 @@ def test_when_it_is_due(extra, row, weeks):
         ("Plant,Storage Location,Material,Qty | Quay,0001,Oats,60", 60),
         ("PO,Status,Ship To,Item,Qty | 1,Open,Quay,Rye,5 | 1,,,Oats,60 | 2,Cancelled,Quay,Rye,5 | 2,,,Oats,9", 60),
         ("Type,No.,Description,Location,Qty | Item,Oats,Rolled,Quay,60 | G/L Account,6100,Freight,,1", 60),
+        ("Article,Division,Magasin,Qty | Oats,Quay,0001,60", [60, 0]),
+        ("Item,Ordered Qty,Balance Qty | Oats,8 Box,5 Box", 60),
         ("PO,Item,Qty | 1,Oats,60 | 1,,1", 60),
     ],
 )

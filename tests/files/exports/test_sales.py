@@ -40,6 +40,9 @@ def sales(extra, *rows):
         ("Status", ["100,1", "30,9"], [130, 100, 70]),
         ("Type", ["100,Sale", "30,Staff meal"], [130, 100, 70]),
         ("Document Type", ["100,Invoice", "30,Order"], [130, 100, 70]),
+        ("Category", ["120,Sale", "20,Return"], 100),
+        ("Sale/Return", ["120,Sale", "20,Return"], 100),
+        ("Document No", ["120,INV-{n}", "20,CN-{n}"], [100, 140]),
         ("Direction", ["100,OUT", "300,IN"], 100),
         ("Type", ["120,S", "20,R"], [140, 120, 100]),
         ("Valid", ["100,Y", "20,N"], [120, 100, 80]),
@@ -67,6 +70,7 @@ def test_rows_that_are_no_sales(extra, rows, right):
         ("UoM", ["40,EA", "5,ZQ"], [100, 45]),
         ("Sold as", ["40,Each", "5,Case"], [[100, 45], 45]),
         ("UoM", ["49,kg", "50,kg", "1000,g"], [100]),
+        ("Pack Size", ["40,Single", "5,12-pack"], [100, 45]),
         ("Factor", ["40,1", "5,12"], [100, 45]),
     ],
 )
@@ -85,6 +89,11 @@ def test_units(extra, rows, right):
 )
 def test_products_that_would_be_summed(header, rows, right):
     assert outcome(sold, sales(header, *rows)) == right
+
+
+def test_a_quantity_may_bring_its_unit_and_a_row_may_lack_its_product():
+    assert outcome(sold, csv(weekly(BASE, "{},Quay,Oats,40 pcs", "{},Quay,Oats,5 BOX"))) == [100, 45]
+    assert outcome(sold, csv(weekly(BASE, "{},Quay,Oats,70", "{},Quay,,30"))) == [70, {"Oats": 70, "Other": 30}, 100]
 
 
 def test_moves_between_places_are_not_all_sales():

@@ -51,6 +51,8 @@ BASE = "store,product,on hand"
         (f"{BASE} | Quay,Oats,20 | Quay - Backroom,Oats,80 | Quay Total,,100", 100),
         (f"{BASE} | Quay,Oats,100 | Quay,Rye,Not tracked", [100]),
         (f"{BASE} | Quay,Oats,100 | ,Rye,5", [100, 100]),
+        ("Particulars,Quantity,Rate | Oats,100 Nos,2", 100),
+        (f"{BASE},On order,Available | Quay,Oats,120,20,100", [100, [120, 140]]),
         ("Warehouse,Location,product,on_hand | Quay,A-1,Oats,60 | Quay,A-2,Oats,40", 100),
         (f"{BASE},UOM | Quay,Oats,5,CS | Quay,Oats,40,EA", 100),
         (f"{BASE},UM | Quay,Oats,10,CX10", 100),

@@ -114,6 +114,7 @@ def test_units_names_and_rows_that_count_against():
         'names = { product = { "Hafer" = "Oats" } }'
     )
     assert coming(csv("store,product,qty,uom,Art | Quay,Hafer,4,Kolli,more | Quay,Oats,20,EA,less")) == 60
+    assert outcome(coming, csv("store,product,qty,uom,Art | Quay,Oats,3,Kolli,more | Quay,Rye,1,Kolli,more")) == [60]
 
 
 @pytest.mark.parametrize(("unit", "right"), [("Box", 5), ("EA", [60, 5])])
