@@ -4,10 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from builders import ROOT, blocks
 from exports import coming, csv, free, outcome, sold, weekly
 
 from simchain import InputError, InputWarning
 from simchain.api.inputs import Inputs
+from simchain.files.exports.export import TABLES
 from simchain.files.setup import open_setup
 
 pytestmark = pytest.mark.filterwarnings("error::simchain.InputWarning")
@@ -61,6 +63,13 @@ def test_paths_count_from_its_folder_and_keywords_win():
         (),
     )
     assert (order.reading.decimal, order.tables["stock"].reading.decimal) == ("comma", "point")
+
+
+def test_the_manuals_example_is_valid_and_every_heading_is_in_the_manual():
+    found = open_setup(setup(*blocks("setup", "toml")))
+    assert found.tables["open_orders"].each_file()[0].drop == {"Status": ["Draft"]}
+    page = (ROOT / "docs" / "setup.md").read_text("utf-8")
+    assert [word for kind in TABLES.values() for word in (*kind.headings, *kind.keys) if f"`{word}`" not in page] == []
 
 
 def test_pasted_lines_add_to_what_is_there():
