@@ -107,7 +107,8 @@ def test_json_is_all_that_is_printed(run, export):
 def test_bad_options_get_one_message_and_write_nothing(run, export, tmp_path, options, message):
     path = export(STEADY)
     before = path.read_text()
-    result = run("fit", path, "--periods", 2, "-o", "out.toml", *options)
+    usual = [word for pair in (("--periods", 2), ("-o", "out.toml")) if pair[0] not in options for word in pair]
+    result = run("fit", path, *usual, *options)
     assert result.exit_code == 2
     assert message in result.stderr
     assert list(tmp_path.iterdir()) == [path]
