@@ -243,7 +243,7 @@ def _with_zeros(sales: Sales, entries: Ints, absent: str) -> Sales:
     closed = gaps.closed_weekdays(present) if daily else np.zeros_like(present)
     unlisted = ~present & gaps.lists_only_sales(sales.quantity, entries, closed, daily)
     if unlisted.any():
-        shortest, void = 7 if daily else 2, ~present.any(axis=1, keepdims=True)
+        shortest, void = 7 if daily else 2, np.asarray(~present.any(axis=1, keepdims=True))
         lost = gaps.too_long_for_chance(~present, present | unlisted, shortest)
         lost |= gaps.too_long_for_chance(void, np.ones_like(void), shortest)  # Together, they do show a habit.
         # A series that falls silent while the others go on selling has not lost its records.
