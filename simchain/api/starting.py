@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -50,7 +51,7 @@ def start_from(files: Sequence[Path], folder: Path, options: ReadOptions, force:
     )
 
     def tried(name: str, read: Callable[[Export], _Read]) -> tuple[_Read | None, Export]:
-        return _tried(name, drafts[name], folder, options, read) if name in drafts else (None, Export(name))
+        return _tried(name, drafts[name], options, read) if name in drafts else (None, Export(name))
 
     history, sales = tried("sales", read_history)
     tried("in_stock", lambda export: read_in_stock(export, sales=sales))
@@ -69,10 +70,9 @@ def start_from(files: Sequence[Path], folder: Path, options: ReadOptions, force:
 
 
 def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, os.path.realpath(folder))).as_posix()
-    except ValueError:  # It is on another drive.
-        return path.absolute().as_posix()
+    """From `folder`, unless the two have no folder in common."""
+    whole, start = Path(os.path.realpath(path.parent), path.name), Path(os.path.realpath(folder))
+    return (Path(os.path.relpath(whole, start)) if whole.parts[:2] == start.parts[:2] else whole).as_posix()
 
 
 def _drafts(entries: Sequence[Sorted], folder: Path) -> tuple[dict[str, Draft], list[str]]:
@@ -82,10 +82,13 @@ def _drafts(entries: Sequence[Sorted], folder: Path) -> tuple[dict[str, Draft], 
     drafts, used = {}, []
     for name in TABLES:
         own = list({entry.path: entry for entry in reversed(entries) if entry.table == name}.values())[::-1]
+        own = [entry for entry in own if entry.is_sure] or own
         if own:
             used += own
             paths = [_relative(entry.path, folder) for entry in own]
-            drafts[name] = draft = Draft({"file": paths if len(paths) > 1 else paths[0]})
+            drafts[name] = draft = Draft(
+                tuple(entry.path for entry in own), {"file": paths if len(paths) > 1 else paths[0]}
+            )
             sheets = {entry.path.name: {"sheet": entry.sheet} for entry in own if entry.sheet}
             if len(own) > 1:
                 draft.by_file = sheets
@@ -108,10 +111,10 @@ def _drafts(entries: Sequence[Sorted], folder: Path) -> tuple[dict[str, Draft], 
 
 
 def _tried(
-    name: str, draft: Draft, folder: Path, options: ReadOptions, read: Callable[[Export], _Read]
+    name: str, draft: Draft, options: ReadOptions, read: Callable[[Export], _Read]
 ) -> tuple[_Read | None, Export]:
     """Read a table, and note in its `draft` what came up. A doubt takes its first reading only to get to the next."""
-    export = parse_export(name, draft.keys | draft.by_file, folder).read_by(options)
+    export = replace(parse_export(name, draft.keys | draft.by_file), files=draft.files).read_by(options)
     for _ in range(_MOST_ROUNDS):
         export.tallies.clear()
         try:

@@ -51,7 +51,15 @@ def table_option(flag: str, text: str) -> Callable[[_Command], _Command]:
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """With None for each option that the user left at its default, where the set-up file is to have its say."""
     source = click.get_current_context().get_parameter_source
-    return {key: None if source(key) is click.core.ParameterSource.DEFAULT else value for key, value in options.items()}
+    defaults = [key for key in options if key != "setup" and source(key) is click.core.ParameterSource.DEFAULT]
+    return options | dict.fromkeys(defaults)
+
+
+def network_and_setup(network: Path | None, setup: Path | None) -> tuple[Path | None, Path | None]:
+    """A set-up file will do in the place of NETWORK."""
+    from simchain.files.setup import is_setup
+
+    return (None, network) if network is not None and setup is None and is_setup(network) else (network, setup)
 
 
 def worker_options(command: _Command) -> _Command:

@@ -25,7 +25,7 @@ def parse_document(data: bytes, path: Path, encoding: str | None) -> Any:
     try:
         if text.lstrip().startswith("{") or path.suffix.lower() == ".json":
             return _parse_json(text)
-        return parse_toml(text, path)
+        return parse_toml(text, is_table=path.suffix.lower() in (".csv", ".tsv"))
     except RecursionError:
         raise InputError("is nested too deeply to be a scenario or a plan; check that it is the right file") from None
     except InputError:
@@ -48,11 +48,12 @@ def _cut_short(text: str, kind: str) -> InputError:
     )
 
 
-def parse_toml(text: str, path: Path) -> Any:
+def parse_toml(text: str, is_table: bool = False) -> Any:
+    """A file that `is_table` by its name gets another remedy."""
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        if path.suffix.lower() in (".csv", ".tsv"):
+        if is_table:
             raise InputError("is a single table; give the folder that holds all the tables") from None
         where = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error), re.DOTALL)
         if where is None:

@@ -43,6 +43,7 @@ def command(network: Path | None, as_json: bool, reading: ReadOptions, **options
     from simchain.files.setup import open_setup
     from simchain.report.terminal.backtest import backtest_page
 
+    network, options["setup"] = common.network_and_setup(network, options["setup"])
     with common.progress_bar() as progress:
         result = backtest(network, progress=progress, **common.given(options), **vars(reading))
     if as_json:

@@ -46,6 +46,7 @@ def command(network: Path | None, as_json: bool, reading: ReadOptions, **options
     from simchain.files.setup import open_setup
     from simchain.report.terminal.orders import order_page
 
+    network, options["setup"] = common.network_and_setup(network, options["setup"])
     with common.progress_bar() as progress:
         result = order(
             network,

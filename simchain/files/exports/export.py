@@ -12,6 +12,7 @@ import pandas as pd
 from simchain._atomic import StrPath
 from simchain._errors import InputError, KeyPath, Problem, show, suggest
 from simchain.tabular.options import ReadOptions
+from simchain.tabular.sources import warn
 
 TableSource = StrPath | pd.DataFrame
 ExportSource = TableSource | Sequence[TableSource] | Mapping[str, Any]
@@ -116,6 +117,13 @@ class Export:
         paths = [os.path.realpath(file) for file in self.files if isinstance(file, str | os.PathLike)]
         if twice := [path for path in paths if paths.count(path) > 1]:
             raise InputError(f"is given twice as the {self.label}; give it once", source=Path(twice[0]).name)
+        for name in sorted(
+            self.by_file.keys() - {Path(f).name for f in self.files if isinstance(f, str | os.PathLike)}
+        ):
+            warn(
+                self.setup or self.name,
+                f"what is said of {show(name)} is not used: no file of the {self.label} has that name",
+            )
         parts = []
         for file in self.files:
             name = Path(file).name if isinstance(file, str | os.PathLike) else ""

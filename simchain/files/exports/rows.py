@@ -104,6 +104,8 @@ def _apply(survey: Survey, column: int, said: Said) -> None:
         if usual := [text for text in unlisted if rules.judge(classes(text), everything) in counting]:
             what = f"{some(map(show, usual))} under {show(title)}"
             survey.table.warn(f"keep leaves out {what}, which may be {rules.are}; list each under keep or drop")
+    if other is Verdict.VOID and len(dropped) == len(texts) and not any(_key(text) in said for text in texts):
+        survey.table.warn(f"no row has a word that keep lists under {show(title)}, so all are left out")
     reason = f"{some(map(show, dropped), 4)} under {show(title)}"
     survey.leave_out(cells.spread([verdict is Verdict.VOID for verdict in verdicts], bool), reason, is_news=False)
 

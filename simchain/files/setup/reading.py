@@ -88,21 +88,21 @@ def open_setup(path: StrPath | None, is_usual: bool = False) -> Setup:
 
 
 def is_setup(path: Path) -> bool:
-    """By its name, or by keys that no scenario has."""
-    if path.name == SETUP_NAME:
-        return True
+    """By its keys, and where those do not tell, by its name."""
     try:
         keys = _document(path).keys() if path.suffix.lower() == ".toml" else set()
     except InputError:
-        return False
-    return bool(keys & {"network", *TABLES}) and not keys & {"suppliers", "retailers", "lanes"}
+        keys = set()
+    return not keys & {"suppliers", "retailers", "lanes"} and bool(
+        keys & {"network", *TABLES} or path.name == SETUP_NAME
+    )
 
 
 def _document(path: Path) -> dict[str, Any]:
     if os.path.lexists(path) and path.is_file() and not path.stat().st_size:
         return {}
     try:
-        return parse_statements(document_text(read_bytes(path), path, None), path)
+        return parse_statements(document_text(read_bytes(path), path, None))
     except RecursionError:
         raise InputError("is nested too deeply; check that it is the right file") from None
     except ValueError as error:
@@ -136,7 +136,9 @@ def _setup_of(document: dict[str, Any], path: Path) -> Setup:
             elif name in _SHARED_READING:
                 ReadOptions(**{name: str(value)})
                 reading[name] = str(value)
-            elif name == "backtest" and isinstance(value, dict):
+            elif name == "backtest":
+                if not isinstance(value, dict):
+                    raise InputError(Problem((name,), f"{show(value)} is not valid; make it a table, [backtest]"))
                 for key, each in value.items():
                     take(_BACKTEST, (name, key), each)
             else:

@@ -85,6 +85,6 @@ def _scores(table: Table, name: str) -> dict[str, int]:
     has_progress = any(signs.OUTSTANDING(title) or signs.RECEIVED(title) for title in numeric if len(title) > 4)
     is_due = any(word in headings.DUE for word in spelled)
     scores["sales"] += 3 * is_history + any(map(_OF_SALES, table.titles))
-    scores["stock"] += 2 * is_stock + 2 * (not dated and not is_history and not is_due and bool(numeric))
+    scores["stock"] += 2 * is_stock + (1 + has_units) * (not dated and not is_history and not is_due and bool(numeric))
     scores["open_orders"] += 2 * is_due + 2 * has_progress + 2 * any(map(_OF_ORDERS, table.titles))
     return scores

@@ -2,7 +2,6 @@
 
 import tomllib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from simchain._errors import InputError, KeyPath, Problem, show
@@ -12,15 +11,15 @@ _LONGEST_STATEMENT = 2000
 """Lines. A bracket that is open for longer will never be closed."""
 
 
-def parse_statements(text: str, path: Path) -> dict[str, Any]:
+def parse_statements(text: str) -> dict[str, Any]:
     """Tables that come again are merged, and lists joined. Any other value may be given only once."""
     document: dict[str, Any] = {}
-    for line, statement in _statements(text, path):
+    for line, statement in _statements(text):
         _merge(document, statement, (), line)
     return document
 
 
-def _statements(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+def _statements(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each key with its value, under its table's heading, and the line on which it ends."""
     heading, pending = "", []
     for number, line in enumerate(text.split("\n"), start=1):
@@ -36,7 +35,7 @@ def _statements(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
             heading, pending = line if is_heading else heading, []
     if pending:  # Parsed in its place, it gets an error with the right line.
         start = number - len(pending)
-        parse_toml("\n" * start + "\n".join(pending) + "\n", path)
+        parse_toml("\n" * start + "\n".join(pending) + "\n")
         raise InputError(f"line {start + 1}: {show(pending[0])} is not valid TOML; correct it")
 
 

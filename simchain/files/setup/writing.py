@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from simchain.files.exports.doubts import Doubt, comment, heading, inline, lines_of
@@ -14,6 +15,7 @@ _WIDTH = 116
 class Draft:
     """One table of the set-up file."""
 
+    files: tuple[Path, ...]
     keys: dict[str, Any]
     by_file: dict[str, dict[str, Any]] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)

@@ -27,7 +27,7 @@ def files(run):
 def test_init_writes_its_doubts_and_check_and_order_follow_the_choice(run, files):
     assert "sales: a.csv (1 matter to settle there)" in run("init", "--from", *files).stdout
     assert run("check", "network.toml").exit_code == 0
-    assert "'Parked' are sales" in run("check").stderr
+    assert "'Parked' are sales" in run("order").stderr
     text = Path("simchain.toml").read_text()
     chosen = re.search(r"# # if they are to be left out\n((?:# \w.*\n)+)", text)[1]
     Path("simchain.toml").write_text(text.replace(chosen, chosen.replace("# ", "")))
@@ -43,7 +43,7 @@ def test_init_writes_its_doubts_and_check_and_order_follow_the_choice(run, files
     assert (products["count"], products["matched"], products["unmatched"]) == (2, 1, ["Spelt"])
     assert "left out 10 rows: 'Parked' under 'Status'" in run("check", "simchain.toml").stdout
 
-    assert "Orders: orders.xlsx" in run("order").stdout
+    assert "Orders: orders.xlsx" in run("order", "simchain.toml").stdout
     assert pd.read_excel("orders.xlsx", header=3, engine="openpyxl")["quantity"][0] == 30
     assert "<span>--setup</span> <span>simchain.toml</span>" in Path("orders.html").read_text()
 
@@ -69,7 +69,8 @@ def test_init_tells_the_sheets_of_a_workbook_apart(run, files):
     with pd.ExcelWriter("week.xlsx") as book:
         for number, name in enumerate(files[:3]):
             pd.read_csv(name).replace("Parked", "Paid").to_excel(book, sheet_name=f"Tabelle{number}", index=False)
-    assert run("init", "shop", "--from", "week.xlsx").exit_code == 0
+    printed = run("init", "shop", "--from", "week.xlsx").stdout
+    assert ("open_orders: ../week.xlsx" in printed, "to settle" in printed) == (True, False)
     tables = json.loads(run("check", "--setup", "shop/simchain.toml", "--json").stdout)["tables"]
     assert {name: table["rows"] for name, table in tables.items()} == {"sales": 20, "stock": 2, "open_orders": 1}
 

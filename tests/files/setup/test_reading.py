@@ -107,6 +107,19 @@ def test_a_column_that_is_named_must_be_there():
         coming(csv("store,product,qty,Status | Quay,Oats,5,X"))
 
 
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ('[open_orders] | keep.store = "Qay"', "no row has a word that keep lists"),
+        ('[open_orders."old.csv"]', "is not used"),
+    ],
+)
+def test_what_the_setup_says_in_vain_is_warned_of(text, warning):
+    setup(text)
+    with pytest.warns(InputWarning, match=warning):
+        coming(csv("store,product,qty | Quay,Oats,5"))
+
+
 def test_a_new_word_is_left_out_by_keep_alone_and_asked_about_beside_drop():
     file = csv("store,product,qty,Status | Quay,Oats,60,A | Quay,Oats,9,B")
     setup('[open_orders] | keep = { Status = ["A"] }')
