@@ -154,10 +154,14 @@ def _fresh(count: pd.DataFrame, today: datetime.date | None, notes: list[str]) -
 
 
 def _staleness(stock: pd.DataFrame, calendar: Calendar | None, period: int) -> Iterator[str]:
-    days = stock["counted"].dropna()
-    if calendar and len(days) and (age := (calendar.first_day(period) - min(days)).days) >= _STALE_DAYS[calendar.unit]:
+    """Where day and month could be swapped, the reading that is nearest to today holds."""
+    if calendar is None or stock["count_days"].isna().all():
+        return
+    today = calendar.first_day(period)
+    day = min(min(days, key=lambda day: abs(day - today)) for days in set(stock["count_days"].dropna()))
+    if (age := (today - day).days) >= _STALE_DAYS[calendar.unit]:
         yield (
-            f"The count is stale: it is of {min(days)}, {counted(age, 'day')} before {calendar.first_day(period)}, "
+            f"The count is stale: it is of {day}, {counted(age, 'day')} before {today}, "
             "and was taken as today's stock all the same. Give a newer one."
         )
 

@@ -22,6 +22,7 @@ from simchain.tabular.numbers import MISSING, is_number, readings
 from simchain.tabular.table import Table
 
 _SAMPLE = 2000
+_MOST_OFFERED = 6
 _ENOUGH_TO_JUDGE = 8
 """With fewer rows than this, a pattern in a column's numbers is as likely chance."""
 _TOTAL = signs.Sign("total <sum> summe gesamt <net(to)?$ brutto <gross$ untaxed")
@@ -47,7 +48,7 @@ def choose_quantities(survey: Survey, labels: dict[str, int], times: Times) -> l
     if len(headed) == 1 and numeric in ([], headed):
         return headed
     if headed and (best := meaning_in(table, headed[0])).kind == "count" and best.rank < LOOSE:
-        return _best_headed(table, headed, [], may_be_across=False)
+        return _best_headed(survey, headed, [], may_be_across=False)
 
     listing = repeats(keys_of(table, times.codes, labels.values()))
     kinds = {column: meaning_in(table, column).kind for column in numeric}
@@ -58,7 +59,7 @@ def choose_quantities(survey: Survey, labels: dict[str, int], times: Times) -> l
     if headed and unknown and may_be_across and all(_names_goods(table, column) for column in headed):
         return sorted(headed + unknown)
     if headed:
-        return _best_headed(table, headed, unknown, may_be_across)
+        return _best_headed(survey, headed, unknown, may_be_across)
 
     vague = [c for c in numeric if kinds[c] == "vague"]
     vague = [c for c in vague if spelling(table.titles[c]) == "value" or not looks_like_money(table, c)]
@@ -73,14 +74,24 @@ def choose_quantities(survey: Survey, labels: dict[str, int], times: Times) -> l
         return pool
     if len(pool) > 1 and may_be_across:
         return sorted(pool)
-    money = [show(table.titles[column]) for column in numeric if kinds[column] in ("money", "vague")]
+    takings = [column for column in numeric if kinds[column] in ("money", "vague")]
+    money = list(map(survey.shown, takings))
     if not pool and money:
         remedy = f"export the units too, or give --quantity-column {money[0]} to plan in money"
-        table.fail(f"has no column of units, only of money ({some(money)}); {remedy}", -1)
-    if pool or not listing or not ("product" in labels or columns_of(table, "document", "price")):
+        _refuse(survey, f"has no column of units, only of money ({some(money)}); {remedy}", takings, "is to be planned")
+    if pool:
+        question = f"has no quantity column, only {some(map(show, survey.titles), 12)}; name it with --quantity-column"
+        _refuse(survey, question, pool, "is the units sold")
+    if not listing or not ("product" in labels or columns_of(table, "document", "price")):
         table.lacks("quantity", "name it with --quantity-column")
     table.warn("has no quantity column, so each row counts as one unit; if there is one, give --quantity-column")
     return []
+
+
+def _refuse(survey: Survey, question: str, columns: list[int], condition: str) -> None:
+    readings = (survey.as_role(f"if {survey.shown(c)} {condition}", "quantity", c) for c in columns[:_MOST_OFFERED])
+    survey.ask(None, question, *readings, row=-1)
+    survey.settle()
 
 
 def _may_be_money(table: Table, column: int, has_products: bool) -> bool:
@@ -102,7 +113,8 @@ def _has_digits(table: Table, column: int) -> bool:
     return table.mostly(column, lambda cell: re.match(r"\W*\d", as_text(cell)))
 
 
-def _best_headed(table: Table, headed: list[int], unknown: list[int], may_be_across: bool) -> list[int]:
+def _best_headed(survey: Survey, headed: list[int], unknown: list[int], may_be_across: bool) -> list[int]:
+    table = survey.table
     best = meaning_in(table, headed[0])
     rivals = [column for column in headed if meaning_in(table, column) == best]
     if best.rank >= LOOSE and may_be_across and len(rivals) > 1:
@@ -110,7 +122,8 @@ def _best_headed(table: Table, headed: list[int], unknown: list[int], may_be_acr
     if any(not np.array_equal(_sample(table, c), _sample(table, headed[0]), equal_nan=True) for c in rivals[1:]):
         titles = list(dict.fromkeys(show(table.titles[column]) for column in rivals))
         if len(titles) > 1:
-            table.fail(f"the quantity may be {' or '.join(titles)}; choose with --quantity-column {titles[0]}", -1)
+            question = f"the quantity may be {' or '.join(titles)}; choose with --quantity-column {titles[0]}"
+            _refuse(survey, question, rivals, "is the units sold")
     if best.kind == "sales" and (units := [c for c in unknown if _is_priced(table, c, headed[0])]):
         title, sales = show(table.titles[units[0]]), show(table.titles[headed[0]])
         table.warn(f"took {title} as the quantity, since {sales} is that times a price; if not, give --quantity-column")

@@ -9,7 +9,8 @@ Both come as one kind of data frame, with a row for each amount:
     source, place       the file, and the row in it, for messages
     headings            all those of the table, for messages
     counted             the latest date that a count gives for itself, or None
-    expires             the days, earliest first, that a lot's last day may be read as; or None
+    count_days          the days, earliest first, that this date may be read as; or None
+    expires             likewise, a lot's last day
 """
 
 from simchain.files.stock.count import read_stock

@@ -1,7 +1,8 @@
 """The columns that a count and open orders share: names, quantities with their units, and due dates."""
 
+import datetime
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,14 +18,14 @@ from simchain.files.stock import headings
 from simchain.model.arrays import Floats
 from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.tabular.cells import as_flag, as_text
-from simchain.tabular.dates import Period, is_date
+from simchain.tabular.dates import Period, is_date, read_periods
 from simchain.tabular.headings import Vocabulary, match, spelling
 from simchain.tabular.numbers import MISSING
 from simchain.tabular.table import Table
 
 COLUMNS = [
     *("retailer", "product", "kind", "quantity", "in_cases", "due"),
-    *("source", "place", "headings", "counted", "expires"),
+    *("source", "place", "headings", "counted", "count_days", "expires"),
 ]
 _UNUSABLE = ("pallets", "dozens", "thousands", "money")
 """Nothing says how many of the plan's units one of these is."""
@@ -109,7 +110,9 @@ def read_names(survey: Survey) -> pd.DataFrame:
     table = survey.table
     names = {r: table.names(survey.roles[r][0]) if r in survey.roles else "" for r in ("retailer", "product")}
     rows = pd.DataFrame(names | {"source": str(table.source.path), "place": list(map(table.place, range(len(table))))})
-    return rows.assign(headings=some(map(show, filter(None, table.titles)), 12), counted=None, expires=None)
+    return rows.assign(
+        headings=some(map(show, filter(None, table.titles)), 12), counted=None, count_days=None, expires=None
+    )
 
 
 def read_quantities(table: Table, column: int, required: str | None = None, zeros: Collection[str] = ()) -> Floats:
@@ -130,25 +133,32 @@ def measure_in(title: str) -> str | None:
     return next((name for name in found if name in _IN_HEADINGS), None)
 
 
-def scales(survey: Survey, columns: Sequence[int], known: Known) -> dict[int, Scale]:
-    """For each column of amounts, the first being the main one: by its heading, or else by the rows' units."""
-    table, stated = survey.table, {column: measure_in(survey.titles[column]) for column in columns}
-    if "uom" in survey.roles:
-        stated = {c: None if spelling(survey.titles[c]) == "unit" else measure for c, measure in stated.items()}
-    weights = {measure for measure in stated.values() if measure in (SINGLE, *MEASURES)}
-    for column, measure in stated.items():
-        if measure in _UNUSABLE or (len(weights) > 1 and measure in MEASURES):
-            table.note(f"is in {measure}; give every amount in the unit of the sales, or in cases", -1, column)
+def scales(survey: Survey, columns: Sequence[int], known: Known) -> Callable[[int], Scale]:
+    """The scale of any column of amounts, by its heading or else by the rows' units. The first is the main one."""
+    table, has_uom = survey.table, "uom" in survey.roles
 
+    def stated(column: int) -> str | None:
+        return None if has_uom and spelling(survey.titles[column]) == "unit" else measure_in(survey.titles[column])
+
+    weights = set(map(stated, columns)) & {SINGLE, *MEASURES}
     products = None if (product := survey.column("product")) is None else table.columns[product]
     plain = Scale(np.ones(len(table)), np.zeros(len(table), dtype=bool))
-    by_row = plain if all(stated.values()) else scale_of(survey, columns[0], products, known)
-    size = np.zeros(len(table))
-    if CASES in stated.values():
-        factors = survey.column("conversion")
+    by_row = plain if all(map(stated, columns)) else scale_of(survey, columns[0], products, known)
+
+    def scale_for(column: int) -> Scale:
+        measure, factors = stated(column), survey.column("conversion")
+        if measure in _UNUSABLE or (len(weights) > 1 and measure in MEASURES):
+            table.note(f"is in {measure}; give every amount in the unit of the sales, or in cases", -1, column)
+        if measure != CASES:
+            return plain if measure else by_row
         size = pack_sizes(survey) if factors is None or "pack_size" in survey.roles else read_quantities(table, factors)
-    in_cases = Scale(np.where(size > 0, size, 1.0), size <= 0)
-    return {c: by_row if measure is None else in_cases if measure == CASES else plain for c, measure in stated.items()}
+        return Scale(np.where(size > 0, size, 1.0), size <= 0)
+
+    return scale_for
+
+
+def holds_bare_dates(table: Table, column: int) -> bool:
+    return table.mostly(column, lambda cell: isinstance(read_periods([cell], "ymd")[0][0], datetime.date))
 
 
 def read_due(table: Table, column: int | None) -> "pd.Series[Any]":

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simchain.files.exports import signs
+from simchain.files.exports.doubts import Reading
 from simchain.files.exports.survey import Survey
 from simchain.files.exports.unit_words import CASES, SINGLE
 from simchain.files.stock import headings
@@ -38,110 +39,108 @@ def find_amounts(survey: Survey) -> None:
 
 def _ask_of_twin(survey: Survey, role: str, other: int, remark: str) -> None:
     first = survey.roles[role]
+    instead = {"columns": {role: survey.titles[other]}, "ignore": [survey.titles[column] for column in first]}
     survey.ask(
         other,
         f"may repeat {survey.shown(first[0])} or add to it; {remark}",
         survey.as_role("if they add up", role, *first, other),
-        survey.as_role(f"if only {survey.shown(other)} counts", role, other)._replace(
-            keys={"columns": {role: survey.titles[other]}, "ignore": [survey.titles[column] for column in first]}
-        ),
+        Reading(f"if only {survey.shown(other)} counts", instead),
         survey.ignoring(f"if only {survey.shown(first[0])} counts", other),
     )
     survey.table.use(other)
 
 
-def settle_other_amounts(survey: Survey, has_orders: bool) -> None:
-    """Read or ask about each further amount that could change the free stock, or what is under way."""
-    table, main = survey.table, survey.titles[survey.roles["on_hand"][0]]
-    table.use(*(column for column in table.unused() if table.titles[column].endswith("?")))
-    numbers = {column: survey.rough_numbers(column) for column in amounts(survey)}
-    others = [
-        c
-        for c in numbers
-        if numbers[c].any() and (signs.PROMISED(table.titles[c]) or not signs.PLANNED(table.titles[c]))
-    ]
+class _Unread:
+    """A count's further amounts, by what their headings say. Those that are 0 throughout change nothing."""
 
-    def take(sign: signs.Sign) -> list[int]:
-        found = [column for column in others if sign(table.titles[column])]
-        others[:] = [column for column in others if column not in found]
+    def __init__(self, survey: Survey) -> None:
+        self._survey, titles = survey, survey.titles
+        self.numbers = {c: survey.rough_numbers(c) for c in amounts(survey) if not titles[c].endswith("?")}
+        present = (column for column, numbers in self.numbers.items() if numbers.any())
+        self.others = [c for c in present if signs.PROMISED(titles[c]) or not signs.PLANNED(titles[c])]
+        self.held, self.reserved, self.coming = map(self._take, (signs.HELD, signs.RESERVED, signs.INCOMING))
+        self.ordered, self.promised = map(self._take, (signs.ORDERED, signs.PROMISED))
+        self.free = [c for c in self.numbers if signs.FREE(titles[c]) and c not in (*self.held, *self.coming)]
+        self._take(signs.FREE)
+
+    def _take(self, sign: signs.Sign) -> list[int]:
+        found = [column for column in self.others if sign(self._survey.titles[column])]
+        self.others = [column for column in self.others if column not in found]
         return found
 
-    def total(*roles: str) -> Floats:
-        columns = (column for role in roles for column in survey.roles.get(role, ()))
-        return sum(map(survey.rough_numbers, columns), np.zeros(len(table)))
+    def total(self, *of: str | int) -> Floats:
+        """Of columns, and of all those of roles."""
+        survey = self._survey
+        columns = (c for each in of for c in (survey.roles.get(each, ()) if isinstance(each, str) else [each]))
+        return sum(map(survey.rough_numbers, columns), np.zeros(len(survey.table)))
 
-    held, reserved, coming, ordered = map(take, _NOT_ON_HAND[:4])
-    promised = take(signs.PROMISED)
-    free = [column for column in numbers if signs.FREE(table.titles[column]) and column not in (*held, *coming)]
-    take(signs.FREE)
+    def is_free(self, amount: Floats) -> bool:
+        """Whether a column such as "Available" comes to this, as one system or another works it out."""
+        under_way = self.total("in_transit", *self.coming, *self.ordered)
+        forms = (amount, np.maximum(amount, 0), amount + under_way, amount - self.total("backlog"))
+        return any(np.allclose(self.numbers[column], form) for column in self.free for form in forms)
+
+
+def settle_other_amounts(survey: Survey, has_orders: bool) -> None:
+    """Read or ask about each further amount that could change the free stock, or what is under way."""
+    table, main, unread = survey.table, survey.titles[survey.roles["on_hand"][0]], _Unread(survey)
     if signs.FREE(main) and not _OWN_BUCKET(main):  # What is available has had all that taken off.
         for role in {"reserved", "backlog"} & survey.roles.keys() - survey.named:
             del survey.roles[role]
-        table.use(*held, *reserved, *promised, *others)
+        table.use(*unread.held, *unread.reserved, *unread.promised, *unread.others)
     else:
-        if "reserved" not in survey.roles and len(reserved) == 1:
-            survey.assign("reserved", reserved.pop())
-        reserved += promised if "reserved" not in survey.roles else []
-        left, unfit = total("on_hand") - total("reserved", "unusable"), sum(numbers[c] for c in held + reserved)
-        under_way = total("in_transit") + sum(numbers[column] for column in coming + ordered)
-
-        def is_free(amount: Floats) -> bool:
-            forms = (amount, np.maximum(amount, 0), amount + under_way, amount - total("backlog"))
-            return any(np.allclose(numbers[column], form) for column in free for form in forms)
-
-        if (
-            "in_transit" in survey.roles.keys() - survey.named
-            and total("in_transit").any()
-            and is_free(left - total("in_transit"))
-        ):
-            question = "is taken off what is available, so it may be what customers have ordered"
-            column = survey.roles["in_transit"][0]
-            roles = {"backlog": "if it is owed to customers", "in_transit": "if it is on its way here"}
-            survey.ask(
-                column, question, *(survey.as_role(condition, role, column) for role, condition in roles.items())
-            )
-        whole = [column for column in held if signs.plain(table.titles[column]).startswith("unavailable")]
-        if _OWN_BUCKET(main) or is_free(left):
-            table.use(*free, *held, *(reserved if free else ()))
-        elif is_free(left - unfit) or (whole and (not free or is_free(left - numbers[whole[0]]))):
-            survey.assign("unusable", *(held + reserved if is_free(left - unfit) else whole[:1]))
-            table.use(*free, *held, *(reserved if free else ()))
-        elif free and "on_hand" not in survey.named and not np.allclose(numbers[free[0]], total("on_hand")):
-            question = f"is not {survey.shown(survey.roles['on_hand'][0])} less what is reserved"
-            survey.ask_role(free[0], question, {"on_hand": "if this is what can be sold"})
-            table.use(*held, *reserved)
-        for role, columns in (("unusable", held), ("reserved", reserved)):
-            _ask_of_part(
-                survey, role, [c for c in columns if not table.uses(c)], "is part of the stock, and cannot be sold"
-            )
-
+        _settle_deductions(survey, unread)
     if not has_orders:
-        if (
-            "in_transit" not in survey.roles
-            and coming
-            and all("transit" in signs.plain(table.titles[c]) for c in coming)
-        ):
-            survey.assign("in_transit", *coming)
-        _ask_of_part(survey, "in_transit", [c for c in coming + ordered if not table.uses(c)], "is on its way here")
-    table.use(*(column for column in numbers if signs.INCOMING(table.titles[column])))
-    for column in others:
-        title = table.titles[column]
-        is_stock = signs.STOCKED(title) or (signs.QUANTITY(title) and "on_hand" not in survey.named)
-        is_same = any(
-            np.allclose(numbers[column], total("on_hand") + more) for more in (0, sum(numbers[c] for c in held))
-        )
-        if (
-            is_stock
-            and not table.uses(column)
-            and not is_same
-            and "total" not in signs.plain(title)
-            and "on_hand" not in survey.named
-        ):
+        if "in_transit" not in survey.roles and all("transit" in signs.plain(survey.titles[c]) for c in unread.coming):
+            survey.assign("in_transit", *unread.coming)
+        _ask_of_part(survey, "in_transit", unread.coming + unread.ordered, "is on its way here")
+    table.use(*(column for column in unread.numbers if signs.INCOMING(survey.titles[column])))
+
+    stock = (unread.total("on_hand"), unread.total("on_hand", *unread.held))
+    for column in () if "on_hand" in survey.named else unread.others:
+        title = survey.titles[column]
+        is_stock = (signs.STOCKED(title) or signs.QUANTITY(title)) and "total" not in signs.plain(title)
+        if is_stock and not table.uses(column) and not any(np.allclose(unread.numbers[column], s) for s in stock):
             _ask_of_twin(survey, "on_hand", column, "it may be a second amount of stock")
 
 
+def _settle_deductions(survey: Survey, unread: _Unread) -> None:
+    """Whether the stock includes what is blocked shows in a column of what is available, if there is one."""
+    table, main, held, free = survey.table, survey.roles["on_hand"][0], unread.held, unread.free
+    reserved = unread.reserved if "reserved" in survey.roles else unread.reserved + unread.promised
+    if "reserved" not in survey.roles and len(unread.reserved) == 1:
+        survey.assign("reserved", *unread.reserved)
+        reserved = []
+    left, coming = unread.total("on_hand") - unread.total("reserved", "unusable"), unread.total("in_transit")
+    if "in_transit" not in survey.named and coming.any() and unread.is_free(left - coming):
+        question = "is taken off what is available, so it may be what customers have ordered"
+        column, roles = survey.roles["in_transit"][0], {"backlog": "owed to customers", "in_transit": "on its way here"}
+        survey.ask(
+            column, question, *(survey.as_role(f"if it is {what}", role, column) for role, what in roles.items())
+        )
+
+    whole = [column for column in held if signs.plain(survey.titles[column]).startswith("unavailable")][:1]
+    if _OWN_BUCKET(survey.titles[main]) or unread.is_free(left):
+        unusable = []
+    elif unread.is_free(left - unread.total(*held, *reserved)):
+        unusable = held + reserved
+    elif whole and (not free or unread.is_free(left - unread.total(*whole))):
+        unusable = whole
+    else:
+        unusable = None
+    if unusable is not None:
+        survey.assign("unusable", *unusable)
+        table.use(*free, *held, *(reserved if free else ()))
+    elif free and "on_hand" not in survey.named and not np.allclose(unread.numbers[free[0]], unread.total("on_hand")):
+        question = f"is not {survey.shown(main)} less what is reserved"
+        survey.ask_role(free[0], question, {"on_hand": "if this is what can be sold"})
+        table.use(*held, *reserved)
+    for role, columns in (("unusable", held), ("reserved", reserved)):
+        _ask_of_part(survey, role, columns, "is part of the stock, and cannot be sold")
+
+
 def _ask_of_part(survey: Survey, role: str, columns: list[int], what: str) -> None:
-    if columns:
+    if columns := [column for column in columns if not survey.table.uses(column)]:
         titles = " and ".join(map(survey.shown, columns))
         reading = survey.as_role(f"if it {what}", role, *survey.roles.get(role, ()), *columns)
         question = f"it is not clear whether what stands under {titles} {what}"

@@ -97,16 +97,16 @@ def _to_come(survey: Survey, main: int, known: Known) -> tuple[Floats, Scale]:
     """What is outstanding, or else what was ordered less what has come or was cancelled."""
     table, is_rest = survey.table, "outstanding" in survey.roles
     gone = [] if is_rest else [c for role in ("received", "cancelled") for c in survey.roles.get(role, ())]
-    scale = scales(survey, [main, *gone], known)
+    scale_for = scales(survey, [main, *gone], known)
     quantity = read_quantities(table, main, "the quantity")
     left = quantity
     for column in gone:
-        if any((own != usual).any() for own, usual in zip(scale[column], scale[main], strict=True)):
+        if any((own != usual).any() for own, usual in zip(scale_for(column), scale_for(main), strict=True)):
             table.note("is not in the unit of the quantity; give both in cases, or both in units", -1, column)
         left = left - abs(read_quantities(table, column))
     if not is_rest and "received" not in survey.roles and (share := survey.column("percent_received")) is not None:
         left = left - np.round(quantity * _shares(survey, share), 9)
-    return np.where(quantity < 0, quantity, np.maximum(left, 0)), scale[main]
+    return np.where(quantity < 0, quantity, np.maximum(left, 0)), scale_for(main)
 
 
 def _shares(survey: Survey, column: int) -> Floats:

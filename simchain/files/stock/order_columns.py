@@ -1,7 +1,5 @@
 """The columns of open orders that say how much is still to come, and when."""
 
-import datetime
-
 import numpy as np
 import pandas as pd
 
@@ -13,10 +11,18 @@ from simchain.files.exports.unit_columns import pack_sizes
 from simchain.files.exports.unit_words import CASES
 from simchain.files.exports.units import has_units
 from simchain.files.stock import headings
-from simchain.files.stock.columns import amounts, ask_for, find_by_heading, measure_in, not_dates_or_flags, read_due
+from simchain.files.stock.columns import (
+    amounts,
+    ask_for,
+    find_by_heading,
+    holds_bare_dates,
+    measure_in,
+    not_dates_or_flags,
+    read_due,
+)
 from simchain.model.arrays import Bools
 from simchain.tabular.cells import as_text
-from simchain.tabular.dates import is_date, read_periods
+from simchain.tabular.dates import is_date
 from simchain.tabular.headings import spelling
 
 _DUE_BY_TRUST = [
@@ -179,10 +185,7 @@ def find_due(survey: Survey) -> None:
 
 def _holds_dates(survey: Survey, column: int) -> bool:
     table = survey.table
-    if table.mostly(column, is_date):
-        return True
-    says_so = _DATED(table.titles[column])
-    return says_so and table.mostly(column, lambda cell: isinstance(read_periods([cell], "ymd")[0][0], datetime.date))
+    return table.mostly(column, is_date) or (_DATED(table.titles[column]) and holds_bare_dates(table, column))
 
 
 def due_dates(survey: Survey) -> "pd.Series[object]":  # type: ignore[type-var]

@@ -101,7 +101,9 @@ def test_moves_between_places_are_not_all_sales():
     assert outcome(sold, csv(text)) == [100, 400]
 
 
-@pytest.mark.parametrize("header", ["Datum,Beleg,Gesamt", "Date,Invoice,Amount", "Date,Order,Untaxed"])
+@pytest.mark.parametrize(
+    "header", ["Datum,Beleg,Gesamt", "Date,Invoice,Amount", "Date,Order,Untaxed", "Fecha,Factura,Monto"]
+)
 def test_the_one_number_of_an_invoice_is_money_unless_the_owner_says_otherwise(header):
     assert outcome(sold, csv(weekly(header, "{},B{n},4900"))) == [4900]
 

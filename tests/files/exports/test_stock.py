@@ -43,6 +43,7 @@ BASE = "store,product,on hand"
         (f"{BASE},Use by | Quay,Oats,100,01/02/2031", 100),
         (f"{BASE},Date | Quay,Oats,300,2030-06-24 | Quay,Oats,100,2030-07-01", [100, 400]),
         (f"{BASE},Count date | Quay,Oats,300,2030-06-24 | Quay,Oats,100,2030-07-01", 100),
+        (f"{BASE},As of,Status | Quay,Oats,300,2030-06-24,High | Quay,Oats,100,2030-07-01,Low", 100),
         (f"{BASE},Sellable | Quay,Oats,100,Yes | Quay,Oats,40,No", [140, 100]),
         (f"{BASE},Lot,Days to expiry | Quay,Oats,100,A,30 | Quay,Oats,40,B,-3", 100),
         (f"{BASE},Lot,Parasta ennen | Quay,Oats,100,A,2031-01-01 | Quay,Oats,40,B,2030-01-01", [100, 140]),
@@ -77,7 +78,7 @@ def test_an_expiry_that_may_lie_before_or_after_today_is_refused():
         free(csv(f"{BASE},Expiry | Quay,Oats,100,03/08/2030"))
 
 
-@pytest.mark.parametrize(("day", "is_stale"), [("2030-06-28", False), ("2030-06-24", True)])
+@pytest.mark.parametrize(("day", "is_stale"), [("2030-06-28", False), ("07/01/2030", False), ("2030-06-24", True)])
 def test_last_weeks_count_is_stale(day, is_stale):
     warnings = position(csv(f"{BASE},in transit,As of | Quay,Oats,100,0,{day}")).warnings
     assert any("The count is stale" in warning for warning in warnings) == is_stale
