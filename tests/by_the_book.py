@@ -1,9 +1,12 @@
 """The rules of docs/model.md for one path, one number at a time. It shares no code with the simulator."""
 
+import bisect
 import math
 from collections import defaultdict
 
 TINY = 1e-9
+STEPS = 2048
+"""Those in which levels rise to fill a vehicle."""
 
 
 class Book:
@@ -47,8 +50,9 @@ class Book:
             tiers[self.tier(point[0])].append(point)
         asked, claimed = defaultdict(list), defaultdict(float)
         for tier in sorted(tiers):
-            for point in tiers[tier]:
-                for source, units in self.split(point, self.order(point, claimed[point])):
+            for point, order in self.orders(tiers[tier], claimed).items():
+                self.cost += self.points[point]["order_cost"][t] * (order > 0)
+                for source, units in self.split(point, order):
                     asked[tier].append((source, point, units))
                     claimed[source, point[1]] += units
         for tier in sorted(tiers, reverse=True):
@@ -68,14 +72,12 @@ class Book:
                 self.cost += lane["delivery_cost"][t] * vehicles
         return dict(self.stock)
 
-    def order(self, point, claimed):
-        t, own = self.t, self.points[point]
-        position = self.stock[point] + sum(n for due, to, n in self.underway if to == point and due >= t) - claimed
-        level = self.decided("order_up_to", point)[t]
-        reorder_point, cap = (
-            (self.decided(key, point) or [None] * (t + 1))[t] for key in ("reorder_point", "order_cap")
-        )
-        is_due = (t + 1 - own.get("review_start", 1)) % own["review_period"] == 0
+    def today(self, key, point):
+        return (self.decided(key, point) or [None] * (self.t + 1))[self.t]
+
+    def order(self, point, position, level):
+        own, reorder_point, cap = self.points[point], self.today("reorder_point", point), self.today("order_cap", point)
+        is_due = (self.t + 1 - own.get("review_start", 1)) % own["review_period"] == 0
         if (
             not is_due
             or position >= level - TINY
@@ -83,9 +85,47 @@ class Book:
             or (reorder_point is not None and position > reorder_point)
         ):
             return 0
-        self.cost += own["order_cost"][t]
         units = max(min(level - position, cap or math.inf), own.get("minimum_order", 0))
         return math.ceil(units / self.pack(point) - TINY) * self.pack(point) if self.pack(point) else units
+
+    def orders(self, points, claimed):
+        due = {p: sum(n for when, to, n in self.underway if to == p and when >= self.t) for p in points}
+        position = {p: self.stock[p] + due[p] - claimed[p] for p in points}
+        orders = {p: self.order(p, position[p], self.today("order_up_to", p)) for p in points}
+        trips = defaultdict(list)
+        for point in points:
+            shares = self.decided("sourcing", point)
+            trips[max(sorted(shares), key=lambda source: sum(shares[source])), point[0]].append(point)
+        for (source, site), members in trips.items():
+            if sum(self.call(p, position[p]) for p in members if orders[p]) < 1:
+                orders |= dict.fromkeys(members, 0)
+            elif vehicle := self.scenario["lanes"][source][site].get("vehicle_capacity"):
+                orders |= self.filled({p: orders[p] for p in members}, position, vehicle)
+        return orders
+
+    def call(self, point, position):
+        alone, begins = self.today("trip_point", point), self.today("call_point", point)
+        if begins is None:
+            return alone is None or position <= alone
+        return max((begins - position) / (begins - alone), 0)
+
+    def filled(self, orders, position, vehicle):
+        def load(orders):
+            return sum(self.use(point) * units for point, units in orders.items())
+
+        def raised(point, steps):
+            level, highest = self.today("order_up_to", point), self.today("fill_up_to", point)
+            if highest is None:
+                return orders[point]
+            return max(self.order(point, position[point], level + (highest - level) * steps / STEPS), orders[point])
+
+        room = math.ceil(load(orders) / vehicle - TINY) * vehicle + TINY
+        steps = bisect.bisect(range(STEPS), room, key=lambda k: load({p: raised(p, k) for p in orders})) - 1
+        filled = {point: raised(point, steps) for point in orders}
+        for point in orders:
+            more = filled | {point: raised(point, steps + 1)}
+            filled = more if load(more) <= room else filled
+        return filled
 
     def split(self, point, order):
         parts = {source: share[self.t] * order for source, share in sorted(self.decided("sourcing", point).items())}

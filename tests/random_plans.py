@@ -1,8 +1,12 @@
 """Seeded random networks and plans, with any mix of features, as the keywords of `plan_for`."""
 
+from collections import defaultdict
+
 import numpy as np
 
 FEATURES = ("warehouses", "throughput", "products", "balanced", "packs", "rules", "deliveries", "sole", "closed")
+ALL_FEATURES = (*FEATURES, "joint")
+"""With the rule that has no derivative."""
 
 
 def random_plan(seed, *features, periods=5):
@@ -34,7 +38,7 @@ def random_plan(seed, *features, periods=5):
                 entry["fixed_cost"] = rng.uniform(10, 50)
 
     lanes = scenario["lanes"] = {name: {} for name in suppliers + warehouses}
-    plan = {key: {} for key in ("order_up_to", "sourcing", "rationing_weight", "reorder_point", "order_cap")}
+    plan = defaultdict(dict)
     for site in retailers + warehouses:
         is_retail = site in retailers
         above = warehouses if is_retail else warehouses[warehouses.index(site) + 1 :]
@@ -64,6 +68,12 @@ def random_plan(seed, *features, periods=5):
                 "rationing_weight": series(0.3, 3),
                 "reorder_point": [level - 15 for level in levels] if sometimes("rules") else None,
                 "order_cap": [*series(10, 40)[2:], None, 0] if sometimes("rules") else None,
+            }
+            waits = sometimes("joint", 0.8)
+            decided |= {
+                "trip_point": [level - 35 for level in levels] if waits else None,
+                "call_point": [level - 5 for level in levels] if waits and sometimes("joint", 0.7) else None,
+                "fill_up_to": [level + 20 for level in levels] if sometimes("joint", 0.7) else None,
             }
             (entry.setdefault("products", {}).setdefault(product, {}) if product else entry).update(own)
             for key, value in decided.items():

@@ -10,10 +10,11 @@ from simchain.model.arrays import Bools, Ints, by_period, frozen
 from simchain.model.documents.checking import MOST_PERIODS
 from simchain.model.network import NONE, due_by_period
 from simchain.model.plan import Plan
+from simchain.model.policies import JOINT_SERIES
 from simchain.model.scenario import Scenario
 
 _Group = TypeVar("_Group")
-BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight")
+BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight", *JOINT_SERIES)
 """The arrays of a plan that are by period and stock point."""
 
 
@@ -64,6 +65,10 @@ class Part:
             routes=replace(trips, source=_renumber(trips.source, sources)),
         )
         return cls(scenario, points, lanes, sources)
+
+    @classmethod
+    def all_of(cls, whole: Scenario) -> "Part":
+        return cls(whole, np.arange(len(whole.points)), np.arange(len(whole.lanes)), np.arange(len(whole.sources)))
 
     def cut(self, plan: Plan) -> Plan:
         """What a plan for the whole says of this part."""

@@ -14,8 +14,8 @@ from simchain._notebook import Shown
 from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.documents.plan import read_plan
 from simchain.model.documents.plan_writing import optional_series, write_plan
-from simchain.model.network import look_up
-from simchain.model.policies import BY_NAME, Policy
+from simchain.model.network import NONE, look_up, pair_of
+from simchain.model.policies import BY_NAME, JOINT_SERIES, Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import Schedule
 from simchain.model.tables import cell_table, lane_table
@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ONE_LINE = json.JSONEncoder(ensure_ascii=False)
+
+
+def _none() -> Floats:
+    return np.array(np.inf)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +47,14 @@ class Plan(Shown):
     rationing_weight: Floats  # period, point
     is_closed: Bools  # source
     summary: Mapping[str, Any] = field(default_factory=dict)
+    trip_point: Floats = field(default_factory=_none)  # period, point; inf where there is none, as in the next two
+    call_point: Floats = field(default_factory=_none)
+    fill_up_to: Floats = field(default_factory=_none)
+
+    def __post_init__(self) -> None:
+        for key in JOINT_SERIES:
+            if not getattr(self, key).ndim:
+                object.__setattr__(self, key, np.broadcast_to(np.inf, self.levels.shape))
 
     @classmethod
     def plain(cls, scenario: Scenario, policy: str, levels: Floats, shares: Floats, schedule: Schedule) -> "Plan":
@@ -94,6 +106,24 @@ class Plan(Shown):
         return np.asarray(due & ~look_up(self.is_closed, self.scenario.points.source))
 
     @property
+    def main_lanes(self) -> Ints:
+        """Per stock point, the lane with the largest shares over all periods."""
+        lanes = self.scenario.lanes
+        return np.asarray(np.lexsort((-self.shares.sum(axis=0), lanes.point))[lanes.first[:-1]])
+
+    @property
+    def trips(self) -> Ints:
+        """Per stock point, a number that it shares with those of its site that have the same main source.
+
+        It is NONE unless one of them has a joint rule.
+        """
+        has_rule = np.isfinite(self.trip_point).any(axis=0) | np.isfinite(self.fill_up_to).any(axis=0)
+        if not has_rule.any():
+            return np.full(len(self.scenario.points), NONE)
+        pair = pair_of(self.scenario.points, self.scenario.lanes)[self.main_lanes]
+        return np.where(np.isin(pair, pair[has_rule]), pair, NONE)
+
+    @property
     def closed(self) -> list[str]:
         """The names of the sources that are not used, and pay no fixed cost."""
         return [self.scenario.sources.names[source] for source in np.flatnonzero(self.is_closed)]
@@ -106,7 +136,8 @@ class Plan(Shown):
     def order_up_to(self) -> "pd.DataFrame":
         """A row per cell: retailer, product (if any), period, order_up_to, review_period. No rows if `fixed`.
 
-        review_start, reorder_point, order_cap and rationing_weight follow if the plan has any; NaN stands for none.
+        review_start, reorder_point, order_cap, rationing_weight, trip_point, call_point and fill_up_to follow if the
+        plan has any; NaN stands for none.
         """
         further = {"review_start": self.schedule.start + 1} if self.schedule.start.any() else {}
         further |= {key: np.where(np.isinf(values), np.nan, values) for key, values, _ in optional_series(self)}

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 ORDER_UP_TO = "order-up-to"
 FIXED = "fixed"
 BEST = "best"
-"""Asks the optimizer for an order-up-to plan with reorder points and caps wherever they save."""
+"""Asks the optimizer for an order-up-to plan with reorder points, caps and joint orders wherever they save."""
+JOINT_SERIES = ("trip_point", "call_point", "fill_up_to")
+"""The keys of the rule by which products that travel together are ordered."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ LEVELS = Policy(
     ORDER_UP_TO,
     title="Order-up-to levels",
     decision="level S",
-    keys=("order_up_to", "sourcing", "review_period", "review_start", "reorder_point", "order_cap"),
+    keys=("order_up_to", "sourcing", "review_period", "review_start", "reorder_point", "order_cap", *JOINT_SERIES),
     reacts=True,
 )
 SHIPMENTS = Policy(FIXED, title="Fixed shipments", decision="ship", keys=("shipments",), reacts=False)

@@ -13,6 +13,7 @@ from simchain._notebook import Shown
 from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.calendar import Calendar
 from simchain.model.plan import Plan
+from simchain.model.policies import JOINT_SERIES
 from simchain.model.scenario import Scenario
 from simchain.model.tables import lane_table, point_table, records, route_table
 from simchain.operations.position import Position, names_of
@@ -43,8 +44,8 @@ class Dispatch(Shown):
     orders: pd.DataFrame
     """A row per stock point: retailer, position, order_up_to (if it reviews today), ordered, shipped, unfilled.
 
-    `reorder_point` and `order_cap` follow if any applies today. With warehouses, so does `claimed`: what customers
-    have just ordered from one, which it subtracts from its position.
+    `reorder_point`, `order_cap`, `trip_point`, `call_point` and `fill_up_to` follow if any applies today. With
+    warehouses, so does `claimed`: what customers have just ordered from one, which it subtracts from its position.
     """
     suppliers: pd.DataFrame
     """A row per supplier or warehouse: supplier, used, capacity. NaN stands for no limit."""
@@ -90,9 +91,9 @@ def dispatch_today(plan: Plan, period: int, position: Position | None) -> Dispat
     reviews = plan.reviews[t] & plan.rule.reacts
     figures = {"position": _clean(seen), "order_up_to": np.where(reviews, plan.levels[t], np.nan)}
     figures |= {"ordered": ordered, "shipped": shipped, "unfilled": unfilled}
-    for name, values in (("reorder_point", plan.reorder_point[t]), ("order_cap", plan.order_cap[t])):
-        if (applies := reviews & np.isfinite(values)).any():
-            figures[name] = np.where(applies, values, np.nan)
+    for name in ("reorder_point", "order_cap", *JOINT_SERIES):
+        if (applies := reviews & np.isfinite(getattr(plan, name)[t])).any():
+            figures[name] = np.where(applies, getattr(plan, name)[t], np.nan)
     if scenario.has_warehouses:
         claimed = lanes.sum_by_origin((plan.shares[t] * ordered[lanes.point])[None])[0]
         figures["claimed"] = np.where(points.is_retail, np.nan, _clean(claimed))
@@ -129,7 +130,8 @@ def _clean(values: Floats) -> Floats:
 def _ignoring(plan: Plan, dust: Floats) -> Plan:
     """The plan, but with no order for a gap of `dust`, and no further pack for it either."""
     levels = np.where(plan.scenario.points.pack_size > 0, plan.levels - dust, plan.levels)
-    return replace(plan, levels=levels, reorder_point=np.minimum(plan.reorder_point, plan.levels - dust))
+    highest = np.where(np.isfinite(plan.fill_up_to), plan.fill_up_to, plan.levels) - dust
+    return replace(plan, levels=levels, reorder_point=np.minimum(plan.reorder_point, highest))
 
 
 def _counted(plan: Plan, t: int, position: Position) -> tuple[Floats, list[str]]:

@@ -6,14 +6,14 @@ from simchain.model.arrays import Floats
 from simchain.model.scenario import COST_KINDS
 from simchain.simulation.luck.chance import Chance
 from simchain.simulation.scratch import scratch
-from simchain.simulation.steps import delivering, ordering, packs, selling, shipping, splitting
+from simchain.simulation.steps import delivering, ordering, packs, selling, shipping, splitting, trips
 from simchain.simulation.steps.shapes import Index, Rationing, Requests, Work
 from simchain.simulation.world import Decisions, Tier, World
 
 _TRANSPORT, _HOLDING, _SHORTAGE, _ORDERING, _DELIVERY, _FIXED = range(len(COST_KINDS))
 
 
-class Book:
+class OrderBook:
     """One tier's requests in the current period, and how they were rationed."""
 
     def __init__(self, world: World, tier: Tier, size: int) -> None:
@@ -47,10 +47,11 @@ class Block:
 
     chance: Chance
 
-    def __init__(self, world: World, decisions: Decisions, size: int) -> None:
+    def __init__(self, world: World, decisions: Decisions, size: int, opening: Floats | None = None) -> None:
+        """An `opening` stock for each replication takes the place of the scenario's."""
         self.world, self.decisions, self.size = world, decisions, size
         scratch.restart()
-        opening = world.initial_inventory[:, None]
+        opening = world.initial_inventory[:, None] if opening is None else opening
         self.net = scratch.full(world.points, size, value=opening)
         self.position = scratch.full(world.points, size, value=opening + world.on_order.sum(axis=0)[:, None])
         self.order, rest, self.available = scratch.empty(3, world.points, size)
@@ -67,14 +68,17 @@ class Block:
             transport=self.costs[_TRANSPORT],
         )
         self.trips = np.zeros((2, world.routes))  # this period's deliveries and vehicles, summed over replications
-        flags = np.empty((3, max(world.points, world.pools)), bool)
-        self.work = Work(scratch.empty(6, world.pools, size), scratch.empty(4, size), flags)
-        self.books = [Book(world, tier, size) for tier in world.tiers]
+        flags = *np.empty((2, world.pools), bool), np.empty(world.points, bool)
+        self.work = Work._make((*scratch.empty(6, world.pools, size), scratch.empty(4, size), *flags))
+        self.books = [OrderBook(world, tier, size) for tier in world.tiers]
 
     def review(self, t: int, tier: int) -> None:
         world, decisions, book = self.world, self.decisions, self.books[tier]
         in_use = decisions.in_use[t][tier]
         ordering.review(decisions.rule[t], *world.tiers[tier].bounds, self.position, self.demand, self.order)
+        if (together := decisions.trips[tier]) is not None:
+            seen = self.position - self.demand if tier else self.position
+            trips.join(together, decisions.rule[t], decisions.joint[t], seen, self.order, self.work.rows)
         splitting.split(world.wiring, decisions.routing[t].share, in_use, self.order, book.requests)
         book.count = len(in_use)
         if world.packs is not None:

@@ -13,6 +13,7 @@ from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.simulation.block import Block
 from simchain.simulation.luck.chance import Chance, Streams
+from simchain.simulation.luck.opening import Opening
 from simchain.simulation.observers.tally import Tally
 from simchain.simulation.processes import play
 from simchain.simulation.workers import Workers, nearby
@@ -49,11 +50,14 @@ class _Run(Generic[_Tally]):
     streams: Streams
     new_tally: Callable[[World], _Tally]
     path: Floats | None = None
+    opening: Opening | None = None
 
     def __call__(self, decisions: Decisions, blocks: _Blocks) -> _Tally:
         tally = self.new_tally(self.world)
         for number, size in blocks:
-            block = Block(self.world, decisions, size)
+            block = Block(
+                self.world, decisions, size, self.opening and self.opening.draw(self.streams.seed, number, size)
+            )
             play(block, Chance(self.world, self.streams, number, size, self.path), tally)
         return tally
 
@@ -75,6 +79,7 @@ class Simulator:
         path: Floats | None = None,
         after_task: Callable[[int], None] = lambda done: None,
         is_step: bool = False,
+        opening: Opening | None = None,
     ) -> _Tally:
         """Tally `replications` runs of `plan`, on the demand `path` (period, point) if one is given.
 
@@ -84,7 +89,7 @@ class Simulator:
         blocks = self._blocks(replications, _WORTH_SPLITTING_A_STEP * len(world.tiers) if is_step else _WORTH_SPLITTING)
         block_cells = world.block_size * world.points * world.periods
         group = max(min(_CELLS_PER_TASK // block_cells, len(blocks) // _TASKS_WANTED), 1)
-        job = partial(_Run(world, streams, new_tally, path), Decisions.of(plan, world))
+        job = partial(_Run(world, streams, new_tally, path, opening), Decisions.of(plan, world))
         workers = nearby(self.workers) if is_step else self.workers
         results = workers.map(job, [blocks[k : k + group] for k in range(0, len(blocks), group)])
         total = next(results)

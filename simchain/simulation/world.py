@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simchain.model.arrays import Floats, Ints
-from simchain.model.network import NONE, Odds
+from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.network import NONE, Odds, look_up
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.simulation.luck.laws import compile_laws
 from simchain.simulation.steps.ordering import OrderRule, triggers
-from simchain.simulation.steps.shapes import Index, Routing, Wiring
+from simchain.simulation.steps.shapes import ROUNDING, Index, Routing, Wiring
+from simchain.simulation.steps.trips import TripRule, Trips
 
 _CELLS_PER_EVENT = 49_152
 """Enough work in one kernel call to hide SimPy's cost, and little enough to stay in the processor's cache."""
@@ -135,6 +136,8 @@ class Decisions:
     in_use: list[list[Index]]  # period, tier: the lanes whose share is above 0
     weight: list[Floats | None]  # period; None if no source is balanced
     fixed_cost: float
+    trips: list[Trips | None]  # tier; None where no stock point has a joint rule
+    joint: list[TripRule]  # period; empty likewise
 
     @classmethod
     def of(cls, plan: Plan, world: World) -> "Decisions":
@@ -145,10 +148,42 @@ class Decisions:
         overflows = ~(plan.is_closed[lanes.source] | points.single_source[lanes.point]) & reacts
         in_use = [np.flatnonzero(share).astype(np.uint32) for share in shares]
         edges = [tier.lanes.start for tier in world.tiers[1:]]
+        trips = _trips(plan)
         return cls(
             [OrderRule(*own, *same) for own in zip(levels, trigger, caps, strict=True)],
             [Routing(*own, overflows) for own in zip(world.lane_cost, world.by_cost, shares, strict=True)],
             [np.split(used, np.searchsorted(used, edges)) if edges else [used] for used in in_use],
             list(np.array(plan.rationing_weight, float, order="C")) if world.is_balanced else [None] * world.periods,
             plan.fixed_cost,
+            trips,
+            trip_rules(plan) if any(each is not None for each in trips) else [],
         )
+
+
+def _trips(plan: Plan) -> list[Trips | None]:
+    scenario, trip, found = plan.scenario, plan.trips, list[Trips | None]()
+    if (trip == NONE).all():
+        return [None] * len(scenario.points.tiers)
+    vehicle = look_up(scenario.routes.vehicle_capacity, scenario.lanes.route[plan.main_lanes], np.inf)
+    vehicle[~np.isin(trip, trip[np.isfinite(plan.fill_up_to).any(axis=0)])] = np.inf
+    for tier in scenario.points.tiers:
+        members = np.flatnonzero(trip[tier] != NONE) + tier.start
+        members = members[np.argsort(trip[members], kind="stable")]
+        first = np.flatnonzero(np.diff(trip[members], prepend=NONE, append=NONE))
+        own = first.astype(np.uint32), members.astype(np.uint32), vehicle[members[first[:-1]]]
+        found.append(Trips(*own, scenario.points.capacity_use.copy()) if len(members) else None)
+    return found
+
+
+def trip_rules(plan: Plan) -> list[TripRule]:
+    """The joint rule of each period."""
+    dust = ROUNDING * np.maximum(abs(plan.levels), plan.scenario.typical)
+    has_call, fills = np.isfinite(plan.call_point), np.isfinite(plan.fill_up_to) & plan.reviews & (plan.order_cap > 0)
+    span = np.subtract(plan.call_point, plan.trip_point, out=np.zeros(dust.shape), where=has_call)
+    rows = (
+        plan.trip_point + dust * ~has_call,
+        ratio(np.ones(dust.shape), span),
+        np.where(fills, plan.fill_up_to - plan.levels, 0),
+        np.where(fills, plan.reorder_point + dust, -np.inf),
+    )
+    return [TripRule(*own) for own in zip(*(np.array(row, order="C") for row in rows), strict=True)]

@@ -6,13 +6,13 @@ from builders import plan_for
 from by_the_book import Book
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_plans import FEATURES, random_plan
+from random_plans import ALL_FEATURES, random_plan
 
 from simchain.validation.paths import record
 from simchain.validation.replaying import replay_path
 
 seeded = settings(derandomize=True, deadline=None, max_examples=80, database=None)
-mixes = st.one_of(st.just(FEATURES), st.sets(st.sampled_from(FEATURES)))
+mixes = st.one_of(st.just(ALL_FEATURES), st.sets(st.sampled_from(ALL_FEATURES)))
 plans = st.builds(lambda seed, features: random_plan(seed, *features), st.integers(0, 10**6), mixes)
 
 

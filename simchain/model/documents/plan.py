@@ -10,7 +10,7 @@ from simchain.model.arrays import Bools, Floats, frozen
 from simchain.model.documents.checking import AMOUNT, FRACTION, POSITIVE, SIGNED, SUM_TOLERANCE, Checker, Range, plain
 from simchain.model.documents.reviews import read_review_start
 from simchain.model.network import carries_all, look_up, pair_of
-from simchain.model.policies import BY_NAME, ORDER_UP_TO, POLICIES
+from simchain.model.policies import BY_NAME, JOINT_SERIES, ORDER_UP_TO, POLICIES
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO, Schedule
 
@@ -21,7 +21,7 @@ OPTIONAL_SERIES = {
     "reorder_point": (np.inf, SIGNED),
     "order_cap": (np.inf, AMOUNT),
     "rationing_weight": (1.0, POSITIVE),
-}
+} | dict.fromkeys(JOINT_SERIES, (np.inf, SIGNED))
 """Each with its default and its range. An infinite default is written as null."""
 _PACK_NOISE, _ORDER_NOISE = 1e-6, 1e-9
 """The share of a pack, and of a minimum order, by which arithmetic may leave a shipment off."""
@@ -93,7 +93,7 @@ class _Reader:
         shares, paths = self._lane_values("sourcing", {}, FRACTION)
         self._check_shares(shares, paths, schedule)
         decisions = self._decisions("sourcing", levels, shares, schedule)
-        self._check_reorder_points(decisions["reorder_point"], levels, schedule)
+        self._check_order(decisions, schedule)
         return decisions
 
     def shipments(self) -> dict[str, Any]:
@@ -181,13 +181,22 @@ class _Reader:
             found = f"{orders[period, point]:g} in period {period + 1} is under the minimum order"
             self._check.note(paths.get(point, ("shipments",)), f"{found}; ship {minimum[point]:g} or more, or 0")
 
-    def _check_reorder_points(self, reorder_point: Floats, levels: Floats, schedule: Schedule) -> None:
-        above = np.isfinite(reorder_point) & (reorder_point > levels) & schedule.mask
-        for point in np.flatnonzero(above.any(axis=0)):
-            period = int(above[:, point].argmax())
-            path = ("reorder_point", *filter(None, self._names[point]))
-            values = f"{reorder_point[period, point]:g} is above the level of {levels[period, point]:g}"
-            self._check.note(path, f"{values} in period {period + 1}; lower it, or raise order_up_to")
+    def _check_order(self, decisions: dict[str, Any], schedule: Schedule) -> None:
+        """A rule's numbers must lie in their proper order."""
+        levels, point, trip, call, fill = (decisions[key] for key in ("levels", "reorder_point", *JOINT_SERIES))
+        has_call = np.isfinite(call)
+        faults = (
+            ("reorder_point", point > levels, "is above the level of", levels, "lower it, or raise order_up_to"),
+            ("fill_up_to", fill < levels, "is under the level of", levels, "raise it, or lower order_up_to"),
+            ("call_point", has_call & np.isinf(trip), "has no trip_point", None, "add one, or drop it"),
+            ("call_point", (call <= trip) & np.isfinite(trip), "is not above the trip_point of", trip, "raise it"),
+        )
+        for key, is_wrong, problem, other, remedy in faults:
+            is_wrong = is_wrong & np.isfinite(decisions[key]) & schedule.mask
+            for j in np.flatnonzero(is_wrong.any(axis=0)):
+                t = int(is_wrong[:, j].argmax())
+                found = f"{decisions[key][t, j]:g} {problem}" + ("" if other is None else f" {other[t, j]:g}")
+                self._check.note((key, *filter(None, self._names[j])), f"{found} in period {t + 1}; {remedy}")
 
     def _lane_values(self, key: str, default: object, allowed: Range) -> tuple[Floats, dict[int, KeyPath]]:
         """A series per lane (0 for a lane not named), and the path of each stock point that is named."""

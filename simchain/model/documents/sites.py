@@ -22,7 +22,7 @@ from simchain.model.documents.keys import (
     WAREHOUSE_KEYS,
 )
 from simchain.model.documents.reviews import read_schedule
-from simchain.model.documents.wiring import Wiring
+from simchain.model.documents.wiring import Topology
 from simchain.model.network import NONE, Point, Sources, StockPoints, due_by_period, natural
 
 _NO_DEMAND = Entry(((), {"mean": 0, "sd": 0, "service_level": 0}))
@@ -86,7 +86,7 @@ def source_entries(check: Checker, suppliers: dict[str, Any], warehouses: dict[s
 
 
 def warehouse_entries(
-    check: Checker, sources: Mapping[str, Entry], wiring: Wiring, declared: Mapping[str | None, Entry]
+    check: Checker, sources: Mapping[str, Entry], wiring: Topology, declared: Mapping[str | None, Entry]
 ) -> dict[Point, Entry]:
     """The keys of each warehouse's stock points."""
     entries = {}

@@ -17,7 +17,7 @@ Product = str | None
 
 
 @dataclass(frozen=True)
-class Wiring:
+class Topology:
     tier: dict[str, int]
     """Of each warehouse."""
     stocked: dict[str, list[Product]]
@@ -30,7 +30,7 @@ class Wiring:
 
 def read_wiring(
     check: Checker, tables: dict[str, Any], suppliers: list[str], warehouses: list[str], sold: dict[str, list[Product]]
-) -> Wiring:
+) -> Topology:
     """`sold` lists each retailer's products. Raises InputError if the warehouses are not wired so that goods flow."""
     routes = {}
     kinds = ("supplier or warehouse", "retailer or warehouse") if warehouses else ("supplier", "retailer")
@@ -59,7 +59,7 @@ def read_wiring(
         for product, entry in entries.items()
         if product in wanted[site] and (source not in tier or product in wanted[source])
     }
-    return Wiring(tier, stocked, routes, lanes)
+    return Topology(tier, stocked, routes, lanes)
 
 
 def _as_table(check: Checker, value: Any, path: KeyPath, known: tuple[str, ...]) -> dict[str, Any]:
@@ -100,7 +100,7 @@ def _tiers(check: Checker, routes: Mapping[tuple[str, str], Entry], warehouses: 
 
 
 def read_lanes(
-    check: Checker, wiring: Wiring, sources: tuple[str, ...], points: Mapping[Point, Entry]
+    check: Checker, wiring: Topology, sources: tuple[str, ...], points: Mapping[Point, Entry]
 ) -> tuple[Lanes, Routes]:
     source_index = {name: index for index, name in enumerate(sources)}
     point_index = {point: index for index, point in enumerate(points)}

@@ -1,6 +1,7 @@
 """Demand laws in compiled form: drawing from them, and the chance that a stock covers them."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import special
@@ -30,7 +31,17 @@ class Laws(NamedTuple):
     value: Floats  # knot
 
 
+_COMPILED: WeakKeyDictionary[Demand, Laws] = WeakKeyDictionary()
+
+
 def compile_laws(demand: Demand) -> Laws:
+    """Once for each demand: with many counted cells it takes longer than a short run."""
+    if demand not in _COMPILED:
+        _COMPILED[demand] = _compiled(demand)
+    return _COMPILED[demand]
+
+
+def _compiled(demand: Demand) -> Laws:
     begin, end = np.zeros(demand.mean.shape, dtype=int), np.zeros(demand.mean.shape, dtype=int)
     between = np.zeros(len(demand.distribution), dtype=int)
     z, value, size = [np.empty(0)], [np.empty(0)], 0

@@ -11,22 +11,23 @@ from simchain.simulation.jit import lean
 from simchain.simulation.luck.laws import chance_of_cover
 from simchain.simulation.observers.tally import Tally
 from simchain.simulation.scratch import scratch
+from simchain.simulation.steps.selling import unserved
 from simchain.simulation.world import World
 
 
 class Score(Tally):
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self.cells = self._sum(world.periods, 3, world.points)  # the probability, its square, its slope in stock
+        self.cells = self._sum(world.periods, 4, world.points)  # the probability, its square and slope; demand unserved
         self.joint = self._sum(world.periods, 2)  # the probability, its square
         self._work = np.empty((2, 0, 0))
 
     def after_period(self, t: int, block: Block) -> None:
         super().after_period(t, block)
-        if t == 0:
+        if not self._work.size:
             self._work = scratch.empty(2, block.world.retail, block.size)
         chance, slope = self._cover(t, block, *block.chance.given_past)
-        _add_up(chance, slope, self.cells[t])
+        _add_up(chance, slope, block.available, block.demand, self.cells[t])
         self.on_cells(t, block, chance, slope)
         if block.world.has_joint_target:
             # Stock points are independent once the common factor is known.
@@ -53,13 +54,15 @@ class Score(Tally):
 
 
 @lean
-def _add_up(chance: Floats, slope: Floats, cells: Floats) -> None:
+def _add_up(chance: Floats, slope: Floats, available: Floats, demand: Floats, cells: Floats) -> None:
     for j in range(len(chance)):
-        chances = squares = slopes = 0.0
+        chances = squares = slopes = short = 0.0
         for r in range(chance.shape[1]):
             chances += chance[j, r]
             squares += chance[j, r] * chance[j, r]
             slopes += slope[j, r]
+            short += unserved(available[j, r], demand[j, r])
         cells[0, j] += chances
         cells[1, j] += squares
         cells[2, j] += slopes
+        cells[3, j] += short

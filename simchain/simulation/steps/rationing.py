@@ -30,11 +30,11 @@ def ration(
 ) -> None:
     """Find how far one row of limits can grant a round's requests. `weight` (point) is None if no source is balanced.
 
-    `work.pools` gets each pool's load (added to), factor and cut, and `work.flags[1]` whether it ran out anywhere.
+    `work` gets each pool's load (added to), factor and cut, and whether it runs out anywhere.
     """
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
-    load, factor, cut, spread = work.pools[0], work.pools[1], work.pools[2], work.pools[3]
-    is_asked, runs_out = work.flags[0], work.flags[1]
+    load, factor, cut, spread = work.load, work.factor, work.cut, work.spread
+    is_asked, runs_out = work.marked, work.runs_out
     for p in range(len(left)):
         is_asked[p] = False
     for k, lane in enumerate(lanes):
@@ -68,7 +68,7 @@ def grant(
     wiring: Wiring, limit: int, lanes: Index, asked: Floats, weight: Floats | None, work: Work, granted: Floats
 ) -> None:
     """Write out what `ration` has just found."""
-    pool, factor, cut = wiring.pool[limit], work.pools[1], work.pools[2]
+    pool, factor, cut = wiring.pool[limit], work.factor, work.cut
     for k, lane in enumerate(lanes):
         if pool[lane] >= 0:
             p, own = unsigned(pool[lane]), 0.0 if weight is None else weight[wiring.point[lane]]
@@ -88,10 +88,10 @@ def _balance(
 ) -> None:
     """Find the cut that uses up each balanced pool: spread the shortage, drop whoever falls below 0, and repeat."""
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
-    factor, cut, spread, load, weights = work.pools[1], work.pools[2], work.pools[3], work.pools[4], work.pools[5]
-    unsettled, busy = work.flags[0], True
+    factor, cut, spread, load, weights = work.factor, work.cut, work.spread, work.sharing_load, work.sharing_weight
+    unsettled, busy = work.marked, True
     for p in range(len(left)):
-        unsettled[p] = work.flags[1, p] and wiring.balanced[p]
+        unsettled[p] = work.runs_out[p] and wiring.balanced[p]
     while busy:
         for p in range(len(left)):
             for r in range(size if unsettled[p] else 0):
@@ -148,7 +148,7 @@ def unration(
     request is taken from them.
     """
     pool, takes, size = wiring.pool[limit], wiring.takes[limit], asked.shape[1]
-    worth, filled, cut, ran_out = work.pools[0], work.pools[1], work.pools[2], work.flags[0]
+    worth, filled, cut, ran_out = work.load, work.factor, work.cut, work.marked
     for p in range(len(by_left)):
         closed = 0
         for r in range(size):

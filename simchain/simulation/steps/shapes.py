@@ -58,11 +58,18 @@ class Requests(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Working space for shipping. Nothing in it outlasts a call."""
+    """Working space for shipping. Nothing in it outlasts a call, and the derivatives borrow it under other names."""
 
-    pools: Floats  # 6, pool, replication
+    load: Floats  # pool, replication, like the next five: what is asked of it
+    factor: Floats  # this and the next two are as in `Rationing`
+    cut: Floats
+    spread: Floats
+    sharing_load: Floats  # that of the requests that bear a balanced cut in full
+    sharing_weight: Floats
     rows: Floats  # 4, replication
-    flags: Bools  # 3, point or pool
+    marked: Bools  # pool
+    runs_out: Bools  # pool: in any replication
+    waiting: Bools  # point: whether a part of its order may be unfilled
 
 
 class Rationing(NamedTuple):

@@ -76,7 +76,7 @@ def ship(
         turn, lanes, asked = requests.round[begin], requests.lane[begin:end], requests.quantity[begin:end]
         for p in range(len(left)):
             for r in range(size):
-                work.pools[0, p, r] = 0.0
+                work.load[p, r] = 0.0
         wanted = asked
         for limit in range(len(wiring.pool)):
             ration(wiring, limit, turn, lanes, wanted, weight, left, record, work)
@@ -103,12 +103,12 @@ def _send(
     traffic: Traffic,
     work: Work,
 ) -> None:
-    """Put what was granted on its way, charge for it, and mark in `work.flags[2]` who may still be waiting.
+    """Put what was granted on its way, charge for it, and mark in `work.waiting` who may still be waiting.
 
     With no `granted`, each request is rationed as it is sent. That spares the busiest loop two passes over memory.
     """
     left, rest, pipeline, loads, flow, transport = traffic
-    load, factor, cut, sent, waiting = work.pools[0], work.pools[1], work.pools[2], work.rows[0], work.flags[2]
+    load, factor, cut, sent, waiting = work.load, work.factor, work.cut, work.rows[0], work.waiting
     size, is_new, is_sure = asked.shape[1], 0.0 if turn else 1.0, slot.shape[1] == 1
     for j in range(len(waiting)):
         waiting[j] = False
@@ -127,7 +127,7 @@ def _send(
             pipeline[landing, j, r] += part if is_sure else 0.0
             total += part
         flow[lane] += total
-        waiting[j] |= granted is not None or work.flags[1, p]
+        waiting[j] |= granted is not None or work.runs_out[p]
         for r in range(0 if is_sure else size):
             pipeline[slot[lane, r], j, r] += sent[r]
         route, use = wiring.route[lane], wiring.use[lane]
@@ -158,7 +158,7 @@ def _overflow(
 ) -> int:
     """Ask for each rest on its cheapest lane that can ship a pack, or anything. Returns the new end of `requests`."""
     left, rest, size, last = traffic.left, traffic.rest, traffic.rest.shape[1], len(wiring.pool) - 1
-    unplaced, has_some, waiting, ask = work.rows[0], work.flags[0], work.flags[2], requests.quantity
+    unplaced, has_some, waiting, ask = work.rows[0], work.marked, work.waiting, requests.quantity
     for p in range(len(left)):
         still_open = 0
         for r in range(size):

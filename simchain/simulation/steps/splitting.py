@@ -55,10 +55,10 @@ def unclaim(
 def _first_units(wiring: Wiring, record: Rationing, by_left: Floats, begin: int, end: int, work: Work) -> None:
     """How each pool, with any limit behind it, would treat a tiny request.
 
-    `work.pools` gets the round in which it closes, the part that it fills then, and the price of what it takes.
+    `work` gets the round in which it closes, the part that it fills then, and the price of what it takes.
     """
     last, size = len(wiring.pool) - 1, by_left.shape[1]
-    terms, is_done = work.pools, work.flags[0]
+    closed_in, last_fill, price, is_done = work.load, work.factor, work.cut, work.marked
     for p in range(len(by_left)):
         is_done[p] = False
     for lane in range(begin, end):
@@ -67,14 +67,14 @@ def _first_units(wiring: Wiring, record: Rationing, by_left: Floats, begin: int,
             continue
         is_done[p], fills = True, 0.0 if wiring.balanced[p] else 1.0
         for r in range(size):
-            terms[0, p, r], terms[1, p, r] = record.closed_in[p, r], fills * record.factor[p, r]
-            terms[2, p, r] = by_left[p, r]
+            closed_in[p, r], last_fill[p, r] = record.closed_in[p, r], fills * record.factor[p, r]
+            price[p, r] = by_left[p, r]
         for r in range(size if q >= 0 else 0):
-            own, other = terms[0, p, r], record.closed_in[q, r]
-            terms[0, p, r] = min(own, other)
-            part = terms[1, p, r] if own <= other else 1.0
-            terms[1, p, r] = part * fills * record.factor[q, r] if other <= own else part
-            terms[2, p, r] += wiring.takes[last, lane] * by_left[q, r]
+            own, other = closed_in[p, r], record.closed_in[q, r]
+            closed_in[p, r] = min(own, other)
+            part = last_fill[p, r] if own <= other else 1.0
+            last_fill[p, r] = part * fills * record.factor[q, r] if other <= own else part
+            price[p, r] += wiring.takes[last, lane] * by_left[q, r]
 
 
 @inlined
@@ -107,7 +107,7 @@ def unsplit(
     """
     size, row, first = order.shape[1], unsigned(0), wiring.first
     _first_units(wiring, record, by.left, first[tier[0]], first[tier[1]], work)
-    closed_in, last_fill, price = work.pools[0], work.pools[1], work.pools[2]
+    closed_in, last_fill, price = work.load, work.factor, work.cut
     by_sent, by_new_rest, unfilled, next_round = work.rows[0], work.rows[1], work.rows[2], work.rows[3]
     for j in range(unsigned(tier[0]), unsigned(tier[1])):
         # Where there was no rest, `by_rest` is 0 and `by_new_rest` is the derivative in a first unit of one.

@@ -30,7 +30,7 @@ class GridRow(NamedTuple):
     style: str = ""
 
 
-class Grid(NamedTuple):
+class HeatTable(NamedTuple):
     periods: list[str]  # their numbers or dates
     rows: list[GridRow]
     legend: list[tuple[str, str]]  # style, meaning
@@ -50,7 +50,7 @@ def _shaded(name: str, styles: NDArray[np.str_], shares: Floats) -> GridRow:
     return GridRow(name, list(zip(styles.tolist(), texts, strict=True)))
 
 
-def warehouse_grids(replay: Replay, points: Ints) -> dict[str, Grid]:
+def warehouse_grids(replay: Replay, points: Ints) -> dict[str, HeatTable]:
     """Each warehouse's stock, and how often it runs short, by title."""
     scenario, names = replay.plan.scenario, replay.plan.scenario.points.names
     stock, short = by_warehouse(replay, "mean_end_stock"), by_warehouse(replay, "runs_short")
@@ -59,12 +59,12 @@ def warehouse_grids(replay: Replay, points: Ints) -> dict[str, Grid]:
     held = [GridRow(str(names[j]), [("", _rounded(value)) for value in stock[:, j]]) for j in points]
     rows = [_shaded(str(names[j]), styles[:, j], short[:, j]) for j in points]
     return {
-        "stock": Grid(_across(scenario), held, [], has_figures=True),
-        "short": Grid(_across(scenario), rows, list(bands.items())),
+        "stock": HeatTable(_across(scenario), held, [], has_figures=True),
+        "short": HeatTable(_across(scenario), rows, list(bands.items())),
     }
 
 
-def service_grid(replay: Replay, points: Ints) -> Grid:
+def service_grid(replay: Replay, points: Ints) -> HeatTable:
     scenario, states, achieved = replay.plan.scenario, cell_states(replay), by_cell(replay, "achieved")
     dense = scenario.periods > _FIGURES_UP_TO
     if replay.is_backtest:
@@ -93,10 +93,10 @@ def service_grid(replay: Replay, points: Ints) -> Grid:
     legend = [(style, f"{meaning}: {counts[style]}") for style, meaning in legend if style in counts]
     names = scenario.points.names
     rows = [GridRow(str(names[p]), list(zip(styles[:, p].tolist(), texts[:, p].tolist(), strict=True))) for p in points]
-    return Grid(_across(scenario), rows, legend)
+    return HeatTable(_across(scenario), rows, legend)
 
 
-def utilisation_grid(replay: Replay) -> Grid:
+def utilisation_grid(replay: Replay) -> HeatTable:
     """The sources that have a limit; the fullest, if there is no room for all."""
     scenario = replay.plan.scenario
     shares = replay._columns.utilisation["utilisation"].reshape(-1, scenario.periods)
@@ -107,10 +107,10 @@ def utilisation_grid(replay: Replay) -> Grid:
     shown = np.sort(fullest[: room_for_rows(scenario.periods)])
     rows = [_shaded(scenario.sources.names[source], styles[source], shares[source]) for source in shown]
     closed = [("hatched", "no capacity")] if np.isnan(shares[limited]).any() else []
-    return Grid(_across(scenario), rows, [*bands.items(), *closed])
+    return HeatTable(_across(scenario), rows, [*bands.items(), *closed])
 
 
-def plan_grids(plan: Plan, points: Ints) -> tuple[list[Grid], bool]:
+def plan_grids(plan: Plan, points: Ints) -> tuple[list[HeatTable], bool]:
     """The plan in blocks of periods that fit a printed page, and whether there was room for a row per lane."""
     scenario, lanes, fixed = plan.scenario, plan.scenario.lanes, not plan.rule.reacts
     orders = asking(plan)[:, lanes.point]
@@ -134,7 +134,9 @@ def plan_grids(plan: Plan, points: Ints) -> tuple[list[Grid], bool]:
             rows.append(GridRow(name, cells(split[:, lane], split[:, lane] > 0, not fixed), "lane"))
     periods = _across(scenario)
     blocks = [slice(first, first + _PERIODS_PER_BLOCK) for first in range(0, scenario.periods, _PERIODS_PER_BLOCK)]
-    return [Grid(periods[b], [row._replace(cells=row.cells[b]) for row in rows], []) for b in blocks], bool(with_lanes)
+    return [HeatTable(periods[b], [row._replace(cells=row.cells[b]) for row in rows], []) for b in blocks], bool(
+        with_lanes
+    )
 
 
 def _rounded(stock: float) -> str:
