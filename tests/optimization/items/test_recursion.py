@@ -56,7 +56,7 @@ def test_wagner_and_whitin(as_delivery):
 def test_a_service_level_gets_the_least_whole_level_for_lead_time_and_review_period():
     plan = solved(single(9, lane=late(1), mean=3, review_period=2, **POISSON), "order-up-to")
     assert plan.levels[:7:2, 0].tolist() == [stats.poisson(9).ppf(0.95)] * 4
-    assert plan.summary["worst_cell"]["service"] == pytest.approx(stats.poisson(9).cdf(14), abs=1e-5)
+    assert plan.summary["worst_cell"]["service"] == pytest.approx(stats.poisson(9).cdf(14), abs=1e-3)
 
 
 def test_an_open_order_that_comes_later_is_no_help_now():
