@@ -14,7 +14,7 @@ from benchmarks.networks import named, run_stages, true_service
 from benchmarks.tables import header, row
 from simchain import Scenario
 from simchain.optimization.effort import Effort
-from simchain.optimization.hia import Stages
+from simchain.optimization.improvers.descent.hia import Stages
 
 SEEDS = range(3)
 VARIANTS = {

@@ -14,12 +14,14 @@ import numpy as np
 from benchmarks.networks import one, true_service
 from benchmarks.tables import header, row
 from simchain import Plan, Scenario, optimize, replay
+from simchain.optimization.checking import Proposal
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.descent.calibration import Calibration
-from simchain.optimization.descent.policies import controls_of
-from simchain.optimization.layout import Layout
-from simchain.optimization.relaxation.policies import LevelEquivalent
+from simchain.optimization.improvers.descent.calibration import Calibration
+from simchain.optimization.improvers.descent.policies import controls_of
+from simchain.optimization.proposers.layout import Layout
+from simchain.optimization.proposers.relaxation.policies import LevelEquivalent
 from simchain.optimization.search import Search
+from simchain.optimization.settings import Settings
 from simchain.simulation.workers import open_workers
 from simchain.validation.paths import record
 
@@ -68,15 +70,15 @@ def optima() -> None:
 def rounded_and_repaired(loose: Plan, packed: Scenario) -> Plan:
     """The best of the plan without packs, lowered by up to a pack, with its short cells then raised until they pass."""
     with open_workers() as workers:
-        search = Search(packed, workers, 0, Deadline())
+        search = Search(packed, workers, Settings(), Deadline())
         controls = controls_of(LevelEquivalent(Layout.plain(packed), search.deadline))
         for lowered in np.linspace(0, PACK, 4):
             plan = replace(
                 loose, scenario=packed, levels=np.where(controls.in_use, loose.levels - lowered, loose.levels)
             )
             repaired = Calibration(search, controls).run(plan, np.zeros(len(search.targets)), careful=True)
-            search.verify("repaired", repaired)
-    return search.best.plan
+            search.checker.check(Proposal("repaired", repaired))
+    return search.checker.best.plan
 
 
 def packs() -> None:

@@ -23,9 +23,9 @@ from benchmarks.networks import one
 from benchmarks.tables import header, row, span
 from benchmarks.timing import unit
 from simchain import Scenario
-from simchain.optimization.choices.choosing import Breadth, Chooser
-from simchain.optimization.choices.repair import repair
 from simchain.optimization.deadline import Deadline
+from simchain.optimization.proposers.choices.choosing import Breadth, Chooser
+from simchain.optimization.proposers.choices.repair import repair
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
 from simchain.simulation.luck.chance import Purpose
@@ -39,9 +39,9 @@ SEARCHES = {"GA without the neural network": Breadth(network=False), "plain loca
 def run(scenario: Scenario, seed: int, breadth: Breadth, more_replications: int = 0) -> tuple[float, int]:
     """The cost of the first layout offered that polishing can bring to its targets, and the replications to choose."""
     with open_workers(1) as workers:
-        search, judge = (Search(scenario, workers, each, Deadline()) for each in (seed, 2**40))
+        search, judge = (Search(scenario, workers, Settings(seed=each), Deadline()) for each in (seed, 2**40))
         effort = replace(judge.effort, steps=STEPS + more_replications // judge.effort.batch, sample=REPLICATIONS)
-        for layout in Chooser(search, Settings(), breadth).layouts():
+        for layout in Chooser(search, breadth).layouts():
             (found,) = repair(judge, [layout], effort, np.zeros(len(scenario.points)))
             service = judge.targets.service(judge.score(found.plan, REPLICATIONS, Purpose.CHECK))
             if not found.is_short and (judge.targets.goal - service.achieved).max() < MISSED:

@@ -16,10 +16,11 @@ from benchmarks.tables import header, row, span
 from simchain import Scenario
 from simchain.model.schedule import AUTO
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.hia import Stages, hia
-from simchain.optimization.layout import Layout
-from simchain.optimization.relaxation.policies import LevelEquivalent
+from simchain.optimization.improvers.descent.hia import Stages, hia
+from simchain.optimization.proposers.layout import Layout
+from simchain.optimization.proposers.relaxation.policies import LevelEquivalent
 from simchain.optimization.search import Search
+from simchain.optimization.settings import Settings
 from simchain.simulation.workers import open_workers
 
 SEEDS = range(5)
@@ -56,9 +57,9 @@ def least_cost(scenario: Scenario, layouts: list[Layout]) -> float:
         if solution.cost > DOUBT * least:
             break
         with open_workers() as workers:
-            search = Search(scenario, workers, 0, Deadline())
-            hia(search, equivalent, solution, Stages(explore=False))
-        least = min(least, true_service(search.best.plan)[0] if search.succeeded else np.inf)
+            search = Search(scenario, workers, Settings(), Deadline())
+            search.checker.take(hia(search, equivalent, solution, Stages(explore=False)))
+        least = min(least, true_service(search.checker.best.plan)[0] if search.checker.succeeded else np.inf)
     return least
 
 

@@ -10,16 +10,17 @@ import numpy as np
 from simchain import Plan, Scenario, load_scenario
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
-from simchain.optimization.hia import Stages, hia
-from simchain.optimization.layout import Layout
-from simchain.optimization.relaxation.policies import LevelEquivalent
+from simchain.optimization.improvers.descent.hia import Stages, hia
+from simchain.optimization.proposers.layout import Layout
+from simchain.optimization.proposers.relaxation.policies import LevelEquivalent
 from simchain.optimization.search import Search
+from simchain.optimization.settings import Settings
 from simchain.simulation.luck.chance import Purpose
 from simchain.simulation.workers import open_workers
 
 ROOT = Path(__file__).resolve().parents[1]
 
-TEST_NETWORKS = {"small": 6_897, "peak": 31_024, "cap41": 8_451_639, "regional": 1_051_889, "national": 3_935_882}
+TEST_NETWORKS = {"small": 6_897, "peak": 31_024, "cap41": 8_300_294, "regional": 1_049_385, "national": 3_930_880}
 CHAINS = {"depot": 14_687, "depots": 56_842, "hub": 24_975}
 """The best known cost of each. All are in benchmarks/scenarios but cap41, which is made from public data."""
 
@@ -132,7 +133,7 @@ def network(
 def true_service(plan: Plan) -> tuple[float, float]:
     """The cost, and the least of service less target, on 20,000 to 400,000 replications that no optimizer has seen."""
     with open_workers() as workers:
-        search = Search(plan.scenario, workers, 2**40, Deadline())
+        search = Search(plan.scenario, workers, Settings(seed=2**40), Deadline())
         score = search.score(plan, int(np.clip(5e7 / plan.levels.size, 20_000, 400_000)), Purpose.REPLAY)
     return score.costs.mean[-1], (search.targets.service(score).achieved - search.targets.goal).min(initial=1)
 
@@ -140,7 +141,7 @@ def true_service(plan: Plan) -> tuple[float, float]:
 def run_stages(scenario: Scenario, seed: int, stages: Stages, effort: Effort) -> Plan:
     """The best plan of the default method, with other stages or another effort."""
     with open_workers() as workers:
-        search = Search(scenario, workers, seed, Deadline(), effort=effort)
+        search = Search(scenario, workers, Settings(seed=seed), Deadline(), effort=effort)
         equivalent = LevelEquivalent(Layout.plain(scenario), search.deadline)
-        hia(search, equivalent, equivalent.solve(), stages)
-    return search.best.plan
+        search.checker.take(hia(search, equivalent, equivalent.solve(), stages))
+    return search.checker.best.plan

@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.networks import named
 from benchmarks.tables import header, row
 from simchain import replay
-from simchain.optimization.textbook import textbook_plan
+from simchain.optimization.proposers.textbook import textbook_plan
 
 REPLICATIONS = 2_000
 

@@ -11,7 +11,7 @@ from collections import Counter
 from benchmarks.networks import CHAINS, FAMILY, TEST_NETWORKS, named, true_service
 from benchmarks.tables import header, row, span
 from simchain import Plan, optimize, replay
-from simchain.optimization.textbook import textbook_plan
+from simchain.optimization.proposers.textbook import textbook_plan
 
 SEEDS, MOST_CELLS_FOR_SEEDS, MOST_CELLS_FOR_CLASSIC = range(3), 1_000, 100
 

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from simchain.cli import main
 from simchain.optimization.effort import Effort
-from simchain.optimization.items.lone import compile_item_kernels
+from simchain.optimization.proposers.items.lone import compile_item_kernels
 from simchain.simulation.workers import ThisThread
 
 # At the default threshold, a tenth of the time spent compiling kernels goes on collecting garbage.

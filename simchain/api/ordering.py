@@ -74,6 +74,7 @@ def order(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = silent,
+    time_limit: float | None = None,
     **options: Any,
 ) -> Orders:
     """Forecast from the `sales`, plan from today's `stock` and `open_orders`, and return today's orders.
@@ -84,12 +85,15 @@ def order(
     Today is the period after the last of the sales, or the one that holds `date`; later sales are not used. The sources
     named in `unavailable` ship nothing today. `output` (.csv or .xlsx), `report` (HTML) and `plan` (JSON) are files to
     write, and `currency` is shown beside the total cost. Orders always come back: read `feasible`, `attention` and
-    `warnings`. Further keywords are those of `fit`, but for `until`.
+    `warnings`. After `time_limit` seconds, the search ends with the best checked orders. Further keywords are those of
+    `fit`, but for `until`.
     """
     tables = {"sales": sales, "stock": stock, "open_orders": open_orders}
     unavailable = (unavailable,) if isinstance(unavailable, str) else tuple(unavailable)
     own = {"date": date, "unavailable": unavailable, "currency": currency, "seed": seed, "output": output, "plan": plan}
-    inputs = _inputs("order", network, setup, tables, options, own, report, workers, scheduler)
+    inputs = _inputs(
+        "order", network, setup, tables, options, own | {"time_limit": time_limit}, report, workers, scheduler
+    )
     date, output, report, plan, currency = map(inputs.options.get, ("date", "output", "report", "plan", "currency"))
     if output is not None:
         _check_ending(output)
@@ -133,6 +137,7 @@ def backtest(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = silent,
+    time_limit: float | None = None,
     **options: Any,
 ) -> Backtest:
     """Run `order` for each period from `start` to `to`, on the sales known then, and score it on what sold.
@@ -140,14 +145,17 @@ def backtest(
     `start` is the command's --from, and may be spelled `from_` too. `to` is by default the last period of the sales.
     `stock` and `open_orders` are those at the start, so their files are never taken from the `setup`, which otherwise
     serves as in `order`. `cover` is the cover rule's safety stock, in periods of sales. `report` is an HTML file to
-    write, and `currency` is shown beside the total cost. Further keywords are those of `fit`, but for `until`.
+    write, and `currency` is shown beside the total cost. The periods share a `time_limit`, in seconds. Further keywords
+    are those of `fit`, but for `until`.
     """
     starts = [each for each in (start, options.pop("from_", None), options.pop("from", None)) if each is not None]
     if len(set(starts)) > 1:
         raise InputError(f"the first period is given as {some(map(show, starts))}; give it once")
     tables = {"sales": sales, "stock": stock, "open_orders": open_orders}
     own = {"start": next(iter(starts), None), "to": to, "cover": cover, "currency": currency, "seed": seed}
-    inputs = _inputs("backtest", network, setup, tables, options, own, report, workers, scheduler)
+    inputs = _inputs(
+        "backtest", network, setup, tables, options, own | {"time_limit": time_limit}, report, workers, scheduler
+    )
     start, to, cover, report, currency = map(inputs.options.get, ("start", "to", "cover", "report", "currency"))
     workers, scheduler = map(inputs.options.get, ("workers", "scheduler"))
     _check_outputs([(report, ".html")], inputs)
@@ -198,7 +206,8 @@ def _read(inputs: Inputs) -> tuple[Routine, StockFiles]:
     check_seed(seed := inputs.options.get("seed", 0))
     settings, (history, flags) = fit_options(inputs.options), inputs.sales()
     network = load_network(inputs.options["network"], inputs.reading)
-    return Routine.of(history, flags, network, settings, seed), inputs.position(network.scenario, history)
+    routine = Routine.of(history, flags, network, settings, seed, inputs.options.get("time_limit"))
+    return routine, inputs.position(network.scenario, history)
 
 
 def _by_the_clock(result: Orders) -> list[str]:

@@ -60,7 +60,7 @@ def optimize(
 
 def with_start(settings: Settings, start: PlanSource | None, scenario: Scenario, options: ReadOptions) -> Settings:
     """The settings with the plan to start from, if one is given. Raises InputError if it is of no use here."""
-    from simchain.optimization.descent.earlier import check_fits
+    from simchain.optimization.improvers.descent.earlier import check_fits
 
     if start is None:
         return settings

@@ -1,1 +1,1 @@
-"""Finding plans: the deterministic equivalent, the search stages, and the methods built from them."""
+"""Finding plans. `solve` is the one loop: it takes proposals, improves them, checks them and keeps the best."""

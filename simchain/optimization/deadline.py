@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from time import monotonic
 
 
@@ -12,7 +12,7 @@ class OutOfTime(Exception):
 
 class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
-        self._end = math.inf if seconds is None else monotonic() + seconds
+        self._end = self._very_end = math.inf if seconds is None else monotonic() + seconds
 
     def seconds_left(self) -> float:
         return max(self._end - monotonic(), 0.0)
@@ -21,12 +21,18 @@ class Deadline:
         if self.seconds_left() == 0:
             raise OutOfTime
 
-    @contextmanager
-    def share(self, fraction: float) -> Iterator[None]:
+    def share(self, fraction: float) -> AbstractContextManager[None]:
         """Inside the block, only this fraction of the time left is left."""
-        end = self._end
-        self._end = min(monotonic() + (fraction and fraction * self.seconds_left()), end)
+        return self._ending(min(monotonic() + fraction * self.seconds_left(), self._end))
+
+    def unshared(self) -> AbstractContextManager[None]:
+        """Inside the block, all the time is left again."""
+        return self._ending(self._very_end)
+
+    @contextmanager
+    def _ending(self, end: float) -> Iterator[None]:
+        before, self._end = self._end, end
         try:
             yield
         finally:
-            self._end = end
+            self._end = before

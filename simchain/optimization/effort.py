@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simchain.model.scenario import Scenario
+from simchain.optimization.objective import Objective, Promise
 
 
 class _Budget(NamedTuple):
@@ -80,8 +81,10 @@ class Effort:
         most, measure = min(self.most, _MOST_WITHOUT_FRILLS), _GLANCES_WITHOUT_FRILLS * self.glance
         return replace(self, most=most, measure=measure, cost_precision=np.inf)
 
-    def for_today(self) -> "Effort":
-        """For a plan of which only the first orders are used, and which is made anew next time."""
+    def suiting(self, objective: Objective) -> "Effort":
+        """Less for a plan of which only the first orders are used, and which is made anew next time."""
+        if objective.promise is Promise.EACH_PERIOD:
+            return self
         effort = self.without_frills()
         steps = max(round(_TODAYS_STEPS * self.steps), min(self.steps, _FEWEST_STEPS_TODAY))
         return replace(effort, steps=steps, measure=effort.measure // 2)

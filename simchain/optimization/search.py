@@ -1,36 +1,27 @@
-"""One optimization under way: its simulator, its clock, and the plans that the simulator has verified."""
+"""One optimization under way: what is asked, its simulator and clock, and what it has found so far."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from time import monotonic
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from simchain.model.arrays import Bools, Floats
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
+from simchain.optimization.checking import Checker
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.effort import Effort
-from simchain.optimization.targets import Service, Targets
+from simchain.optimization.infeasibility.account import Account
+from simchain.optimization.objective import Objective
+from simchain.optimization.proposers.relaxation.floor import Floor
+from simchain.optimization.settings import Settings
+from simchain.optimization.targets import Targets
 from simchain.simulation.luck.chance import Purpose, Streams
 from simchain.simulation.observers.scoring import Score
 from simchain.simulation.simulator import Progress, Simulator, silent
 from simchain.simulation.workers import Workers
-from simchain.validation.verdict import TOLERANCE
 
-_SHOWN = 2.33
-"""Standard errors between an estimate and what it shows, at 1% risk."""
-_FALSE_ALARM = 0.001
-"""The chance that a check calls a plan short by noise alone."""
-_GROWTH = 0.4, 1.5
-"""The least and the most that a further look adds, as a share of the replications so far."""
-_LOOKS_PER_CHECK = 100
-_ABOUT_AS_NEAR, _ABOUT_AS_MANY = 0.01, 1.1
-"""Plans that miss are rivals if their worst cells are this close, and the sums of their misses within this factor."""
-_WORTH_OF_SERVICE = 10
-"""Among plans that miss, a point of service in the worst cell is worth about this many percent of cost."""
 _STAGE_SPANS = {
     "deterministic equivalent": (0.0, 0.06),
     "first calibration": (0.06, 0.1),
@@ -47,25 +38,13 @@ _STAGE_SPANS = {
 """About where each stage lies on a progress bar."""
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """A plan, and what its check found."""
+class Whole(NamedTuple):
+    """What the search of a piece knows of the network that it is cut from."""
 
-    stage: str
-    plan: Plan
-    costs: Floats  # kind
-    cost_error: float
-    common_cost: float  # on streams that all candidates share, so that differences are precise
-    flow: Floats  # period, lane: the mean
-    service: Service
-    shortfall: float  # the largest of target less service
-    feasible: bool
-    replications: int  # simulated by the whole search up to here
-    capacity_value: Floats | None = field(default=None, repr=False)  # period, source
-
-    @property
-    def cost(self) -> float:
-        return float(self.costs.sum())
+    periods: int  # those stated; a piece has more if trade continues
+    continues: bool
+    slack: float | None = None
+    caution: int = 0  # how often the check of the whole has failed
 
 
 class Search:
@@ -73,32 +52,31 @@ class Search:
         self,
         scenario: Scenario,
         workers: Workers,
-        seed: int,
+        settings: Settings,
         deadline: Deadline,
         progress: Progress = silent,
         effort: Effort | None = None,
-        slack: float | None = None,
+        whole: Whole | None = None,
     ) -> None:
-        self.scenario, self.seed, self.deadline, self.progress = scenario, seed, deadline, progress
-        self.simulator, self.targets = Simulator(scenario, workers), Targets(scenario, slack)
-        self.effort = effort or Effort.of(scenario)
-        self._slack = slack
-        self.candidates: list[Candidate] = []
-        self.best_effort: Candidate | None = None
-        """A plan made to do well where targets are out of reach. Others may come nearer, but at any cost."""
+        self.scenario, self.settings, self.deadline, self.progress = scenario, settings, deadline, progress
+        self.seed, self.objective = settings.seed, settings.objective
+        self.whole = whole or Whole(scenario.periods, scenario.continues)
+        self.simulator, self.targets = Simulator(scenario, workers), Targets(scenario, self.whole.slack)
+        self.effort = effort or Effort.of(scenario).suiting(self.objective)
+        self.checker = Checker(self)
+        self.floor = Floor(None, False, "The run stopped before the floor was found.")
+        self.account = Account.blank(scenario)
         self._pace = 1.0  # seconds per replication
-        self.chance_bound = float(-special.ndtri(_FALSE_ALARM / max(len(self.targets), 1)))
-        """Noise alone hardly ever takes any target's estimate this many standard errors astray."""
 
     def report(self, stage: str, done: float = 0.0) -> None:
         """Tell `progress` that this fraction of a stage is done."""
         begin, end = _STAGE_SPANS.get(stage, _STAGE_SPANS["polishing"])
         self.progress(stage, begin + done * (end - begin))
 
-    def beside(self, scenario: Scenario, share: float) -> "Search":
-        """A search of another scenario, on the same workers and clock, with this share of the effort."""
-        effort = self.effort.share(share)
-        return Search(scenario, self.simulator.workers, self.seed, self.deadline, effort=effort, slack=self._slack)
+    def beside(self, scenario: Scenario, objective: Objective, share: float) -> "Search":
+        """A search with another scenario or objective, on the same workers and clock, and this share of the effort."""
+        settings, effort = replace(self.settings, objective=objective, start=None), self.effort.share(share)
+        return Search(scenario, self.simulator.workers, settings, self.deadline, effort=effort, whole=self.whole)
 
     def score(self, plan: Plan, replications: int, purpose: Purpose, serial: int = 0) -> Score:
         """Raises OutOfTime."""
@@ -119,102 +97,3 @@ class Search:
     def affordable(self, share: float) -> float:
         """How many replications fit into this share of the time left. Without a time limit, any number."""
         return share * self.deadline.seconds_left() / max(self._pace, np.finfo(float).eps)
-
-    def verify(
-        self, stage: str, plan: Plan, capacity_value: Floats | None = None, shown: Bools | bool = False
-    ) -> Candidate:
-        """Check a plan on streams that no search has used, adding replications until the answer is clear.
-
-        The targets that an earlier check has `shown` to hold need only not be shown missed.
-        """
-        score = self.score(plan, self.effort.glance, Purpose.CHECK)
-        common_cost, serial = float(score.costs.mean[-1]), _LOOKS_PER_CHECK * (len(self.candidates) + 1)
-        while (feasible := self._decide(score, shown)) is None:
-            serial += 1
-            limit = self.effort.enough if score.replications < self.effort.enough else self.effort.most
-            more = min(self._further(score), min(limit, self.effort.most) - score.replications)
-            score.merge(self.score(plan, more, Purpose.CHECK, serial))
-        service = self.targets.service(score)
-        candidate = Candidate(
-            stage=stage,
-            plan=plan,
-            costs=score.costs.mean[:-1],
-            cost_error=float(score.costs.error[-1]),
-            common_cost=common_cost,
-            flow=score.flow / score.replications,
-            service=service,
-            shortfall=float((self.targets.goal - service.achieved).max(initial=-1.0 if len(self.targets) else 0.0)),
-            feasible=feasible,
-            replications=self.simulator.replications_run,
-            capacity_value=capacity_value,
-        )
-        self.candidates.append(candidate)
-        return candidate
-
-    def _further(self, score: Score) -> int:
-        """About as many more replications as would show the least certain target to hold, if it stays as it looks."""
-        service, count = self.targets.service(score), score.replications
-        room = np.maximum(service.achieved - self.targets.goal + self.targets.slack, self.targets.slack / 2)
-        needed = ((_SHOWN * service.error + 1 / count) / room).max(initial=0) ** 2
-        return int(count * np.clip(needed - 1, *_GROWTH))
-
-    def shown_missed(self, service: Service) -> Bools:
-        """The targets that are missed by more than calibration leaves, and noise explains."""
-        slack = self.targets.slack
-        return service.achieved - self.targets.goal < -np.maximum(
-            slack / 2, slack / 3 + self.chance_bound * service.error
-        )
-
-    def _decide(self, score: Score, shown: Bools | bool) -> bool | None:
-        """False once a target is shown missed; None to go on.
-
-        True once all are shown within their slack. After `enough` replications, a plan that is not shown to miss
-        passes if it is shown within replay's tolerance.
-        """
-        targets, service = self.targets, self.targets.service(score)
-        surplus = service.achieved - targets.goal
-        if self.shown_missed(service).any():
-            return False
-        at_least = surplus - _SHOWN * service.error - 1 / score.replications  # the last term: a risk not yet seen
-        at_least = np.where(shown, 0, at_least)
-        is_tolerable = bool((at_least >= -TOLERANCE).all())
-        if score.replications >= self.effort.most or (score.replications >= self.effort.enough and is_tolerable):
-            return is_tolerable
-        precise = score.costs.error[-1] <= self.effort.cost_precision * (score.costs.mean[-1] + np.finfo(float).eps)
-        return True if precise and (at_least >= -targets.slack).all() else None
-
-    @property
-    def best(self) -> Candidate:
-        """The cheapest feasible candidate, or failing that the best effort, or the cheapest of the nearest."""
-        good = [candidate for candidate in self.candidates if candidate.feasible]
-        if good:
-            return min(good, key=lambda candidate: candidate.common_cost)
-        if self.best_effort is not None:
-            return self.best_effort
-        nearest = min(candidate.shortfall for candidate in self.candidates)
-        near = [candidate for candidate in self.candidates if candidate.shortfall <= nearest + _ABOUT_AS_NEAR]
-        missed = [np.maximum(self.targets.goal - candidate.service.achieved, 0).sum() for candidate in near]
-        near = [
-            each
-            for each, total in zip(near, missed, strict=True)
-            if total <= _ABOUT_AS_MANY * min(missed) + _ABOUT_AS_NEAR
-        ]
-        return min(near, key=lambda candidate: candidate.common_cost * (1 + _WORTH_OF_SERVICE * candidate.shortfall))
-
-    @property
-    def succeeded(self) -> bool:
-        return any(candidate.feasible for candidate in self.candidates)
-
-    def stages(self, final: Candidate) -> list[dict[str, Any]]:
-        """Each stage's verified figures. A cost is that over the `final` plan's, on common streams."""
-        return [
-            {
-                "stage": candidate.stage,
-                "cost": candidate.common_cost - final.common_cost,
-                "shortfall": candidate.shortfall,
-                "feasible": candidate.feasible,
-                "replications": candidate.replications,
-                "saved": candidate is final,
-            }
-            for candidate in self.candidates
-        ]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from simchain._errors import InputError, show
 from simchain.model.policies import BEST, BY_NAME, LEVELS, ORDER_UP_TO, POLICY_OPTIONS, Policy
+from simchain.optimization.objective import PLAN, Objective
 
 if TYPE_CHECKING:
     from simchain.model.plan import Plan
@@ -48,10 +49,7 @@ class Settings:
     seed: int = 0
     time_limit: float | None = None
     classic: Classic = field(default_factory=Classic)
-    diagnose: bool = True
-    """Whether to work out, when no plan is feasible, what capacity or opening stock would do."""
-    best_effort: bool = False
-    """Whether, even without that, to look for the plan that does best with what there is."""
+    objective: Objective = PLAN
     start: "Plan | None" = None
     """An earlier plan, of this scenario or a like one, from which the search may go on."""
 
@@ -61,7 +59,7 @@ class Settings:
 
     @property
     def adds_triggers(self) -> bool:
-        """Whether the plan may have reorder points and caps."""
+        """Whether the plan may have reorder points, caps and joint orders."""
         return self.policy == BEST
 
     def __post_init__(self) -> None:

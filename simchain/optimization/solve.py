@@ -1,28 +1,30 @@
-"""From a scenario and settings to a verified plan with its summary."""
+"""The one loop: split a network into pieces, take proposals for each, improve them, check them, and keep the best."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from simchain.model.arrays import Bools, frozen, ratio
+from simchain.model.arrays import frozen
 from simchain.model.parts import Part
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
-from simchain.optimization.deadline import Deadline
+from simchain.optimization.checking import Proposal, Proposals, Standing
+from simchain.optimization.deadline import Deadline, OutOfTime
 from simchain.optimization.effort import Effort
-from simchain.optimization.items.competing.trials import has_jumps
-from simchain.optimization.items.extraction import are_items
-from simchain.optimization.items.lone import compile_item_kernels, solve_items
-from simchain.optimization.piece import Outcome, PieceRun
-from simchain.optimization.refusals import check_applies
-from simchain.optimization.search import Search
+from simchain.optimization.improvers.descent.earlier import STARTING_PLAN, carried_over
+from simchain.optimization.methods import Turn, check_applies, compile_kernels, improvers_of, turns_by_point
+from simchain.optimization.proposers.layout import Layout
+from simchain.optimization.proposers.textbook import textbook_plan
+from simchain.optimization.search import Search, Whole
 from simchain.optimization.settings import Settings
-from simchain.optimization.splitting.horizon import with_aftermath
-from simchain.optimization.splitting.joining import join
+from simchain.optimization.splitting.horizon import with_aftermath, with_stricter_fill_rates
+from simchain.optimization.splitting.joining import is_contradicted, join
 from simchain.optimization.splitting.pieces import bundles, without_idle_limits
 from simchain.optimization.splitting.side_by_side import side_by_side
-from simchain.optimization.summary import summarize
+from simchain.optimization.summary import Outcome, summarize
 from simchain.optimization.targets import slack_for
 from simchain.simulation.compiling_ahead import compiling_ahead
 from simchain.simulation.simulator import Progress, check_seed, silent
@@ -30,142 +32,134 @@ from simchain.simulation.workers import Workers
 
 _TIME_FOR_PIECES = 0.85
 """Of a time limit. The rest is for the check of the whole."""
-_TIME_FOR_ITEMS = 0.3
-"""Of that, where there are other pieces too."""
-_STRICTER_TRIES, _STRICTER_STILL = 3, 0.95
-"""How often fill rates may be raised, and the share of what may then go unserved that is aimed at."""
+_TRIES = 4
 
 
-def solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Progress = silent) -> Plan:
-    """The best plan that the method finds and the simulator verifies. Raises InputError if it does not apply."""
+class _Piece(NamedTuple):
+    part: Part
+    turns: tuple[Turn, ...]
+
+
+def solve(
+    scenario: Scenario,
+    workers: Workers,
+    settings: Settings,
+    progress: Progress = silent,
+    model: Scenario | None = None,
+) -> Plan:
+    """The best plan that the methods find and the simulator verifies. Raises InputError if they do not apply.
+
+    The methods may be given a simpler `model` of the scenario. The check is always of the scenario itself.
+    """
     check_seed(settings.seed)
     check_applies(scenario, settings)
+    longer = with_aftermath(model or scenario)
+    pieces = _pieces(without_idle_limits(longer), scenario, settings)
     with compiling_ahead(scenario, workers):
-        return _solve(scenario, workers, settings, progress)
-
-
-def _solve(scenario: Scenario, workers: Workers, settings: Settings, progress: Progress) -> Plan:
-    longer = with_aftermath(scenario)
-    unlimited = without_idle_limits(longer)
-    alone = are_items(unlimited, settings)
-    if settings.time_limit is not None:
-        _compile_kernels(workers, bool(alone.any()) or has_jumps(scenario, settings))
-    whole = Search(
-        scenario, workers, settings.seed, Deadline(settings.time_limit), progress, _effort(scenario, settings)
-    )
-    outcome, is_borne_out = _solve_apart(whole, unlimited, alone, settings)
-    if not is_borne_out and (alone.any() or unlimited is not longer):  # Some capacity was not idle after all.
-        whole.candidates.clear()
-        outcome, is_borne_out = _solve_apart(whole, longer, np.zeros_like(alone), settings)
-    for _ in range(_STRICTER_TRIES if scenario.continues else 0):
-        if is_borne_out or (stricter := _with_stricter_fill_rates(longer, whole)) is None:
-            break
-        longer = stricter
-        whole.candidates.clear()
-        outcome, is_borne_out = _solve_apart(whole, longer, np.zeros_like(alone), settings)
-    plan = outcome.plan
-    return replace(
-        plan, levels=frozen(plan.levels), shares=frozen(plan.shares), summary=summarize(whole, settings, outcome)
-    )
-
-
-def _solve_apart(whole: Search, longer: Scenario, alone: Bools, settings: Settings) -> tuple[Outcome, bool]:
-    """Solve the stock points that stand `alone` as items, and the others in parts.
-
-    Also returns whether the check of the whole bears out what was found of the parts.
-    """
-    scenario, parts = whole.scenario, bundles(longer, ~alone)
-    if len(parts) == 1 and not (alone.any() or scenario.continues or _has_idle_sites(scenario)):
-        return PieceRun(whole, settings).run(), True
-    own, service = [Part.of(longer, alone)] if alone.any() else [], np.full(longer.controllable.shape, np.nan)
-
-    def items(caution: int) -> list[Outcome]:
-        if not own:
-            return []
-        with whole.deadline.share(_TIME_FOR_ITEMS if parts else 1):
-            outcome, service[:, alone] = solve_items(whole, own[0].scenario, settings, caution)
-        return [outcome]
-
-    with whole.deadline.share(_TIME_FOR_PIECES):
-        first = items(0)
-        with whole.deadline.share(0 if _is_interrupted(first) else 1):
-            others = _solve_parts(whole, longer, parts, settings)
-    outcome = join(whole, own + parts, first + others, service)
-    if whole.succeeded or outcome.stopped or not all(each.check and each.check.feasible for each in others):
-        return outcome, True
-    if own:
-        outcome = join(whole, own + parts, items(1) + others, service)
-    return outcome, whole.succeeded or bool(outcome.stopped)
-
-
-def _with_stricter_fill_rates(longer: Scenario, whole: Search) -> Scenario | None:
-    """A fill rate that holds over the longer horizon may fail over the stated one. None if the check shows none."""
-    targets, points = whole.targets, longer.points
-    achieved = whole.candidates[-1].service.achieved
-    factor = np.where(achieved < targets.goal, _STRICTER_STILL * ratio(1 - targets.goal, 1 - achieved), 1)
-    allowed = targets.unpack(factor, 1.0)[1]
-    if (allowed == 1).all():
-        return None
-    return replace(longer, points=replace(points, fill_rate=1 - (1 - points.fill_rate) * allowed))
-
-
-def _effort(scenario: Scenario, settings: Settings) -> Effort:
-    """A caller that wants orders, and no account of them, gets them sooner."""
-    effort = Effort.of(scenario)
-    return effort.for_today() if settings.best_effort and not settings.diagnose else effort
-
-
-def _has_idle_sites(scenario: Scenario) -> bool:
-    return bool(np.delete(scenario.sources.fixed_cost, scenario.lanes.source).any())
-
-
-def _is_interrupted(outcomes: list[Outcome]) -> bool:
-    return any(outcome.stopped == "interrupted" for outcome in outcomes)
-
-
-def _solve_parts(whole: Search, longer: Scenario, parts: list[Part], settings: Settings) -> list[Outcome]:
-    """Each part gets the effort per cell, and the slack, that the whole would. After Ctrl-C the rest get no time."""
-    solve_part = partial(_solve_part, settings, _effort(longer, settings), slack_for(len(whole.targets)))
-    workers, is_timed = whole.simulator.workers, bool(np.isfinite(whole.deadline.seconds_left()))
-    tasks = [
-        (part.scenario, whole.deadline if is_timed else None, 1 / (len(parts) - k)) for k, part in enumerate(parts)
-    ]
-    labels = [f"piece {k + 1} of {len(parts)}" for k in range(len(parts))]
-    outcomes: list[Outcome] = []
-    try:
-        for outcome in side_by_side(solve_part, tasks, labels, workers, whole.progress, in_turn=is_timed):
-            outcomes.append(outcome)
-            if _is_interrupted(outcomes):
+        if settings.time_limit is not None:
+            compile_kernels(scenario, settings, {turn for piece in pieces for turn in piece.turns}, workers)
+        deadline, effort = Deadline(settings.time_limit), Effort.of(longer).suiting(settings.objective)
+        for caution in range(_TRIES):
+            search = Search(scenario, workers, settings, deadline, progress)
+            whole = Whole(scenario.periods, scenario.continues, slack_for(len(search.targets)), caution)
+            with deadline.share(1 if pieces[0].part.scenario is scenario else _TIME_FOR_PIECES):
+                outcomes = _solve_pieces(search, pieces, partial(_solve_piece, settings, effort, whole))
+            outcome = join(search, [piece.part for piece in pieces], outcomes)
+            if not is_contradicted(search, outcomes, outcome):
                 break
+            # A capacity was not idle after all, a fill rate fails over the stated periods, or a margin was too fine.
+            longer = with_stricter_fill_rates(longer, search.targets, search.checker.last.service)
+            pieces = _pieces(longer, scenario, settings)
+    plan, summary = outcome.best.plan, summarize(search, outcome)
+    return replace(plan, levels=frozen(plan.levels), shares=frozen(plan.shares), summary=summary)
+
+
+def solve_piece(search: Search, turns: tuple[Turn, ...]) -> Outcome:
+    """Ask the methods in turn. Whenever that stops there is an outcome, unless Ctrl-C comes before any proposal."""
+    checker, stopped = search.checker, None
+    try:
+        for method, settles in turns:
+            for proposal in method.propose(search):
+                checker.take([proposal])
+                for improve in improvers_of(proposal):
+                    checker.take(improve(search, proposal))
+            if settles and (checker.succeeded or _is_for_the_whole(search)):
+                break
+    except OutOfTime:
+        stopped = "time limit"
+    except KeyboardInterrupt:
+        if not checker.checks and checker.waiting is None:
+            raise
+        stopped = "interrupted"
+    if checker.waiting is not None and _is_for_the_whole(search):
+        return Outcome(checker.waiting, search.floor, search.account, [], stopped)
+    if not checker.checks:  # A plan is owed, so a short check is made although the time is up.
+        search.deadline, search.effort = Deadline(), replace(search.effort, most=search.effort.glance)
+        for proposal in [checker.waiting] if checker.waiting else _last_resorts(search):
+            checker.check(proposal)
+    best = checker.best
+    return Outcome(best, search.floor, search.account, checker.stages(best), stopped)
+
+
+def _last_resorts(search: Search) -> Proposals:
+    """For a search that was stopped before it had any plan."""
+    scenario, settings, plan = search.scenario, search.settings, textbook_plan(search.scenario)
+    if not settings.rule.reacts:
+        every_period = plan.schedule.settled(np.ones_like(plan.review_period))
+        plan = replace(plan, policy=settings.rule.name, levels=scenario.demand.expected * 1.0, schedule=every_period)
+    elif settings.start is not None:
+        yield Proposal(STARTING_PLAN, carried_over(settings.start, plan, Layout.plain(scenario)))
+    yield Proposal("textbook rule", plan)
+
+
+def _is_for_the_whole(search: Search) -> bool:
+    waiting = search.checker.waiting
+    return waiting is not None and waiting.standing in (Standing.MEASURED, Standing.STEADY)
+
+
+def _pieces(scenario: Scenario, stated: Scenario, settings: Settings) -> list[_Piece]:
+    """Stock points that take the same methods are bundled. If all are one piece, that is the `stated` scenario."""
+    pieces = [
+        _Piece(part, turns)
+        for turns, chosen in turns_by_point(scenario, settings).items()
+        for part in ([Part.of(scenario, chosen)] if turns[0].method.splits_itself else bundles(scenario, chosen))
+    ]
+    if len(pieces) == 1 and not pieces[0].turns[0].method.splits_itself:
+        has_idle_sites = np.delete(scenario.sources.fixed_cost, scenario.lanes.source).any()
+        return pieces if has_idle_sites or stated.continues else [pieces[0]._replace(part=Part.all_of(stated))]
+    return pieces
+
+
+_Task = tuple[Scenario, tuple[Turn, ...], Deadline, float]
+"""A piece, its methods, the clock that it shares with the others, and its share of the time that they have left."""
+
+
+def _solve_pieces(
+    search: Search, pieces: list[_Piece], job: Callable[[_Task, Workers, Progress], Outcome]
+) -> list[Outcome]:
+    """In turn under a time limit, or if they use all workers themselves. Ctrl-C leaves the rest no time."""
+    workers, outcomes = search.simulator.workers, list[Outcome]()
+    is_timed = bool(np.isfinite(search.deadline.seconds_left()))
+    tasks = [(part.scenario, turns, search.deadline, 1 / (len(pieces) - k)) for k, (part, turns) in enumerate(pieces)]
+    labels = [f"piece {k + 1} of {len(pieces)}" for k in range(len(pieces))]
+    alone = sum(piece.turns[0].method.splits_itself for piece in pieces)
+    try:
+        for some, in_turn in ((slice(alone), True), (slice(alone, None), is_timed)):
+            for outcome in side_by_side(job, tasks[some], labels[some], workers, search.progress, in_turn):
+                outcomes.append(outcome)
+                if outcome.stopped == "interrupted":
+                    raise KeyboardInterrupt
     except KeyboardInterrupt:
         if not outcomes:
             raise
-    rest = (solve_part((part.scenario, None, 0), workers, silent) for part in parts[len(outcomes) :])
+    rest = (job((*task[:2], Deadline(0), 1), workers, silent) for task in tasks[len(outcomes) :])
     return outcomes + [replace(outcome, stopped="interrupted") for outcome in rest]
 
 
-def _solve_part(
-    settings: Settings,
-    effort: Effort,
-    slack: float,
-    task: tuple[Scenario, Deadline | None, float],
-    workers: Workers,
-    progress: Progress,
+def _solve_piece(
+    settings: Settings, effort: Effort, whole: Whole, task: _Task, workers: Workers, progress: Progress
 ) -> Outcome:
-    """The task is a part, the clock that it shares with the others if there is a time limit, and its share of it."""
-    scenario, deadline, share = task
-    deadline = deadline or Deadline(None if share else 0)
-    with deadline.share(share or 1):
-        return PieceRun(Search(scenario, workers, settings.seed, deadline, progress, effort, slack), settings).run()
-
-
-def _compile_kernels(workers: Workers, for_items: bool) -> None:
-    """Solve a toy scenario, so that compiling, once after installation, does not eat into a time limit."""
-    retailers = {"R": {"mean": 1, "sd": 1, "holding_cost": 1, "fill_rate": 0.5}}
-    lanes = {"A": {"R": 1}, "B": {"R": 2}}
-    toy = Scenario.from_dict(
-        {"periods": 2, "suppliers": {"A": {"capacity": 2}, "B": {}}, "retailers": retailers, "lanes": lanes}
-    )
-    PieceRun(Search(toy, workers, 0, Deadline(), effort=Effort(16, 16, 16, 0, 16, 1)), Settings(diagnose=False)).run()
-    if for_items:
-        compile_item_kernels(workers)
+    """Each piece gets the effort per cell, and the slack, that the whole would."""
+    scenario, turns, deadline, share = task
+    own = Deadline(share * deadline.seconds_left())
+    return solve_piece(Search(scenario, workers, settings, own, progress, effort, whole), turns)

@@ -1,14 +1,17 @@
 """All of a scenario's targets as one vector: the cells' service levels, then fill rates, then joint targets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from simchain.model.arrays import Floats, ratio
+from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.demand import normal_density
+from simchain.model.network import NONE
 from simchain.model.scenario import Scenario
-from simchain.optimization.relaxation.flow_program import Flows
+from simchain.optimization.objective import FAIRNESS, HIGHEST_HOLDING, HIGHEST_PRICE
+from simchain.optimization.proposers.layout import dearest_supply
+from simchain.optimization.proposers.relaxation.flow_program import Flows
 from simchain.simulation.observers.scoring import Score
 from simchain.simulation.observers.sensitivity import Prices
 
@@ -20,6 +23,10 @@ _SLACK, _SLACK_AMONG_MANY, _MANY = 0.001, 0.002, 100
 _SLACK_SHARE = 0.1
 """The most of the distance from a goal to 0 or 1 that its slack may be."""
 _MEASURABLE = 1e-4, 1 - 1e-9
+_LEEWAY, _LEEWAY_ALONE = 0.05, 0.15
+"""How far under its targets a steady group may be in the coming periods; the second shrinks with its size."""
+_CERTAIN_SD = 0.05
+"""Of typical demand: it stands in for the standard deviation where there is none."""
 
 
 def slack_for(targets: int) -> float:
@@ -32,6 +39,7 @@ class Service:
 
     achieved: Floats
     error: Floats
+    unserved: Floats  # period, point: the share of mean demand
 
 
 class Targets:
@@ -46,6 +54,33 @@ class Targets:
         """Roughly what one more standard deviation of stock adds to each measure, near its goal."""
         self.slack = np.minimum(slack or slack_for(len(self.goal)), _SLACK_SHARE * np.minimum(self.goal, 1 - self.goal))
         """How far under its goal a measure may truly be. Simulation cannot pin it down exactly."""
+        self.judge_in_groups(np.zeros(len(points), dtype=bool), np.full(len(points), NONE))
+
+    def judge_in_groups(self, is_steady: Bools, group: Ints) -> None:
+        """These stock points keep their targets over the weeks. From today's stock, all that they can miss is a
+        shortage: each `group` that can run short (NONE for the others) must stay near its targets on average."""
+        shape, periods = self._cells.shape, np.zeros(len(self._cells))
+        steady, number = is_steady.astype(float), (group + 1).astype(float)
+        self.is_steady = self.pack(np.broadcast_to(steady, shape), steady, periods) > 0
+        self._group = self.pack(np.broadcast_to(number, shape), number, periods).astype(int)
+        self._leeway = _LEEWAY + _LEEWAY_ALONE / np.sqrt(np.maximum(np.bincount(group + 1, self._cells.any(axis=0)), 1))
+
+    def surplus(self, service: Service) -> Floats:
+        """By how much each target is exceeded; negative where it is missed."""
+        surplus, group = service.achieved - self.goal, self._group
+        if not self.is_steady.any():
+            return surplus
+        mean = np.bincount(group, surplus)[group] / np.bincount(group)[group] + self._leeway[group]
+        return np.where(self.is_steady, np.where(group > 0, np.maximum(mean, surplus), 1.0), surplus)
+
+    def penalty(self, service: Service) -> float:
+        """What the targets that are missed cost, at their highest prices."""
+        scenario, demand = self._scenario, self._scenario.demand
+        worth = np.maximum(HIGHEST_PRICE * dearest_supply(scenario), HIGHEST_HOLDING * scenario.points.holding_cost)
+        missed = np.maximum(-self.surplus(service) - self.slack, 0) / self.per_sd
+        lacking = service.unserved**2 * demand.expected * (self.worst_per_cell(missed) > 0)
+        sd = np.maximum(demand.sd, _CERTAIN_SD * scenario.typical)
+        return float(self.spread_over(worth * sd) @ missed + FAIRNESS / 2 * (worth * lacking).sum())
 
     def __len__(self) -> int:
         return len(self.goal)
@@ -59,15 +94,6 @@ class Targets:
         cells, fills, joints = (np.full(mask.shape, otherwise) for mask in masks)
         cells[masks[0]], fills[masks[1]], joints[masks[2]] = np.split(vector, np.cumsum([m.sum() for m in masks[:2]]))
         return cells, fills, joints
-
-    def lowered_to(self, goal: Floats) -> Scenario:
-        """The scenario with other goals, for the optimizer's own use: its document still has the old ones."""
-        scenario, points = self._scenario, self._scenario.points
-        given = points.service_level, points.fill_rate, scenario.joint_service_level
-        cells, fills, joints = (np.where(new > 0, new, old) for new, old in zip(self.unpack(goal), given, strict=True))
-        return replace(
-            scenario, points=replace(points, service_level=cells, fill_rate=fills), joint_service_level=joints
-        )
 
     def spread_over(self, cells: Floats) -> Floats:
         """For each target, the sum of `cells` (period, point) over the cells that it covers."""
@@ -87,7 +113,8 @@ class Targets:
             np.sqrt(np.maximum(sums[:, 1] / count - mean**2, 0) / count)
             for sums, mean in ((score.cells, chance), (score.joint, joint))
         )
-        return Service(self.pack(chance, fill, joint), self.pack(chance_error, fill_error, joint_error))
+        unserved = ratio(score.cells[:, 3] / count, self._scenario.demand.expected)
+        return Service(self.pack(chance, fill, joint), self.pack(chance_error, fill_error, joint_error), unserved)
 
     def missed_in_sd(self, service: Service) -> Floats:
         """Roughly how many standard deviations of stock each target lacks; negative where it is exceeded."""
@@ -101,8 +128,8 @@ class Targets:
         further = self.pack(np.zeros(cell_unit.shape), fills, joints) * self.per_sd
         return np.maximum(self.pack(flows.safety_price * cell_unit, 0 * fills, 0 * joints) + further, 0)
 
-    def prices(self, per_sd: Floats) -> Prices:
+    def prices(self, per_sd: Floats, per_unit_short: Floats | float = 0.0) -> Prices:
         """The simulator's prices, from what a standard deviation's worth of each measure is to cost."""
         cells, fills, joints = self.unpack(per_sd / self.per_sd)
         pull = _PULL * (cells + joints[:, None] * self._cells) / self._scenario.typical
-        return Prices(cells, pull, ratio(fills, self._horizon_demand), joints)
+        return Prices(cells, pull + per_unit_short, ratio(fills, self._horizon_demand), joints)

@@ -28,6 +28,16 @@ def priced_out_lanes(scenario: Scenario, flow: Floats) -> list[str]:
     ]
 
 
+def promised_over_the_weeks(plan: Plan) -> list[str]:
+    """A warning if the plan was made for `order`, whose promise is not the one that a replay judges."""
+    if plan.summary.get("promise") != "over the weeks":
+        return []
+    return [
+        "This plan was made for one day's orders, and keeps its targets over the weeks. A replay judges each period "
+        "by itself, from that day's stock, so a cell may be under its target where one more pack would lie for long."
+    ]
+
+
 def winds_down_from(scenario: Scenario) -> int | None:
     """The first period (from 0) whose orders are cut because no period follows the horizon; None if there is none.
 

@@ -12,7 +12,7 @@ from simchain._notebook import Charted
 from simchain.model.arrays import Floats
 from simchain.model.plan import Plan
 from simchain.model.tables import cell_columns, frame, records
-from simchain.validation.cautions import priced_out_lanes
+from simchain.validation.cautions import priced_out_lanes, promised_over_the_weeks
 from simchain.validation.columns import ReplayColumns
 from simchain.validation.paths import stock_percentiles, trace
 from simchain.validation.verdict import NONE, UPPER_END
@@ -170,7 +170,7 @@ class Replay(Charted):
                 f"Uncontrollable cells are short at {names} ({short.sum():,} in all): no order can arrive in time, so "
                 f"only initial_inventory or on_order can help.{left_out}"
             )
-        return notes + priced_out_lanes(scenario, self._columns.flow)
+        return notes + promised_over_the_weeks(self.plan) + priced_out_lanes(scenario, self._columns.flow)
 
     def trace(self) -> "pd.DataFrame":
         """One path, a row per cell: period, retailer, ordered, received, demand, served, end_stock."""

@@ -12,6 +12,7 @@ from simchain._notebook import Charted
 from simchain.model.plan import Plan
 from simchain.model.policies import BEST, ORDER_UP_TO, POLICY_OPTIONS
 from simchain.model.scenario import Scenario
+from simchain.optimization.objective import COMPARISON
 from simchain.optimization.settings import METHODS, Settings
 from simchain.simulation.simulator import Progress
 from simchain.simulation.workers import Workers
@@ -86,7 +87,7 @@ def _invites_triggers(scenario: Scenario) -> bool:
 
 def entrants(scenario: Scenario, method: Names, policy: Names) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
     """The method and policy of each plan to make, by name, and what is left out, with the reason."""
-    from simchain.optimization.refusals import why_not
+    from simchain.optimization.methods import why_not
 
     methods = _chosen("method", () if method in ("none", ["none"]) else method, (TEXTBOOK, *METHODS))
     policies, left_out = _chosen("policy", policy, POLICY_OPTIONS), {}
@@ -110,13 +111,13 @@ def entrants(scenario: Scenario, method: Names, policy: Names) -> tuple[dict[str
 
 
 def _make(scenario: Scenario, pair: tuple[str, str], workers: Workers, settings: Settings, progress: Progress) -> Plan:
+    from simchain.optimization.proposers.textbook import textbook_plan
     from simchain.optimization.solve import solve
-    from simchain.optimization.textbook import textbook_plan
 
     method, policy = pair
     if method == TEXTBOOK:
         return textbook_plan(scenario)
-    plan = solve(scenario, workers, replace(settings, method=method, policy=policy, diagnose=False), progress)
+    plan = solve(scenario, workers, replace(settings, method=method, policy=policy, objective=COMPARISON), progress)
     if plan.summary.get("stopped") == "interrupted":
         raise KeyboardInterrupt
     return plan

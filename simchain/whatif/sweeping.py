@@ -15,6 +15,7 @@ from simchain._notebook import Charted
 from simchain.model.documents.checking import TARGET
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
+from simchain.optimization.objective import COMPARISON
 from simchain.optimization.settings import Settings
 from simchain.optimization.splitting.side_by_side import side_by_side
 from simchain.simulation.simulator import Progress
@@ -84,7 +85,7 @@ def run_sweep(
     points = [dict(zip(axes, values[::-1], strict=True)) for values in itertools.product(*reversed(axes.values()))]
     labels, plans, outcomes = [point_label(point) for point in points], [], []
     tasks = [(label, _changed(scenario, point)) for label, point in zip(labels, points, strict=True)]
-    job = partial(_optimize_and_replay, replace(settings, diagnose=False), replications)
+    job = partial(_optimize_and_replay, replace(settings, objective=COMPARISON), replications)
     # A time limit is for each point, so a point should then have the machine to itself.
     with suppress(KeyboardInterrupt):
         for plan, outcome in side_by_side(job, tasks, labels, workers, progress, settings.time_limit is not None):

@@ -35,7 +35,7 @@ class Saving:
 
 def saving_of(replay: Replay, workers: Workers, replications: int | None, progress: Progress) -> Saving:
     """`replications` is what `replay` was asked for, so that both runs draw the same numbers."""
-    from simchain.optimization.textbook import textbook_plan
+    from simchain.optimization.proposers.textbook import textbook_plan
 
     def told(stage: str, done: float) -> None:
         progress(f"the textbook rule: {stage}", done)

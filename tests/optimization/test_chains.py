@@ -6,7 +6,7 @@ from builders import late, single
 
 import simchain
 from simchain import InputError, Scenario
-from simchain.optimization.textbook import textbook_plan
+from simchain.optimization.proposers.textbook import textbook_plan
 
 
 def serial(periods=8, depot_holding=1, **store):

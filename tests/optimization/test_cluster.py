@@ -8,10 +8,10 @@ from builders import late
 from benchmarks.choice_networks import two_depots
 from simchain import Scenario
 from simchain.model.policies import LEVELS
-from simchain.optimization.choices.genetic.breeding import Breeding
-from simchain.optimization.choices.menu import Menu
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.items.lone import solve_items
+from simchain.optimization.proposers.choices.genetic.breeding import Breeding
+from simchain.optimization.proposers.choices.menu import Menu
+from simchain.optimization.proposers.items.lone import propose_items
 from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
 from simchain.simulation.workers import open_workers
@@ -33,9 +33,9 @@ def client():
 def here_and_there(work, scenario, client):
     """What `work` makes of a search on one thread and on the cluster, whose two workers must both have had tasks."""
     with open_workers(1) as workers:
-        here = work(Search(scenario, workers, 0, Deadline()))
+        here = work(Search(scenario, workers, Settings(policy="best"), Deadline()))
     with distributed.get_task_stream(client) as stream, open_workers(scheduler=client) as workers:
-        there = work(Search(scenario, workers, 0, Deadline()))
+        there = work(Search(scenario, workers, Settings(policy="best"), Deadline()))
     assert len({task["worker"] for task in stream.data}) == 2
     return here, there
 
@@ -46,8 +46,7 @@ def test_lone_items(client):
     scenario = Scenario.from_dict({"periods": 3, "suppliers": {"plant": {}}, "retailers": shops, "lanes": lanes})
 
     def solved(search):
-        outcome, service = solve_items(search, scenario, Settings(policy="best"), 0)
-        return outcome.plan.to_dict(), service.tolist()
+        return [proposal.plan.to_dict() for proposal in propose_items(search)]
 
     here, there = here_and_there(solved, scenario, client)
     assert here == there

@@ -7,7 +7,7 @@ from builders import late, single
 import simchain
 from simchain import Scenario
 from simchain.optimization.effort import Effort
-from simchain.optimization.relaxation.exposure import Exposure
+from simchain.optimization.proposers.relaxation.exposure import Exposure
 from simchain.optimization.splitting import pieces
 
 

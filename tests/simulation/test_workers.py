@@ -11,7 +11,7 @@ from builders import example
 import simchain
 from benchmarks.networks import network
 from benchmarks.weekly import chain_files
-from simchain.optimization.textbook import textbook_plan
+from simchain.optimization.proposers.textbook import textbook_plan
 
 distributed = pytest.importorskip("distributed")
 

@@ -19,6 +19,7 @@ from simchain.tabular.options import ReadOptions
 @common.table_option("--open-orders", "What was on order at the start.")
 @click.option("--cover", type=float, metavar="PERIODS", help="The cover rule's safety stock.  [default: a week]")
 @click.option("--report", type=common.PATH, help="An HTML page with the service, stock and cost of each period.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For all periods together, which share it evenly.")
 @common.currency_option
 @common.json_option
 @fit_options

@@ -22,6 +22,7 @@ _OUTPUTS = {"Orders": "output", "Report": "report", "Plan": "plan"}
 @click.option("-o", "--output", type=common.PATH, help="The orders: a .csv, or an .xlsx with a sheet per supplier.")
 @click.option("--report", type=common.PATH, help="An HTML page with what needs a decision, and each line's reasons.")
 @click.option("--plan", type=common.PATH, help="Save the plan behind the orders, for replay or stress.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop by then with the best checked orders.")
 @common.currency_option
 @common.json_option
 @fit_options

@@ -34,6 +34,7 @@ _OPTIONS = {
     "distribution": _Key(_FORECASTS, (str,), '"gamma"'),
     "skip_short": _Key(_FORECASTS, (bool,), "true"),
     "currency": _Key(_RUNS, (str,), '"EUR"'),
+    "time_limit": _Key(_RUNS, (int, float), "60"),
     "seed": _Key(_RUNS, (int,), "0"),
     "workers": _Key(_RUNS, (int,), "2"),
     "scheduler": _Key(_RUNS, (str,), "an address in quotes"),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from simchain._errors import InputError
+from simchain._errors import InputError, counted
 from simchain.forecast.scenario import check_stock_by_product
 from simchain.model.arrays import Bools, Floats
 from simchain.model.network import Point
@@ -49,6 +49,7 @@ class Record:
     slots: dict[Point, int] = field(default_factory=dict)
     reached_from: dict[Point, int] = field(default_factory=dict)  # the first period that an order could affect
     unknown_cells: int = 0
+    cut_short: int = 0  # the periods whose search met the time limit
 
     def replayed(self, rule: str, safety: float | None) -> Run:
         """The same periods under a rule of thumb."""
@@ -60,7 +61,10 @@ class Record:
     def advance(self, outlook: Outlook, unavailable: list[str], workers: Workers, progress: Progress) -> None:
         routine, t = self.routine, len(self.periods)
         position = self.own.stock.position(outlook.scenario.points.names)
-        plan, today = routine.decide(outlook, position, workers, unavailable, progress)
+        plan, today = routine.decide(
+            outlook, position, workers, unavailable, progress, 1 / (len(self.past.quantity) - t)
+        )
+        self.cut_short += bool(plan.summary["stopped"])
         rules, scenario = Rules.of(outlook, plan.scenario), plan.scenario
         names, is_shelf = scenario.points.names, scenario.points.is_retail
 
@@ -114,6 +118,9 @@ def play_through(
             outlook = routine.outlook(past.calendar.first_day(t) if past.calendar else past.first_number + t)
         record.advance(outlook, draw_outages(outlook), workers, report)
     record.warnings += routine.standing.doubts(outlook.scenario)
+    if record.cut_short:
+        cut = f"The time limit cut the search short in {record.cut_short} of {counted(count, past.unit)}"
+        record.warnings.append(f"{cut}. With more time, those orders may differ.")
     return record
 
 

@@ -11,13 +11,13 @@ import pandas as pd
 
 from simchain._errors import counted, some
 from simchain._notebook import Charted
+from simchain.forecast.units import RECENT
 from simchain.model.arrays import Floats, ratio
 from simchain.model.scenario import Scenario
 from simchain.operations.backtest.backtesting import Record
 from simchain.operations.backtest.playing import COUNTS, Run
 from simchain.operations.backtest.rules import COVER, TEXTBOOK, USUAL_COVER
 from simchain.operations.weekly.orders import dated_records, label, plain
-from simchain.operations.weekly.outlook import RECENT
 from simchain.simulation.simulator import Progress
 
 _DOUBLINGS, _HALVINGS = 7, 8

@@ -10,7 +10,7 @@ from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.operations.arrays import passed_up
 from simchain.operations.weekly.outlook import Outlook
-from simchain.optimization.textbook import textbook_plan
+from simchain.optimization.proposers.textbook import textbook_plan
 from simchain.simulation.steps.shapes import NOISE
 
 COVER, TEXTBOOK = "cover", "textbook"

@@ -16,12 +16,15 @@ from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.outlook import Outlook
 from simchain.operations.weekly.routine import Routine
 from simchain.operations.weekly.sense import Doubt
+from simchain.operations.weekly.trips import SETS_OFF
 from simchain.optimization.splitting.horizon import order_cycle
+from simchain.simulation.steps.shapes import ROUNDING
 from simchain.validation.verdict import TOLERANCE
 
-STOCK_OUT, STOPPED, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED = LINE_KINDS = (
+STOCK_OUT, STOPPED, EARLY_TRIP, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED = LINE_KINDS = (
     "stock-out",
     "empty shelf",
+    "trip for little",
     "unusual order",
     "excess stock",
     "late",
@@ -39,6 +42,8 @@ _DRY = 0.05
 """The chance of not filling all orders from which a warehouse is named as a cause."""
 _UNUSUAL_FACTOR, _UNUSUAL_SDS = 2, 3
 """An order is unusual if it is this many times the usual, and more by so many sd of recent sales."""
+_LITTLE = 0.05
+"""A trip needs a decision if the products that set it off take less than this share of its load."""
 _MISSED_SALES = 3
 """A silence is no accident if a stock point would have sold in so many of its periods."""
 _YEAR = 52
@@ -67,7 +72,7 @@ def attention(
         _Item(j, 0, quantity[j], f"{reason} {remark or 'Count it before its order is sent.'}")
         for j, remark in uncounted.items()
     )
-    of_each_kind = _stock_outs(lines), _stopped(lines), _unusual(lines), _excess(lines), _late(lines), missing
+    of_each_kind = *(find(lines) for find in (_stock_outs, _stopped, _early_trips, _unusual, _excess, _late)), missing
     found = zip(LINE_KINDS, of_each_kind, strict=False)
     rows = [(kind, *item) for kind, items in found for item in sorted(items, key=lambda item: -item.units)]
     table = pd.DataFrame(rows, columns=["kind", *_Item._fields]).astype({"point": int, "units": float})
@@ -117,6 +122,8 @@ def missed_targets(lines: Lines) -> Bools:
         missed = scenario.targeted & (lines.in_stock + _CLEARLY * lines.error < points.service_level - TOLERANCE)
         worst = lines.short == (lines.short * scenario.controllable).max(axis=0)
         missed |= worst & scenario.controllable & (lines.fill_rate < points.fill_rate - TOLERANCE)
+        # Elsewhere a cell under its target is one of the weeks that a promise over the weeks allows for.
+        missed &= np.isin([str(name) for name in points.names], lines.plan.summary["infeasibility"]["stock_points"])
         if not missed.any():  # The miss is too fine for these replications, so the likeliest cell stands for it.
             margin = np.where(scenario.controllable, lines.in_stock - points.service_level, np.inf)
             missed.flat[margin.argmin()] = True
@@ -154,6 +161,10 @@ class _Causes:
         causes += [f"There is not enough stock at {some(dry, 3)}."] * bool(dry)
         if causes:
             return causes
+        if lines.trips.trip[j] != NONE and t < lines.covered[j] and not lines.table["quantity"].iat[j]:
+            return [f"It waits for the next trip, which is expected {_in(lines, int(lines.next_review[j]))}."]
+        if not misses_target and scenario.targeted[t, j]:
+            return [f"More would lie for long, and the target is kept over the {lines.outlook.unit}s."]
         if not misses_target:
             return ["More stock would cost more than the sales that it saves."]
         return ["No plan was found that does better." if scenario.reliable_supply else "Supply may fail or come late."]
@@ -192,6 +203,35 @@ def _stopped(lines: Lines) -> Iterator[_Item]:
             "is no stock, and nothing is ordered. If it is still wanted, order it, or mark the gap with --in-stock."
         )
         yield _Item(j, 0, rate, text)
+
+
+def waiting_would_risk(lines: Lines, j: int) -> str:
+    """For a stock point that is on one of today's trips."""
+    trips, is_cause = lines.trips, lines.trips.role[j] == SETS_OFF
+    until = f"a {lines.outlook.unit}" if is_cause else "for the next trip"
+    if not is_cause and lines.next_review[j] < lines.plan.scenario.periods:
+        until += f", expected {_in(lines, int(lines.next_review[j]))}"
+    chance = f"{trips.risk[j]:.0%}" if trips.risk[j] >= 0.005 else "under 1%"
+    short = f", about {_units(trips.short[j])} short" * bool(trips.short[j] >= 0.05)
+    return f"If it waited {until}, it would be {chance} likely to run out {_in(lines, int(trips.exposed[j]))}{short}."
+
+
+def _early_trips(lines: Lines) -> Iterator[_Item]:
+    plan, scenario, trips, quantity = lines.plan, lines.plan.scenario, lines.trips, lines.table["quantity"].to_numpy()
+    load, is_cause, main = quantity * scenario.points.capacity_use, np.array(trips.role) == SETS_OFF, plan.main_lanes
+    in_all, of_causes, goods = (
+        np.bincount(trips.trip + 1, each)[trips.trip + 1]
+        for each in (load, load * is_cause, quantity * scenario.lanes.cost[0, main])
+    )
+    for j in np.flatnonzero(is_cause & (of_causes < _LITTLE * in_all)).tolist():
+        route = scenario.lanes.route[main[j]]
+        vehicles = max(np.ceil(in_all[j] / scenario.routes.vehicle_capacity[route] - ROUNDING), 1)
+        source, price = scenario.sources.names[scenario.routes.source[route]], scenario.routes.delivery_cost[0, route]
+        text = (
+            f"It sets off a trip from {source} that costs {_units(goods[j] + vehicles * price)} with its goods, and is "
+            f"{load[j] / in_all[j]:.1%} of the load. {waiting_would_risk(lines, j)}"
+        )
+        yield _Item(j, 0, quantity[j], text)
 
 
 def _unusual(lines: Lines) -> Iterator[_Item]:

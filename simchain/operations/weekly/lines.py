@@ -8,16 +8,17 @@ import pandas as pd
 from scipy import special
 
 from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.network import NONE
 from simchain.model.plan import Plan
-from simchain.model.schedule import following
 from simchain.model.tables import point_table
 from simchain.operations.dispatching import Dispatch
 from simchain.operations.position import Position
-from simchain.operations.weekly.first_period import lead_times
 from simchain.operations.weekly.outlook import Outlook
+from simchain.operations.weekly.trips import TripReasons
 from simchain.simulation.luck.chance import Purpose, Streams
 from simchain.simulation.observers.tally import Count
 from simchain.simulation.simulator import Simulator
+from simchain.simulation.steps.shapes import ROUNDING
 from simchain.simulation.workers import Workers
 
 _CHANCES = 0.5, 0.9999
@@ -40,16 +41,19 @@ class Lines:
     end_stock: Floats
     load: Floats  # period, source
     flow: Floats  # period, lane
+    trips: TripReasons
 
     @classmethod
     def of(
         cls, outlook: Outlook, plan: Plan, position: Position, today: Dispatch, workers: Workers, seed: int
     ) -> "Lines":
-        scenario = plan.scenario
-        run = Simulator(scenario, workers).run(plan, _REPLICATIONS, Streams(seed, Purpose.REPLAY), Count)
+        scenario, simulator, streams = plan.scenario, Simulator(plan.scenario, workers), Streams(seed, Purpose.REPLAY)
+        run = simulator.run(plan, _REPLICATIONS, streams, Count)
+        trips = TripReasons.of(plan, today, simulator, streams, run)
         in_stock, short, asked, end_stock = run.cells.transpose(1, 0, 2) / run.replications
         demand, flow = np.where(scenario.points.is_retail, scenario.demand.expected, asked), run.flow / run.replications
-        return cls(outlook, plan, position, today, in_stock, short, demand, end_stock, scenario.source_load(flow), flow)
+        load = scenario.source_load(flow)
+        return cls(outlook, plan, position, today, in_stock, short, demand, end_stock, load, flow, trips)
 
     @property
     def error(self) -> Floats:
@@ -58,11 +62,14 @@ class Lines:
 
     @cached_property
     def lead_time(self) -> Ints:
-        return lead_times(self.plan)
+        """On the lanes that today's orders take."""
+        lanes = self.plan.scenario.lanes
+        return np.ceil(lanes.sum_by_point(self.plan.shares[0] * lanes.mean_lead) - ROUNDING).astype(int)
 
-    @cached_property
+    @property
     def next_review(self) -> Ints:
-        return np.asarray(following(self.plan.reviews)[0])
+        """For a product that travels with others, that of their next trip."""
+        return self.trips.next_trip
 
     @cached_property
     def covered(self) -> Ints:
@@ -88,7 +95,11 @@ class Lines:
             np.maximum(scenario.points.pack_size, scenario.points.minimum_order) > 1
         )
         needed = np.where(is_lumpy, forecast - lost + self._textbook_safety() - on_hand - due, 0)
-        wanted = np.clip(np.maximum(gap, needed), 0, ordered)
+        trips, joint = self.trips, {}
+        wanted = np.clip(np.maximum(gap, needed), 0, ordered - trips.topped_up) + trips.topped_up
+        if (trips.trip != NONE).any():
+            risk = np.where([bool(role) for role in trips.role], trips.risk, np.nan)
+            joint = {"trip": np.array(trips.role, object), "topped_up": trips.topped_up, "risk_of_waiting": risk}
         return point_table(
             scenario,
             quantity=orders["shipped"].to_numpy(),
@@ -101,6 +112,7 @@ class Lines:
             unfilled=orders["unfilled"].to_numpy(),
             periods_covered=self.covered,
             in_stock=np.where(scenario.points.is_retail, self._least_in_stock(), np.nan),
+            **joint,
         )
 
     def _textbook_safety(self) -> Floats:

@@ -26,6 +26,7 @@ from simchain.simulation.workers import Workers
 
 _NEWS = {"day": 14, "week": 2, "month": 1, "quarter": 1, "period": 2}
 """What was corrected in sales older than this has been warned of before."""
+_CUT_SHORT = "The time limit cut the search short. These are the best checked orders so far, and may cost more."
 _PLANNING = 0.15, 0.8
 """Where optimizing begins on the progress bar, and how much of it it takes."""
 
@@ -75,6 +76,7 @@ class OrderTables(Shown):
         warnings = [*counted_later(plan.scenario, files[0]), *position.warnings, *about_sales]
         warnings += [*_unsold(routine, outlook), *routine.standing.doubts(plan.scenario), *shipped.warnings]
         warnings += routine.standing.network.overruled(outlook.forecast.names)
+        warnings += [_CUT_SHORT] * bool(plan.summary["stopped"])
         return cls(
             outlook.when(0),
             shipments_of(outlook, shipped),

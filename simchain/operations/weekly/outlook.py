@@ -8,6 +8,7 @@ import numpy as np
 
 from simchain.forecast.cleaning.cleaned import OUT_OF_STOCK
 from simchain.forecast.forecasting import DemandForecast
+from simchain.forecast.units import RECENT
 from simchain.forecast.windows import known_mean
 from simchain.model.arrays import Bools, Floats
 from simchain.model.network import Point
@@ -16,9 +17,6 @@ from simchain.operations.arrays import by_name, passed_up
 
 When = datetime.date | int
 """A day or, in a history without dates, the number of a period."""
-
-RECENT = {"day": 28, "week": 13, "month": 6, "quarter": 4, "period": 13}
-"""The periods of sales that a planner's rule of thumb goes by."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,9 +23,10 @@ from simchain.model.scenario import Scenario
 from simchain.operations.dispatching import Dispatch, dispatch_today, without_sources
 from simchain.operations.position import Position
 from simchain.operations.weekly import horizon
-from simchain.operations.weekly.first_period import with_shortage_shared, with_steady_margins
 from simchain.operations.weekly.outlook import Outlook, When
 from simchain.operations.weekly.standing import Standing, numbered_reviews, sparing
+from simchain.optimization.deadline import Deadline
+from simchain.optimization.objective import ORDERS
 from simchain.optimization.settings import Settings
 from simchain.optimization.solve import solve
 from simchain.simulation.simulator import Progress, silent
@@ -46,14 +47,21 @@ class Routine:
     options: FitOptions
     whole: Tabulated
     settings: Settings
+    deadline: Deadline  # of the whole run, which began when the files had been read
 
     @classmethod
     def of(
-        cls, history: History, in_stock: History | None, network: Network, options: FitOptions, seed: int
+        cls,
+        history: History,
+        in_stock: History | None,
+        network: Network,
+        options: FitOptions,
+        seed: int,
+        time_limit: float | None = None,
     ) -> "Routine":
         whole = Tabulated.of(history, in_stock, options, network)
-        settings = Settings(policy=BEST, seed=seed, diagnose=False, best_effort=True)
-        return cls(history, in_stock, Standing.of(network, whole.sales), options, whole, settings)
+        settings = Settings(policy=BEST, seed=seed, time_limit=time_limit, objective=ORDERS)
+        return cls(history, in_stock, Standing.of(network, whole.sales), options, whole, settings, Deadline(time_limit))
 
     def outlook(self, today: When | None = None, delay: int = 0) -> Outlook:
         """Forecast from the sales before the period that holds `today`, by default the one after the last.
@@ -122,15 +130,18 @@ class Routine:
         workers: Workers,
         unavailable: Collection[str] = (),
         progress: Progress = silent,
+        share: float = 1.0,
     ) -> tuple[Plan, Dispatch]:
-        """The best plan from a `position` in which everything has a date, and what it ships today."""
+        """The best plan from a `position` in which everything has a date, and what it ships today.
+
+        Under a time limit, the search gets this `share` of what is left of it.
+        """
         scenario = without_sources(_starting_from(outlook.scenario, position), unavailable, slice(1), "network")
-        plan = solve(scenario, workers, self.settings, progress)
-        if plan.summary["stopped"]:
-            raise KeyboardInterrupt  # Orders from half a search could not be repeated.
-        plan = with_steady_margins(plan)
-        plan = plan if plan.summary["feasible"] else with_shortage_shared(plan)
-        plan = replace(plan, scenario=_in_whole_units(scenario, outlook.sells_whole))
+        left = share * self.deadline.seconds_left()
+        settings = replace(self.settings, time_limit=left if np.isfinite(left) else None)
+        plan = solve(_in_whole_units(scenario, outlook.sells_whole), workers, settings, progress, model=scenario)
+        if plan.summary["stopped"] == "interrupted":
+            raise KeyboardInterrupt
         return plan, dispatch_today(plan, 0, replace(position, warnings=()))
 
 

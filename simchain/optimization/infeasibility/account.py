@@ -52,6 +52,7 @@ class Account:
             "proven": self.proven,
             "suppliers": [sources[i] for i in np.flatnonzero(self.binding.any(axis=0))],
             "retailers": list(dict.fromkeys(points[j].retailer for j in np.flatnonzero(cells.any(axis=0)))),
+            "stock_points": [str(points[j]) for j in np.flatnonzero(missed.any(axis=0))],
             "periods": (np.flatnonzero(cells.any(axis=1)) + 1).tolist(),
             "extra_capacity": [
                 {"supplier": sources[i], "period": t + 1, "extra": float(self.extra_capacity[t, i])}

@@ -5,15 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from simchain.model.arrays import Bools, Floats
+from simchain.model.arrays import Floats
 from simchain.model.scenario import Scenario
-from simchain.optimization.hia import Stages, hia
+from simchain.optimization.checking import Checker, Proposal
+from simchain.optimization.improvers.descent.hia import Stages, hia
 from simchain.optimization.infeasibility.account import Account
-from simchain.optimization.relaxation.equivalent import Equivalent
-from simchain.optimization.relaxation.floor import why_inexact
-from simchain.optimization.relaxation.policies import LevelEquivalent
+from simchain.optimization.objective import SHARING, TRIAL, Objective
+from simchain.optimization.proposers.relaxation.equivalent import Equivalent
+from simchain.optimization.proposers.relaxation.floor import why_inexact
+from simchain.optimization.proposers.relaxation.policies import LevelEquivalent
 from simchain.optimization.search import Search
-from simchain.optimization.targets import Targets
 
 
 @dataclass(frozen=True)
@@ -33,35 +34,33 @@ class Tuning:
     """What only just did in one trial might not with another seed."""
     scarce: float = 3
     """Capacity whose price is this many times the dearest use of it is what the targets lack."""
-    halvings: int = 7
-    """For the highest service that all the stock points at fault can have, from the `lowest_cap` up."""
-    lowest_cap: float = 0.001
 
 
 _TUNING = Tuning()
 _DUST = 1e-9
 
 
-def _trial(search: Search, equivalent: Equivalent, changed: Scenario, lenient: bool = False) -> Search:
-    """A short optimization of a like scenario: to see whether it can be done, or if `lenient`, to do it well."""
-    least = min(_TUNING.steps_to_share_out / search.effort.steps, 1) if lenient else 0
-    other = search.beside(changed, max(_TUNING.trial_effort, least))
+def _trial(search: Search, equivalent: Equivalent, changed: Scenario, objective: Objective = TRIAL) -> Checker:
+    """A short optimization of a like scenario: to see whether it can be done, or to share out a shortage."""
+    least = min(_TUNING.steps_to_share_out / search.effort.steps, 1) * objective.wants_cheapest
+    other = search.beside(changed, objective, max(_TUNING.trial_effort, least))
     layout = equivalent.layout.with_idle_sources(changed)
     model = equivalent.like(
         replace(layout, allowed=layout.allowed & (changed.sources.capacity[:, changed.lanes.source] > 0))
     )
-    hia(
-        other,
-        model,
-        model.solve(),
-        Stages(explore=False, other_lanes=False, attempts=1, lenient=lenient, any_plan=not lenient),
-    )
-    return other
+    other.checker.take(hia(other, model, model.solve(), Stages(explore=False, other_lanes=False, attempts=1)))
+    return other.checker
 
 
-def find_what_would_do(search: Search, equivalent: Equivalent, account: Account) -> None:
-    """Fill in the `account` with the opening stock and the capacity that are lacking. Raises OutOfTime."""
-    scenario = search.scenario
+def shared_shortage(search: Search, equivalent: Equivalent) -> Proposal:
+    """A plan that strains after nothing, and spreads what is lacking. Raises OutOfTime."""
+    search.report("finding the service within reach")
+    return Proposal("service spread evenly", _trial(search, equivalent, search.scenario, SHARING).best.plan)
+
+
+def find_what_would_do(search: Search, equivalent: Equivalent) -> None:
+    """Fill in the search's account with the opening stock and the capacity that are lacking. Raises OutOfTime."""
+    scenario, account = search.scenario, search.account
     search.report("finding what is short")
     unlimited = scenario.with_capacity(np.full(scenario.sources.capacity.shape, np.inf))
     may_not_help = scenario.has_warehouses or not scenario.reliable_supply
@@ -90,7 +89,7 @@ def _find_extra_stock(search: Search, equivalent: Equivalent, unlimited: Scenari
     stocked = _stocked(unlimited, _DUST * unlimited.typical * is_stored)
     model = LevelEquivalent(equivalent.layout.with_idle_sources(stocked), search.deadline)
     supply = replace(model.supply, opening_price=_TUNING.extra_price, phantom_price=_TUNING.extra_price**2)
-    risk = model.warehouse_risk(search.best.plan.shares).max(axis=0)
+    risk = model.warehouse_risk(search.checker.best.plan.shares).max(axis=0)
     for safety in _TUNING.safety:
         solution = model.solve(supply, model.least + safety * risk)
         if solution is None or not (lacking := solution.flows.phantom[0] * is_stored).any():
@@ -136,36 +135,3 @@ def _round_up(values: Floats) -> Floats:
     grain = 10.0 ** (np.floor(np.log10(np.where(values > 0, values, 1))) - 2)
     rounded = np.ceil(values / grain * (1 - _DUST)) * grain
     return np.array([float(f"{value:.3g}") + 0.0 for value in rounded.flat]).reshape(values.shape)
-
-
-def find_best_effort(search: Search, equivalent: Equivalent, at_fault: Bools) -> None:
-    """Add to `search` a plan that spreads the shortage evenly, and strains after nothing. Raises OutOfTime."""
-    if search.best_effort is not None:
-        return
-    search.report("finding the service within reach")
-    goal = _even_goal(equivalent, search.targets, at_fault) if at_fault.any() else None
-    aimed = search.scenario if goal is None else search.targets.lowered_to(goal)
-    plan = replace(_trial(search, equivalent, aimed, lenient=True).best.plan, scenario=search.scenario)
-    search.verify("aiming at what is within reach" if goal is None else "service spread evenly", plan)
-
-
-def _even_goal(equivalent: Equivalent, targets: Targets, at_fault: Bools) -> Floats | None:
-    """The targets, with those of the stock points at fault capped at the most that the equivalent can serve."""
-    faulty = targets.spread_over(np.broadcast_to(at_fault.any(axis=0), at_fault.shape).astype(float)) > 0
-
-    def capped(cap: float) -> Floats:
-        return np.where(faulty, np.minimum(targets.goal, cap), targets.goal)
-
-    def possible(cap: float) -> bool:
-        lowered = targets.lowered_to(capped(cap))
-        if lowered.points.fill_rate.any() or lowered.joint_service_level.any():
-            return equivalent.like(replace(equivalent.layout, scenario=lowered)).solve(rounds=2) is not None
-        return equivalent.solve(least=equivalent.least_surplus(lowered.points.service_level), rounds=2) is not None
-
-    low, high = _TUNING.lowest_cap, float(targets.goal.max())
-    if not possible(low) or possible(high):
-        return None
-    for _ in range(_TUNING.halvings):
-        middle = (low + high) / 2
-        low, high = (middle, high) if possible(middle) else (low, middle)
-    return capped(low)

@@ -8,9 +8,9 @@ import numpy as np
 from simchain.model.policies import Policy
 from simchain.model.scenario import Scenario
 from simchain.optimization.deadline import Deadline
-from simchain.optimization.relaxation.equivalent import mean_capacity
-from simchain.optimization.relaxation.exposure import Exposure
-from simchain.optimization.relaxation.flow_program import FlowProgram, Stock, Supply
+from simchain.optimization.proposers.relaxation.equivalent import mean_capacity
+from simchain.optimization.proposers.relaxation.exposure import Exposure
+from simchain.optimization.proposers.relaxation.flow_program import FlowProgram, Stock, Supply
 
 _GRID = 40
 _BENEFIT_OF_DOUBT = 1e-6

@@ -1,5 +1,7 @@
 """Planning for trade that goes on: a longer horizon, of which only the stated periods are kept."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from simchain.model.arrays import Floats, Ints, ratio
@@ -8,6 +10,7 @@ from simchain.model.network import NONE, look_up
 from simchain.model.parts import extended
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import AUTO
+from simchain.optimization.targets import Service, Targets
 
 _SETTLING = 1
 """Periods past the last order's reach, so that the order after it is an ordinary one too."""
@@ -17,6 +20,8 @@ _LONGEST_CYCLE = 12
 _SALES_OF_A_SPARE, _MOST_SELLING_OFF = 2, 26
 """A spare unit is followed until it should have sold this many times over, but for no more than so many periods."""
 _FURTHER_CYCLES, _MOST_FURTHER = 4, 150
+_STRICTER_STILL = 0.95
+"""Of what may go unserved under a fill rate that is raised, the share that is aimed at."""
 
 
 def with_aftermath(scenario: Scenario) -> Scenario:
@@ -29,6 +34,15 @@ def with_aftermath(scenario: Scenario) -> Scenario:
     reach = scenario.down_to_shelf(lanes.most_by_point(lanes.longest_lead) + wait - 1)
     room = MOST_CELLS // max(len(points), len(scenario.sources)) - scenario.periods
     return extended(scenario, min(int(reach.max()) + _SETTLING, room))
+
+
+def with_stricter_fill_rates(longer: Scenario, targets: Targets, service: Service) -> Scenario:
+    """A fill rate that holds over the longer horizon may fail over the stated one, whose `targets` these are."""
+    goal, achieved, points = targets.goal, service.achieved, longer.points
+    factor = np.where(targets.surplus(service) < 0, _STRICTER_STILL * ratio(1 - goal, 1 - achieved), 1)
+    return replace(
+        longer, points=replace(points, fill_rate=1 - (1 - points.fill_rate) * targets.unpack(factor, 1.0)[1])
+    )
 
 
 def selling_off(scenario: Scenario) -> Ints:

@@ -74,12 +74,11 @@ def components(scenario: Scenario) -> Ints:
     return np.asarray(csgraph.connected_components(graph, directed=False)[1][: len(points)], dtype=int)
 
 
-def stands_alone(scenario: Scenario) -> Bools:
-    """The stock points that share nothing with any other, and whose sources never run short or close."""
-    lanes, sources, component = scenario.lanes, scenario.sources, components(scenario)
-    is_limited = (np.isfinite(sources.capacity) & (sources.capacity > 0)).any(axis=0) | (sources.fixed_cost > 0)
-    is_free = lanes.count_by_point(is_limited[lanes.source]) == 0
-    return np.asarray((np.bincount(component)[component] == 1) & is_free & (not scenario.joint_service_level.any()))
+def can_run_short(scenario: Scenario, group: Ints) -> Bools:
+    """The stock points whose `group` has a warehouse, or a source with a limit."""
+    lanes, sources = scenario.lanes, scenario.sources
+    is_limited = np.isfinite(sources.capacity).any(axis=0) | sources.is_warehouse
+    return np.isin(group, group[lanes.point[is_limited[lanes.source]]])
 
 
 def bundles(scenario: Scenario, chosen: Bools) -> list[Part]:

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 from simchain._atomic import StrPath
 from simchain._errors import counted
 from simchain.model.arrays import Floats
+from simchain.operations.weekly.attention import waiting_would_risk
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.orders import OrderTables, label
+from simchain.operations.weekly.trips import FILLS
 from simchain.report.html.pages import command_line, write_page
 from simchain.report.listing import Listing, point_names
 from simchain.report.text import as_percent, listed, quantity
 from simchain.report.wording.dispatch import DELIVERY_FORMATS
-from simchain.report.wording.orders import WHOLE_RUN, by_supplier, headline, matters, standing
+from simchain.report.wording.orders import WHOLE_RUN, by_supplier, headline, matters, standing, trip_sentences
 
 _PAST = {"day": 56, "week": 26, "month": 18, "quarter": 8, "period": 26}
 """The periods of sales in a line's chart."""
@@ -54,11 +56,17 @@ def _reason(lines: Lines, point: int, row: Mapping[Any, Any], sent: list[str]) -
             sentences.append(f"{quantity(row['unfilled'])} of those cannot be shipped today.")
         if sent:
             sentences.append(f"Order {listed(sent)}.")
+        if role := row.get("trip"):
+            is_filled = row["topped_up"] >= _LEAST_MENTIONED and role != FILLS
+            filled = f", and {_units(row['topped_up'])} of it only fill the vehicle" * is_filled
+            sentences.append(f"It {role}{filled}. {waiting_would_risk(lines, point)}")
     else:
         left = f"leave {_units(spare)} as safety stock" if spare >= 0 else f"fall {_units(-spare)} short of that"
         if not lines.plan.reviews[0, point]:
             review = lines.outlook.when(int(lines.next_review[point]))
             why = f"This is not its {unit} to order; the next is {label(review)}."
+        elif row.get("trip"):
+            why = f"Too little is needed to send a trip today. {waiting_would_risk(lines, point)}"
         elif spare < 0:
             why = "An order today would cost more than it saves, or cannot be filled."
         else:
@@ -129,6 +137,7 @@ def write_order_report(result: OrderTables, path: StrPath, network: str, given: 
         flagged={point for items in linked.values() for point, _, _ in items},
         suppliers=Listing.of("", *by_supplier(result)),
         deliveries=Listing.of("Deliveries", result.deliveries, DELIVERY_FORMATS),
+        trips=trip_sentences(result),
         lines=_lines(result, past),
         dates=[label(outlook.when(t)) for t in range(-past, scenario.periods)],
         band=f"{as_percent(1 - aim)} to {as_percent(aim)}",

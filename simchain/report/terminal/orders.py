@@ -6,7 +6,7 @@ from simchain.operations.weekly.orders import OrderTables
 from simchain.report.listing import Listing, first_of
 from simchain.report.terminal.blocks import MOST_ROWS, Page, line, table
 from simchain.report.wording.dispatch import DELIVERY_FORMATS
-from simchain.report.wording.orders import by_supplier, headline, matters, order_formats, standing
+from simchain.report.wording.orders import by_supplier, headline, matters, order_formats, standing, trip_sentences
 
 _MOST_OF_A_KIND = 5
 
@@ -23,5 +23,6 @@ def order_page(result: OrderTables, written: Mapping[str, object]) -> Page:
         page += table(*Listing.of_first(most, "Orders", result.orders, order_formats(result.orders)))
     if len(result.deliveries):
         page += table(*Listing.of_first(most, "Deliveries", result.deliveries, DELIVERY_FORMATS))
+        page += [line(sentence) for sentence in trip_sentences(result)[:most]]
     page += [line(), line(result.notes[0]), *(line(f"{kind}: {path}") for kind, path in written.items() if path)]
     return page if written["Orders"] else [*page, line("To write the orders, give -o orders.xlsx.")]

@@ -1,12 +1,24 @@
 """Today's orders in words and tables."""
 
+import numpy as np
 import pandas as pd
 
-from simchain._errors import counted
-from simchain.operations.weekly.attention import EXCESS, LATE, STOCK_OUT, STOPPED, UNCOUNTED, UNPLANNED, UNUSUAL
+from simchain._errors import counted, some
+from simchain.operations.weekly.attention import (
+    EARLY_TRIP,
+    EXCESS,
+    LATE,
+    STOCK_OUT,
+    STOPPED,
+    UNCOUNTED,
+    UNPLANNED,
+    UNUSUAL,
+    waiting_would_risk,
+)
 from simchain.operations.weekly.orders import OrderTables, label
 from simchain.operations.weekly.sense import ODD_TOTAL, RUN_KINDS, STALE_COUNT, UNMATCHED
 from simchain.operations.weekly.spending import PARTS
+from simchain.operations.weekly.trips import FILLS, RIDES, SETS_OFF
 from simchain.report.listing import Formats, point_names
 from simchain.report.text import amount, money, quantity, whole_percent
 
@@ -15,6 +27,7 @@ _SUBJECTS = {ODD_TOTAL: "Sales", STALE_COUNT: "Stock count", UNMATCHED: "Open or
 _TITLES = {
     STOCK_OUT: "Likely stock-outs",
     STOPPED: "Empty, and no longer selling",
+    EARLY_TRIP: "A trip for the sake of little",
     UNUSUAL: "Unusual orders",
     EXCESS: "Excess stock",
     LATE: "Late orders",
@@ -56,6 +69,24 @@ def matters(result: OrderTables) -> dict[str, list[tuple[str, str]]]:
     for kind, own in result.attention[~result.attention["kind"].isin(RUN_KINDS)].groupby("kind", sort=False):
         found[_TITLES[str(kind)]] = list(zip(point_names(own), own["reason"], strict=True))
     return {title: items for title, items in found.items() if items}
+
+
+def trip_sentences(result: OrderTables) -> list[str]:
+    """Why each of today's joint trips goes."""
+    lines, scenario, main, sentences = result._lines, result.plan.scenario, result.plan.main_lanes, []
+    trips, role, names = lines.trips, np.array(lines.trips.role), result.plan.scenario.points.names
+    for trip in np.unique(trips.trip[role == SETS_OFF]).tolist():
+        own = trips.trip == trip
+        causes = sorted(np.flatnonzero(own & (role == SETS_OFF)).tolist(), key=lambda j: -trips.risk[j])
+        first, products = causes[0], [names[j].product or "its stock" for j in causes]
+        words = [f"{scenario.sources.names[scenario.lanes.source[main[first]]]} to {names[first].retailer}"]
+        words.append(f"is set off by {some(products, 3)}.")
+        words.append(f"Most at risk is {products[0]}." * (len(causes) > 1))
+        words.append(waiting_would_risk(lines, first))
+        others = {"along": (own & (role == RIDES)).sum(), "only to fill the vehicle": (own & (role == FILLS)).sum()}
+        words += [f"{counted(int(n), 'line')} {'rides' if n == 1 else 'ride'} {why}." for why, n in others.items() if n]
+        sentences.append(" ".join(filter(None, words)))
+    return sentences
 
 
 def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, Formats]:

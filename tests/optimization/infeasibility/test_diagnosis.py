@@ -12,6 +12,7 @@ from simchain import Scenario
 from simchain.model.policies import LEVELS
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.infeasibility.proof import is_impossible
+from simchain.optimization.objective import SHARING
 from simchain.optimization.settings import Settings
 from simchain.optimization.solve import solve
 from simchain.simulation.workers import open_workers
@@ -106,7 +107,7 @@ def test_short_opening_stock_is_told_from_short_capacity(stock, capacity, extra_
 @pytest.mark.usefixtures("light_effort")
 def test_a_best_effort_serves_the_periods_that_it_can():
     """200 covers two periods of N(100, 20) half the time. From period 3 on, the plant can supply any amount."""
-    settings = Settings(diagnose=False, best_effort=True)
+    settings = Settings(objective=SHARING)
     with open_workers(1) as workers:
         plan = solve(through_a_depot(200, sd=20), workers, settings)
     assert simchain.replay(plan, replications=40_000).service["achieved"][1:].tolist() == pytest.approx(

@@ -1,0 +1,1 @@
+"""Where plans come from. `methods` says which proposer takes which piece of a network."""
