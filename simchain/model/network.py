@@ -10,11 +10,12 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from simchain.model.arrays import Bools, Floats, Ints, ratio, sum_by
+from simchain.model.arrays import Bools, Floats, Ints, frozen, ratio, sum_by
 from simchain.model.schedule import Schedule
 
 _Array = TypeVar("_Array", Floats, Ints)
 
+_DUST = 1e-9
 NONE = -1
 """In an array of indices: there is no such thing."""
 
@@ -50,6 +51,10 @@ class Odds(NamedTuple):
     @property
     def mean(self) -> float:
         return sum(value * chance for value, chance in zip(self.values, self.probabilities, strict=True))
+
+
+Breaks = tuple[tuple[float, float], ...]
+"""Quantities, rising, each with the price of every unit in a shipment of so many or more."""
 
 
 class Point(NamedTuple):
@@ -98,6 +103,9 @@ class StockPoints:
     minimum_order: Floats  # point
     single_source: Bools  # point
     capacity_use: Floats  # point: the capacity of a source or a vehicle that one unit takes
+    value: Floats  # period, point: its product's lowest list price; 0 if it has none
+    description: tuple[str, ...]  # point: its product's
+    address: tuple[str, ...]  # point: its site's
 
     def __len__(self) -> int:
         return len(self.names)
@@ -143,12 +151,14 @@ class StockPoints:
 
 @dataclass(frozen=True, eq=False)
 class Routes:
-    """The routes that have a delivery cost or a vehicle capacity."""
+    """The routes that have terms for all their products together: a delivery cost, a vehicle, or a value to reach."""
 
     source: Ints  # route
     site: tuple[str, ...]
     delivery_cost: Floats  # period, route
     vehicle_capacity: Floats  # route; inf where one vehicle takes any load
+    minimum_value: Floats  # route
+    free_delivery_from: Floats  # route; inf where it never is
 
     def __len__(self) -> int:
         return len(self.source)
@@ -162,11 +172,34 @@ class Lanes:
     point: Ints  # lane
     origin: Ints  # lane: the warehouse's stock point that it draws on; NONE from a supplier
     route: Ints  # lane; NONE where deliveries are not counted
-    cost: Floats  # period, lane
+    transport: Floats  # period, lane: the key `cost`
+    price: Floats  # period, lane: the list price; 0 where there is none
+    breaks: tuple[Breaks, ...]
     lead_time: tuple[Odds, ...]
+    code: tuple[str, ...]  # lane: what its source calls the product
 
     def __len__(self) -> int:
         return len(self.point)
+
+    @cached_property
+    def cost(self) -> Floats:
+        """Period, lane: all that a unit costs, at the list price."""
+        return frozen(self.transport + self.price)
+
+    @cached_property
+    def break_table(self) -> tuple[Floats, Floats]:
+        """The quantities and the prices, as arrays (lane, break). Past a lane's last break, the quantity is inf."""
+        table = np.tile([np.inf, 0.0], (len(self), max(map(len, self.breaks)), 1))
+        for lane, own in enumerate(self.breaks if table.size else ()):
+            table[lane, : len(own)] = np.reshape(own, (-1, 2))
+        return table[..., 0].copy(), table[..., 1].copy()
+
+    def price_of(self, t: int, quantity: Floats) -> Floats:
+        """What each unit of a shipment of this `quantity` (lane) is paid with in period `t`."""
+        price = self.price[t]
+        for begins, own in zip(*(part.T for part in self.break_table), strict=True):
+            price = np.where(quantity >= begins * (1 - _DUST), own, price)
+        return np.asarray(price)
 
     @cached_property
     def first(self) -> Ints:

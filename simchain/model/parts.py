@@ -124,6 +124,7 @@ def extended(scenario: Scenario, extra: int) -> Scenario:
         periods=periods,
         continues=False,
         joint_service_level=frozen(scenario.joint_service_level[repeated]),
+        budget=frozen(scenario.budget[repeated]),
         points=replace(points, **stretch(points) | own),
         **{key: replace(group, **stretch(group)) for key, group in groups.items()},
     )

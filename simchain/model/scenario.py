@@ -17,7 +17,7 @@ from simchain.model.documents.scenario import read_scenario
 from simchain.model.network import NONE, Lanes, Point, Routes, Sources, StockPoints, carries_all, pair_of
 from simchain.model.schedule import following
 
-COST_KINDS = ("transport", "holding", "shortage", "ordering", "delivery", "fixed")
+COST_KINDS = ("transport", "holding", "shortage", "ordering", "delivery", "fixed", "purchase")
 """In the order of every array of costs."""
 
 
@@ -36,6 +36,8 @@ class Scenario(Shown):
     start: datetime.date | None
     period_unit: str | None
     joint_service_level: Floats  # period; 0 where there is no such target
+    overall_fill_rate: float  # likewise
+    budget: Floats  # period; inf where there is none
     sources: Sources
     points: StockPoints
     demand: Demand  # none at a warehouse
@@ -65,9 +67,17 @@ class Scenario(Shown):
     def has_warehouses(self) -> bool:
         return bool(self.sources.is_warehouse.any())
 
+    @property
+    def has_prices(self) -> bool:
+        return bool(self.lanes.price.any())
+
     def named_costs(self, costs: Floats) -> dict[str, float]:
-        """Costs by kind. Delivery and fixed costs are named only in a scenario that has them."""
-        present = {"delivery": len(self.routes) > 0, "fixed": self.sources.fixed_cost.any()}
+        """Costs by kind. Delivery, fixed and purchase costs are named only in a scenario that has them."""
+        present = {
+            "delivery": len(self.routes) > 0,
+            "fixed": self.sources.fixed_cost.any(),
+            "purchase": self.has_prices,
+        }
         return {kind: float(cost) for kind, cost in zip(COST_KINDS, costs, strict=False) if present.get(kind, True)}
 
     @cached_property

@@ -28,6 +28,7 @@ class Feature(IntFlag):
     RANDOM_DEMAND = auto()
     FILL_RATE = auto()
     JOINT_TARGET = auto()
+    OVERALL_FILL = auto()
     NEAR_CERTAINTY = auto()
     LUMPS = auto()  # packs, a minimum order, or random demand that moves in steps
     COARSE = auto()  # those lumps are large beside the spread of demand
@@ -38,6 +39,9 @@ class Feature(IntFlag):
     VEHICLES = auto()
     SKIPPED_REVIEWS = auto()  # orders have a price, and only levels may be chosen
     CHANGING_PRICES = auto()
+    BREAKS = auto()
+    VALUE_TO_REACH = auto()  # a minimum value, or one from which delivery is free
+    BUDGET = auto()
     COMPANY = auto()  # more than one stock point
     WAREHOUSE = auto()
     CAPACITY = auto()
@@ -55,10 +59,13 @@ F = Feature
 OF_KEYS = {
     **dict.fromkeys(("name", "periods", "start", "period_unit", "after_horizon", "capacity_use"), F(0)),
     **dict.fromkeys(("holding_cost", "shortage_cost", "initial_inventory", "on_order", "rationing"), F(0)),
+    **dict.fromkeys(("holding_rate", "description", "address", "code"), F(0)),
+    **dict.fromkeys(("minimum_value", "free_delivery_from"), F.VALUE_TO_REACH),
+    **{"price": F.CHANGING_PRICES, "price_breaks": F.BREAKS, "budget": F.BUDGET, "overall_fill_rate": F.OVERALL_FILL},
     **dict.fromkeys(("mean", "sd", "correlation", "autocorrelation"), F.RANDOM_DEMAND),
     **dict.fromkeys(("distribution", "samples", "pack_size", "minimum_order"), F.LUMPS),
     **dict.fromkeys(("review_period", "review_start", "order_days"), F.OPEN_CALENDAR),
-    **dict.fromkeys(("outage_probability", "outage_duration", "lead_time"), F.UNRELIABLE_SUPPLY),
+    **dict.fromkeys(("outage_probability", "outage_duration", "lead_time", "lead_time_days"), F.UNRELIABLE_SUPPLY),
     **{"service_level": F.COARSE_TARGETS, "fill_rate": F.FILL_RATE, "joint_service_level": F.JOINT_TARGET},
     **{"order_cost": F.ORDER_COST, "delivery_cost": F.SHARED_TRIP, "vehicle_capacity": F.VEHICLES},
     **{"shortage": F.LOSES_ON_THE_WAY, "cost": F.CHANGING_PRICES, "capacity": F.CAPACITY},

@@ -6,11 +6,11 @@ from simchain.model.arrays import Floats
 from simchain.model.scenario import COST_KINDS
 from simchain.simulation.luck.chance import Chance
 from simchain.simulation.scratch import scratch
-from simchain.simulation.steps import delivering, ordering, packs, selling, shipping, splitting, trips
+from simchain.simulation.steps import delivering, ordering, packs, purchasing, selling, shipping, splitting, trips
 from simchain.simulation.steps.shapes import Index, Rationing, Requests, Work
 from simchain.simulation.world import Decisions, Tier, World
 
-_TRANSPORT, _HOLDING, _SHORTAGE, _ORDERING, _DELIVERY, _FIXED = range(len(COST_KINDS))
+_TRANSPORT, _HOLDING, _SHORTAGE, _ORDERING, _DELIVERY, _FIXED, _PURCHASE = range(len(COST_KINDS))
 
 
 class OrderBook:
@@ -66,8 +66,10 @@ class Block:
             loads=scratch.full(world.routes, size),
             flow=np.zeros(world.lanes),
             transport=self.costs[_TRANSPORT],
+            bought=scratch.full(world.lanes * bool(world.tariffs), size),
         )
-        self.trips = np.zeros((2, world.routes))  # this period's deliveries and vehicles, summed over replications
+        self.trips = np.zeros((3, world.routes))  # this period's, as `deliver` counts them, summed over replications
+        self.paid, self._charged = np.zeros(world.lanes), scratch.full(world.routes, size, value=1.0)
         flags = *np.empty((2, world.pools), bool), np.empty(world.points, bool)
         self.work = Work._make((*scratch.empty(6, world.pools, size), scratch.empty(4, size), *flags))
         self.books = [OrderBook(world, tier, size) for tier in world.tiers]
@@ -129,6 +131,8 @@ class Block:
         world, costs, traffic = self.world, self.costs, self.traffic
         prices, stock = (world.holding_cost[t], world.order_cost[t]), (self.available, self.net)
         selling.settle(self.order, traffic.rest, *stock, prices, self.position, costs[_HOLDING], costs[_ORDERING])
+        if world.tariffs:
+            purchasing.pay(world.tariffs[t], traffic.bought, costs[_PURCHASE], self.paid, self._charged)
         if world.routes:
-            vehicles = world.delivery_cost[t], world.vehicle_capacity, world.typical_load
+            vehicles = world.delivery_cost[t], world.vehicle_capacity, world.typical_load, self._charged
             delivering.deliver(traffic.loads, *vehicles, costs[_DELIVERY], self.trips)

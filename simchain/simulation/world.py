@@ -12,6 +12,7 @@ from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.simulation.luck.laws import compile_laws
 from simchain.simulation.steps.ordering import OrderRule, triggers
+from simchain.simulation.steps.purchasing import Tariff
 from simchain.simulation.steps.shapes import ROUNDING, Index, Routing, Wiring
 from simchain.simulation.steps.trips import TripRule, Trips
 
@@ -63,6 +64,7 @@ class World:
         self.wiring = _wire(scenario)
         self.pools, self.tiers = len(self.wiring.balanced), [_tier(scenario, own) for own in points.tiers]
         self.lane_cost, self.by_cost = lanes.cost.copy(), lanes.by_cost.astype(np.uint32)
+        self.transport, self.tariffs = lanes.transport.copy(), _tariffs(scenario)
         self.capacity = sources.capacity.copy()
         self.holding_cost, self.shortage_cost = points.holding_cost.copy(), points.shortage_cost.copy()
         self.order_cost = points.order_cost.copy()
@@ -71,7 +73,8 @@ class World:
         self.packs = self.pack_size if self.pack_size.any() else None
         self.is_balanced, self.has_throughput = bool(self.wiring.balanced.any()), len(self.wiring.pool) > 1
         self.controllable = scenario.controllable.copy()
-        self.has_fill_target, self.has_joint_target = points.fill_rate.any(), scenario.joint_service_level.any()
+        self.has_fill_target = bool(points.fill_rate.any() or scenario.overall_fill_rate)
+        self.has_joint_target = scenario.joint_service_level.any()
 
         demand, retail = scenario.demand, points.tiers[0]
         self.laws, self.typical = compile_laws(demand), scenario.typical.copy()
@@ -98,6 +101,14 @@ class World:
         width = max(self.points, self.sources, self.lanes // 16)
         size = min(max(_CELLS_PER_EVENT // width, 8 * STRIDE), _MOST_CELLS_PER_BLOCK // (width * self.periods), 4096)
         return size // STRIDE * STRIDE or max(size, 2)
+
+
+def _tariffs(scenario: Scenario) -> list[Tariff]:
+    """One for each period; none if nothing has a price."""
+    lanes, routes = scenario.lanes, scenario.routes
+    same = *lanes.break_table, lanes.route.copy(), routes.minimum_value.copy(), routes.free_delivery_from.copy()
+    periods = zip(lanes.price.copy(), scenario.budget.tolist(), strict=True) if scenario.has_prices else ()
+    return [Tariff(price, *same, budget) for price, budget in periods]
 
 
 def _tier(scenario: Scenario, points: slice) -> Tier:
@@ -151,7 +162,10 @@ class Decisions:
         trips = _trips(plan)
         return cls(
             [OrderRule(*own, *same) for own in zip(levels, trigger, caps, strict=True)],
-            [Routing(*own, overflows) for own in zip(world.lane_cost, world.by_cost, shares, strict=True)],
+            [
+                Routing(*own, overflows)
+                for own in zip(world.lane_cost, world.transport, world.by_cost, shares, strict=True)
+            ],
             [np.split(used, np.searchsorted(used, edges)) if edges else [used] for used in in_use],
             list(np.array(plan.rationing_weight, float, order="C")) if world.is_balanced else [None] * world.periods,
             plan.fixed_cost,

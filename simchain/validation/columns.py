@@ -136,11 +136,11 @@ class ReplayColumns:
     @cached_property
     def deliveries(self) -> Columns:
         scenario, routes = self.plan.scenario, self.plan.scenario.routes
-        deliveries, vehicles = self.count.trips.transpose(1, 0, 2) / self.count.replications
+        deliveries, vehicles, paid = self.count.trips.transpose(1, 0, 2) / self.count.replications
         load = scenario.route_load(self.flow)
         room = vehicles * np.where(np.isinf(routes.vehicle_capacity), 0, routes.vehicle_capacity)
         figures = {"deliveries": deliveries, "vehicles": vehicles, "load": load, "fullness": ratio(load, room, np.nan)}
-        return route_columns(scenario, deliveries.any(axis=0), **figures, cost=vehicles * routes.delivery_cost)
+        return route_columns(scenario, deliveries.any(axis=0), **figures, cost=paid * routes.delivery_cost)
 
     @cached_property
     def sites(self) -> Columns:

@@ -70,14 +70,15 @@ def replay_path(plan: Plan, path: Floats, notes: tuple[str, ...] = (), seed: int
     recording = record(plan, 1, seed, path)
     order, available, demand, net = (recording.paths(name)[..., 0] for name in ("order", "available", "demand", "net"))
     per_cell = (
-        scenario.lanes.sum_by_point(recording.flow * scenario.lanes.cost),
+        scenario.lanes.sum_by_point(recording.flow * scenario.lanes.transport),
         points.holding_cost * np.maximum(net, 0),
         points.shortage_cost * np.maximum(demand - available, 0),
         points.order_cost * (order > 0),
     )
     known = ~np.isnan(path)
     site_is_known = scenario.route_load(known[:, scenario.lanes.point] * 1.0) > 0
-    delivery = (recording.trips[:, 1] * scenario.routes.delivery_cost)[site_is_known].sum()
-    spent = np.array([*(cells[known].sum() for cells in per_cell), delivery, plan.fixed_cost])
+    delivery = (recording.trips[:, 2] * scenario.routes.delivery_cost)[site_is_known].sum()
+    purchase = recording.paid[known[:, scenario.lanes.point]].sum() if scenario.has_prices else 0.0
+    spent = np.array([*(cells[known].sum() for cells in per_cell), delivery, plan.fixed_cost, purchase])
     cost = _estimates(scenario, np.append(spent, spent.sum()), np.zeros(len(spent) + 1), 1)
     return Replay(plan, seed, TOLERANCE, cost, ReplayColumns(plan, recording, withhold(scenario), path), notes)

@@ -78,6 +78,10 @@ class Entry:
                 return table[key], (*path, key)
         return default, (*self.path, key)
 
+    def nearest(self, *keys: str) -> str | None:
+        """The first of the keys in the innermost table that has any."""
+        return next((key for _, table in self._layers for key in keys if key in table), None)
+
     def inside(self, path: KeyPath, table: Mapping[str, Any]) -> "Entry":
         return Entry((path, table), *self._layers)
 
@@ -165,6 +169,11 @@ class Checker:
             return np.full(self.periods, np.inf if value is None else self.number(value, path, allowed))
         series = self.series([0 if item is None else item for item in value], path, allowed)
         return np.where([item is None for item in value], np.inf, series) if len(value) == self.periods else series
+
+    def text(self, value: object, path: KeyPath) -> str:
+        if not isinstance(value, str):
+            self.note(path, f"{show(value)} is not text; put it in quotes")
+        return str(value)
 
     def flag(self, value: object, path: KeyPath) -> bool:
         if not isinstance(value, bool):

@@ -10,7 +10,7 @@ import numpy as np
 from simchain._errors import InputError, show
 from simchain.model.arrays import frozen
 from simchain.model.calendar import Calendar
-from simchain.model.documents import keys, sites
+from simchain.model.documents import keys, sites, terms
 from simchain.model.documents.checking import CORRELATION, FRACTION, SERVICE, TARGET, Checker, Entry, plain
 from simchain.model.documents.demand import read_demand
 from simchain.model.documents.wiring import read_lanes, read_wiring
@@ -42,9 +42,14 @@ def read_scenario(given: Mapping[str, Any]) -> dict[str, Any]:
 
     sources = sites.read_sources(check, source_entries)
     calendar = Calendar(settings["start"], settings["period_unit"]) if settings["start"] else None
-    points = sites.read_points(check, entries, wiring.tier, sources.names, settings["backorders"], calendar)
+    unit, value = settings["period_unit"], terms.unit_values(check, wiring.lanes, list(entries))
+    holding = terms.holding_costs(check, top, list(entries.values()), value, unit)
+    points = sites.read_points(
+        check, entries, wiring.tier, sources.names, settings["backorders"], calendar, holding, value
+    )
     demand = read_demand(check, list(entries.values()))
-    lanes, routes = read_lanes(check, wiring, sources.names, entries)
+    lanes, routes = read_lanes(check, wiring, sources.names, entries, unit)
+    settings |= terms.read_limits(check, top, not np.isnan(value).all())
     check.finish()
     _check_orders_can_ship(check, entries, sources, points, lanes)
     check.finish()
@@ -66,9 +71,7 @@ def _read_sections(check: Checker, top: dict[str, Any]) -> dict[str, dict[str, A
 
 
 def _read_settings(check: Checker, top: dict[str, Any]) -> dict[str, Any]:
-    name = top.get("name", "")
-    if not isinstance(name, str):
-        check.note(("name",), f"{show(name)} is not text; put it in quotes")
+    name = check.text(top.get("name", ""), ("name",))
     start = unit = None
     if "start" in top:
         try:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simchain._errors import KeyPath, show
-from simchain.model.arrays import by_period, frozen
+from simchain.model.arrays import Floats, by_period, frozen
 from simchain.model.calendar import Calendar
 from simchain.model.documents.checking import CAPACITY, FRACTION, POSITIVE, SERVICE, SIGNED, TARGET, Checker, Entry
 from simchain.model.documents.keys import (
@@ -132,14 +132,16 @@ def read_points(
     sources: tuple[str, ...],
     backorders: bool,
     calendar: Calendar | None,
+    holding_cost: Floats,
+    value: Floats,
 ) -> StockPoints:
     def initial(point: Point, entry: Entry) -> float:
-        value, path = entry.get("initial_inventory", 0)
-        stock = check.number(value, path, SIGNED)
+        given, path = entry.get("initial_inventory", 0)
+        stock = check.number(given, path, SIGNED)
         if stock < 0 and point.retailer in tier:
-            check.note(path, f"{show(value)} is a backlog, which a warehouse never keeps; use 0 or more")
+            check.note(path, f"{show(given)} is a backlog, which a warehouse never keeps; use 0 or more")
         elif stock < 0 and not backorders:
-            check.note(path, f'{show(value)} is a backlog; set shortage = "backorder", or use 0 or more')
+            check.note(path, f'{show(given)} is a backlog; set shortage = "backorder", or use 0 or more')
         return stock
 
     each = list(entries.values())
@@ -149,7 +151,7 @@ def read_points(
         names=tuple(entries),
         tier=frozen(np.array([tier.get(point.retailer, 0) for point in entries])),
         source=frozen(np.array([source_of.get(point.retailer, NONE) for point in entries])),
-        holding_cost=by_period([check.series(*e.get("holding_cost")) for e in each]),
+        holding_cost=holding_cost,
         shortage_cost=by_period([check.series(*e.get("shortage_cost", 0)) for e in each]),
         order_cost=by_period([check.series(*e.get("order_cost", 0)) for e in each]),
         service_level=by_period([check.series(*e.get("service_level", USUAL_SERVICE), SERVICE) for e in each]),
@@ -166,4 +168,7 @@ def read_points(
         minimum_order=frozen(np.array([check.number(*e.get("minimum_order", 0)) for e in each])),
         single_source=frozen(np.array([check.flag(*e.get("single_source", False)) for e in each])),
         capacity_use=frozen(np.array([check.number(*e.get("capacity_use", 1), POSITIVE) for e in each])),
+        value=frozen(np.nan_to_num(value)),
+        description=tuple(check.text(*e.get("description", "")) for e in each),
+        address=tuple(check.text(*e.get("address", "")) for e in each),
     )

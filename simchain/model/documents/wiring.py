@@ -9,6 +9,7 @@ import numpy as np
 
 from simchain._errors import KeyPath, show
 from simchain.model.arrays import by_period, frozen
+from simchain.model.documents import terms
 from simchain.model.documents.checking import POSITIVE, Checker, Entry
 from simchain.model.documents.keys import LANE_KEYS, MOST_LANE_PERIODS, ROUTE_KEYS
 from simchain.model.network import NONE, Lanes, Point, Routes, natural
@@ -100,7 +101,7 @@ def _tiers(check: Checker, routes: Mapping[tuple[str, str], Entry], warehouses: 
 
 
 def read_lanes(
-    check: Checker, wiring: Topology, sources: tuple[str, ...], points: Mapping[Point, Entry]
+    check: Checker, wiring: Topology, sources: tuple[str, ...], points: Mapping[Point, Entry], unit: str | None
 ) -> tuple[Lanes, Routes]:
     source_index = {name: index for index, name in enumerate(sources)}
     point_index = {point: index for index, point in enumerate(points)}
@@ -114,20 +115,37 @@ def read_lanes(
     pairs = dict.fromkeys((source, point.retailer) for point, source in keys)
     counted = {pair: wiring.routes[pair] for pair in pairs if wiring.routes[pair].own.keys() & ROUTE_KEYS}
     route_index = {pair: index for index, pair in enumerate(counted)}
+    each_lane, none = [wiring.lanes[key] for key in keys], np.zeros(check.periods)
+    prices = [check.series(*lane.get("price")) if "price" in lane else none for lane in each_lane]
+    transport = by_period([check.series(*lane.get("cost", 0 if "price" in lane else None)) for lane in each_lane])
     lanes = Lanes(
         source=frozen(np.array([source_index[source] for _, source in keys], dtype=int)),
         point=frozen(np.array([point_index[point] for point, _ in keys], dtype=int)),
         origin=frozen(np.array([point_index[Point(s, p.product)] if s in wiring.tier else NONE for p, s in keys], int)),
         route=frozen(np.array([route_index.get((source, point.retailer), NONE) for point, source in keys], int)),
-        cost=by_period([check.series(*wiring.lanes[key].get("cost")) for key in keys]),
-        lead_time=tuple(check.odds(*wiring.lanes[key].get("lead_time", 0), least=0) for key in keys),
+        transport=transport,
+        price=by_period(prices),
+        breaks=tuple(terms.read_breaks(check, lane, price) for lane, price in zip(each_lane, prices, strict=True)),
+        lead_time=tuple(terms.read_lead_time(check, lane, unit) for lane in each_lane),
+        code=tuple(check.text(*lane.get("code", "")) for lane in each_lane),
     )
     each = counted.values()
     vehicles = [check.number(*e.get("vehicle_capacity"), POSITIVE) if "vehicle_capacity" in e else np.inf for e in each]
+    unpriced: dict[tuple[str, str], list[Point]] = {pair: [] for pair in pairs}
+    for (point, source), lane in zip(keys, each_lane, strict=True):
+        unpriced[source, point.retailer] += [point] * ("price" not in lane)
+    minimum, free = (
+        frozen(
+            np.array([terms.read_value(check, e, key, default, unpriced[pair]) for pair, e in counted.items()], float)
+        )
+        for key, default in (("minimum_value", 0), ("free_delivery_from", np.inf))
+    )
     routes = Routes(
         source=frozen(np.array([source_index[source] for source, _ in counted], dtype=int)),
         site=tuple(site for _, site in counted),
         delivery_cost=by_period([check.series(*e.get("delivery_cost", 0)) for e in each]).reshape(check.periods, -1),
         vehicle_capacity=frozen(np.array(vehicles, dtype=float)),
+        minimum_value=minimum,
+        free_delivery_from=free,
     )
     return lanes, routes

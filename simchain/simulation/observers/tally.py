@@ -52,8 +52,10 @@ class Tally:
         self.totals = np.empty(0)
         self._sums: list[NDArray[Any]] = []
         self.flow = self._sum(world.periods, world.lanes)
-        self.trips = self._sum(world.periods, 2, world.routes)  # deliveries, vehicles
+        self.trips = self._sum(world.periods, 3, world.routes)  # deliveries, vehicles, vehicles paid for
+        self.paid = self._sum(world.periods, world.lanes * bool(world.tariffs))  # for goods; no lanes without prices
         self.fill = self._sum(5, world.points)  # unserved, demand, their squares, their product
+        self.overall = self._sum(5, 1)  # the same for all stock points together
         self._path: Floats | None = None
 
     def _sum(self, *shape: int) -> Floats:
@@ -64,6 +66,8 @@ class Tally:
     def after_period(self, t: int, block: Block) -> None:
         self.flow[t] += block.traffic.flow
         self.trips[t] += block.trips
+        if block.world.tariffs:
+            self.paid[t] += block.paid
         if block.world.has_fill_target:
             if self._path is None:
                 self._path = np.zeros((2, *block.demand.shape))
@@ -75,8 +79,8 @@ class Tally:
         self.costs.add(np.vstack([block.costs, total]))
         self._keep(total)
         if self._path is not None:
-            short, demand = self._path
-            self.fill += np.array([short, demand, short**2, demand**2, short * demand]).sum(axis=2)
+            for sums, (short, demand) in ((self.fill, self._path), (self.overall, self._path.sum(axis=1)[:, None])):
+                sums += np.array([short, demand, short**2, demand**2, short * demand]).sum(axis=2)
             self._path = None
 
     def _keep(self, totals: Floats) -> None:
@@ -90,12 +94,13 @@ class Tally:
         for mine, theirs in zip(self._sums, other._sums, strict=True):
             mine += theirs
 
-    def fill_rate(self, padding: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    def fill_rate(self, padding: Floats | float = 0.0, overall: bool = False) -> tuple[Floats, Floats]:
         """Each stock point's fill rate over its controllable cells, and the standard error (by the delta method).
 
-        `padding` adds one more path on which that much demand goes wholly unserved.
+        `padding` adds one more path on which that much demand goes wholly unserved. If `overall`, there is one figure,
+        for all of them together.
         """
-        short, demand, short_squared, demand_squared, product = self.fill
+        short, demand, short_squared, demand_squared, product = self.overall if overall else self.fill
         short, demand, extra = short + padding, demand + padding, padding**2
         missed = ratio(short, demand)
         squares = short_squared + extra - 2 * missed * (product + extra) + missed**2 * (demand_squared + extra)

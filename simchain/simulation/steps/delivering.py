@@ -11,22 +11,23 @@ _BLUR = 0.15
 
 
 @lean
-def deliver(loads: Floats, price: Floats, vehicle: Floats, typical: Floats, cost: Floats, counts: Floats) -> None:
-    """Add to `cost` (replication), and set the two rows of `counts` (route) to the deliveries and the vehicles."""
+def deliver(
+    loads: Floats, price: Floats, vehicle: Floats, typical: Floats, charged: Floats, cost: Floats, counts: Floats
+) -> None:
+    """Add to `cost` (replication) where a delivery is `charged` (route, replication) for.
+
+    The rows of `counts` (route) are set to the deliveries, the vehicles, and the vehicles that were paid for.
+    """
     for route in range(len(loads)):
-        each, per_unit, dust, deliveries, vehicles = (
-            price[route],
-            1 / vehicle[route],
-            ROUNDING * typical[route],
-            0.0,
-            0.0,
-        )
+        each, per_unit, dust = price[route], 1 / vehicle[route], ROUNDING * typical[route]
+        deliveries = vehicles = paid = 0.0
         for r in range(loads.shape[1]):
             begun = max(np.ceil(loads[route, r] * per_unit - ROUNDING), 1.0) if loads[route, r] > dust else 0.0
-            cost[r] += each * begun
+            cost[r] += each * begun * charged[route, r]
+            paid += begun * charged[route, r]
             deliveries += min(begun, 1.0)
             vehicles += begun
-        counts[0, route], counts[1, route] = deliveries, vehicles
+        counts[0, route], counts[1, route], counts[2, route] = deliveries, vehicles, paid
 
 
 @lean

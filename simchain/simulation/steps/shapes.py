@@ -40,7 +40,8 @@ class Wiring(NamedTuple):
 class Routing(NamedTuple):
     """One period's lanes."""
 
-    cost: Floats  # lane
+    cost: Floats  # lane: at the list price
+    transport: Floats  # lane: that less the price
     by_cost: Index  # each stock point's lanes, cheapest first
     share: Floats  # lane
     overflows: Bools  # lane: whether it may be asked for what others could not ship

@@ -29,6 +29,7 @@ class Traffic(NamedTuple):
     loads: Floats  # route, replication
     flow: Floats  # lane, summed over replications
     transport: Floats  # replication: the cost so far
+    bought: Floats  # lane, replication: this period's shipments; no rows where nothing has a price
 
 
 class ByTraffic(NamedTuple):
@@ -85,7 +86,7 @@ def ship(
                 wanted = granted
         if granted is not None and pack is not None:
             grant_whole(wiring, pack, lanes, asked, left, granted)
-        _send(wiring, routing.cost, weight, slot, turn, lanes, asked, granted, traffic, work)
+        _send(wiring, routing.transport, weight, slot, turn, lanes, asked, granted, traffic, work)
         begin, end = end, _overflow(wiring, routing, pack, turn + 1, tier, traffic, requests, end, work)
     return begin, end
 
@@ -107,7 +108,7 @@ def _send(
 
     With no `granted`, each request is rationed as it is sent. That spares the busiest loop two passes over memory.
     """
-    left, rest, pipeline, loads, flow, transport = traffic
+    left, rest, pipeline, loads, flow, transport, bought = traffic
     load, factor, cut, sent, waiting = work.load, work.factor, work.cut, work.rows[0], work.waiting
     size, is_new, is_sure = asked.shape[1], 0.0 if turn else 1.0, slot.shape[1] == 1
     for j in range(len(waiting)):
@@ -127,6 +128,8 @@ def _send(
             pipeline[landing, j, r] += part if is_sure else 0.0
             total += part
         flow[lane] += total
+        for r in range(size if len(bought) else 0):
+            bought[lane, r] += sent[r]
         waiting[j] |= granted is not None or work.runs_out[p]
         for r in range(0 if is_sure else size):
             pipeline[slot[lane, r], j, r] += sent[r]

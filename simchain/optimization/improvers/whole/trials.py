@@ -145,7 +145,7 @@ class Trials:
     def _costs(self, run: Itemised, short: Floats) -> Floats:
         """A steady state leaves out purchases, which only tell by the sales that are lost."""
         formula, scenario, lanes = self.formula, self.formula.scenario, self.formula.scenario.lanes
-        trips = look_up((run.trips[:, 1] * scenario.routes.delivery_cost).sum(axis=0), lanes.route)
+        trips = look_up((run.trips[:, 2] * scenario.routes.delivery_cost).sum(axis=0), lanes.route)
         spent = run.spent + lanes.sum_by_point(trips / np.bincount(lanes.route + 1)[lanes.route + 1])
         if self._run_in is None:
             spent = spent + lanes.sum_by_point((run.flow * lanes.cost).sum(axis=0))

@@ -113,7 +113,7 @@ class _Job:
 
 def _by_point(scenario: Scenario, score: Itemised) -> Floats:
     lanes, count = scenario.lanes, score.replications
-    routes = look_up((score.trips[:, 1] * scenario.routes.delivery_cost).sum(axis=0), lanes.route)
+    routes = look_up((score.trips[:, 2] * scenario.routes.delivery_cost).sum(axis=0), lanes.route)
     sharing = np.bincount(lanes.route - NONE)[lanes.route - NONE]
     spent = score.spent + (scenario.points.shortage_cost * (score.cells[:, 3] + score.backlog)).sum(axis=0)
     spent += lanes.sum_by_point((score.flow * lanes.cost).sum(axis=0) + routes / sharing)

@@ -74,10 +74,11 @@ def steady_state(formula: Formula, numbers: Numbers) -> tuple[Scenario, int]:
         base,
         periods=periods,
         joint_service_level=np.zeros(periods),
+        budget=np.full(periods, np.inf),
         points=stock,
         demand=replace(demand, mean=mean, sd=np.where(mean > 0, sd, 0)),
         sources=replace(scenario.sources, capacity=held(scenario.sources.capacity[-1])),
-        lanes=replace(scenario.lanes, **today(scenario.lanes, "cost")),  # type: ignore[arg-type]
+        lanes=replace(scenario.lanes, **today(scenario.lanes, "transport", "price")),  # type: ignore[arg-type]
         routes=replace(scenario.routes, **today(scenario.routes, "delivery_cost")),  # type: ignore[arg-type]
     ), run_in
 

@@ -32,7 +32,7 @@ class Floor:
     def at(cls, solution: Solution, is_bound: bool, note: str) -> "Floor":
         costs = solution.cell_costs.sum(axis=(0, 2))
         costs[0] += solution.plan.fixed_cost
-        return cls(costs, is_bound, note, solution.costs())
+        return cls(costs, is_bound, note, None if solution.plan.scenario.has_prices else solution.costs())
 
     @classmethod
     def joined(cls, whole: Scenario, floors: list["Floor"]) -> "Floor":
