@@ -19,9 +19,9 @@ from simchain.tabular.writing import typed_cell
 _LONGEST_TITLE = 31
 _NOT_FOR_TITLES = re.compile(r"[\\/*?:\[\]\x00-\x1f\ufffe\uffff]")
 _NAMES = ("supplier", "deliver_to", "product")
-_COSTS = ("transport", "delivery", "ordering", "cost")
+_COSTS = ("purchase", "transport", "delivery", "ordering", "cost", "value")
 _SUMMED = ("lines", "units", "packs", "quantity", *_COSTS)
-_SENT = (*_NAMES, "packs", "pack_size", "quantity", "ordered", "arrival", "arrival_by")
+_SENT = (*_NAMES, "packs", "pack_size", "quantity", "ordered", "arrival", "arrival_by", "price", "value")
 _SUMMARY = "Summary"
 _WIDEST = 40
 
@@ -52,7 +52,7 @@ def write_order_book(
             _append(sheet, own, total=True)
         if len(orders):
             sheet, lines = workbook.create_sheet(_SUMMARY), orders.filter([*_NAMES, "quantity", "cost"])
-            _lay_out(sheet, lines.reindex(columns=[*lines, *_COSTS]))
+            _lay_out(sheet, lines.reindex(columns=[*lines, *spending.columns[3:]]))
             _append_title(sheet, ["Costs, not for sending", *about])
             _append(sheet, spending, total=True)
             for name, table in (("Deliveries", deliveries.drop(columns="fullness")), ("Transport by line", lines)):
@@ -116,6 +116,8 @@ def _number_format(title: str, column: "pd.Series[Any]") -> str:
         return "@"
     if column.dtype.kind not in "fi":
         return "yyyy-mm-dd"
+    if title == "price":
+        return "#,##0.00####"
     return "#,##0" if title not in _COSTS and not (column.dropna() % 1).any() else "#,##0.00"
 
 

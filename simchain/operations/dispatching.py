@@ -10,7 +10,7 @@ import pandas as pd
 
 from simchain._errors import InputError, show, suggest
 from simchain._notebook import Shown
-from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.arrays import Floats, Ints, ratio, sum_by
 from simchain.model.calendar import Calendar
 from simchain.model.plan import Plan
 from simchain.model.policies import JOINT_SERIES
@@ -39,7 +39,8 @@ class Dispatch(Shown):
     """A row per lane that ships: supplier, retailer, period, quantity, cost, earliest_arrival, latest_arrival.
 
     With packs, `packs` and `pack_size` follow. With dates, `date` and `arrival` do, each the first day of its period,
-    and `arrival_by` if some lead time is random.
+    and `arrival_by` if some lead time is random. With prices, `price` is what each unit is bought for and `value` what
+    all are, or NaN on a lane without a price. `cost` is the transport alone.
     """
     orders: pd.DataFrame
     """A row per stock point: retailer, position, order_up_to (if it reviews today), ordered, shipped, unfilled.
@@ -50,7 +51,7 @@ class Dispatch(Shown):
     suppliers: pd.DataFrame
     """A row per supplier or warehouse: supplier, used, capacity. NaN stands for no limit."""
     cost: dict[str, float]
-    """Under "transport" and "ordering", and "delivery" if the scenario has any such cost."""
+    """Under "transport" and "ordering", and "delivery" and "purchase" if the scenario has any such cost."""
     warnings: list[str]
     deliveries: pd.DataFrame = field(default_factory=pd.DataFrame)
     """A row per trip with a delivery cost or a vehicle capacity: supplier, retailer, load, vehicles, fullness, cost."""
@@ -99,14 +100,17 @@ def dispatch_today(plan: Plan, period: int, position: Position | None) -> Dispat
         figures["claimed"] = np.where(points.is_retail, np.nan, _clean(claimed))
     capacity = np.where(np.isinf(scenario.sources.capacity[t]), np.nan, scenario.sources.capacity[t])
     used = _clean(scenario.source_load(flow[None])[0])
-    deliveries = _deliveries(scenario, t, flow)
-    cost = {"transport": float(flow @ lanes.cost[t]), "ordering": float(points.order_cost[t] @ (ordered > 0))}
+    price = lanes.price_of(t, flow)
+    deliveries = _deliveries(scenario, t, flow, price)
+    cost = {"transport": float(flow @ lanes.transport[t]), "ordering": float(points.order_cost[t] @ (ordered > 0))}
+    cost |= {"delivery": float(deliveries["cost"].sum())} if len(scenario.routes) else {}
+    cost |= {"purchase": float(flow @ price)} if scenario.has_prices else {}
     return Dispatch(
         t + 1,
-        _shipments(scenario, t, flow),
+        _shipments(scenario, t, flow, price),
         point_table(scenario, **figures),
         pd.DataFrame({"supplier": scenario.sources.names, "used": used, "capacity": capacity}),
-        cost | ({"delivery": float(deliveries["cost"].sum())} if len(scenario.routes) else {}),
+        cost,
         warnings + _cautions(plan, t, flow, unfilled),
         deliveries,
         scenario.calendar.first_day(t) if scenario.calendar else None,
@@ -165,16 +169,19 @@ def _counted(plan: Plan, t: int, position: Position) -> tuple[Floats, list[str]]
     return position.on_hand + position.due.sum(axis=0) + position.undated - late, warnings
 
 
-def _shipments(scenario: Scenario, t: int, flow: Floats) -> pd.DataFrame:
+def _shipments(scenario: Scenario, t: int, flow: Floats, price: Floats) -> pd.DataFrame:
     lanes, pack = scenario.lanes, scenario.points.pack_size[scenario.lanes.point]
     first, last = t + lanes.shortest_lead, t + lanes.longest_lead
-    columns: dict[str, Any] = {"quantity": flow, "cost": _clean(flow * lanes.cost[t])}
+    columns: dict[str, Any] = {"quantity": flow, "cost": _clean(flow * lanes.transport[t])}
     columns |= {"earliest_arrival": first + 1, "latest_arrival": last + 1}
     if pack.any():
         columns |= {"packs": np.rint(ratio(flow, pack, np.nan)), "pack_size": np.where(pack > 0, pack, np.nan)}
     if calendar := scenario.calendar:
         columns |= {"date": _days(calendar, np.full(len(flow), t)), "arrival": _days(calendar, first)}
         columns |= {"arrival_by": _days(calendar, last)} if (last > first).any() else {}
+    if scenario.has_prices:
+        price = np.where(lanes.price.any(axis=0), price, np.nan)
+        columns |= {"price": price, "value": _clean(flow * price)}
     table = lane_table(scenario, flow > 0, **{name: values[None] for name, values in columns.items()})
     return table[table["period"] == t + 1].reset_index(drop=True)
 
@@ -183,12 +190,14 @@ def _days(calendar: Calendar, periods: Ints) -> Any:
     return calendar.first_days(periods).astype(object)
 
 
-def _deliveries(scenario: Scenario, t: int, flow: Floats) -> pd.DataFrame:
+def _deliveries(scenario: Scenario, t: int, flow: Floats, price: Floats) -> pd.DataFrame:
     routes, load = scenario.routes, _clean(scenario.route_load(flow[None])[0])
     full = load / routes.vehicle_capacity
     vehicles = np.maximum(np.ceil(full - ROUNDING), 1).astype(int)
     fullness = np.where(np.isinf(routes.vehicle_capacity), np.nan, _clean(full / vehicles))
-    columns = {"load": load, "vehicles": vehicles, "fullness": fullness, "cost": vehicles * routes.delivery_cost[t]}
+    value = sum_by((flow * price)[None], scenario.lanes.route, len(routes))[0]
+    cost = np.where(value >= routes.free_delivery_from * (1 - ROUNDING), 0.0, vehicles * routes.delivery_cost[t])
+    columns = {"load": load, "vehicles": vehicles, "fullness": fullness, "cost": cost}
     table = route_table(scenario, load > 0, **{name: values[None] for name, values in columns.items()})
     return table[table["period"] == t + 1].drop(columns="period").reset_index(drop=True)
 

@@ -9,6 +9,7 @@ NEGLIGIBLE = 1e-9
 """An amount under this is what arithmetic left of 0."""
 
 _LONGEST_CURRENCY = 40
+_MOST_DECIMALS = 6
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -43,6 +44,14 @@ def money(value: float | None, currency: str | None = None) -> str:
 def quantity(value: float | None) -> str:
     """Like `amount`, but a whole number has no decimals."""
     return amount(value).removesuffix(".00")
+
+
+def in_full(value: float | None, decimals: int = 2) -> str:
+    """A price or a quantity with every decimal that it has, and with at least so many."""
+    if value is None or value != value:
+        return "-"
+    whole, part = f"{value:,.{_MOST_DECIMALS}f}".split(".")
+    return f"{whole}.{part.rstrip('0').ljust(decimals, '0')}".removesuffix(".")
 
 
 def percent(share: float | None, decimals: int = 2) -> str:

@@ -89,15 +89,44 @@ class ReplayColumns:
 
     @cached_property
     def retailers(self) -> Columns:
-        return point_columns(self.plan.scenario, self.plan.scenario.points.tiers[0], **self._pool(0))
+        scenario = self.plan.scenario
+        return point_columns(
+            scenario, scenario.points.tiers[0], **self._pool(0), **self._priced(stock_value=self.stock_value)
+        )
+
+    def _priced(self, **columns: Floats) -> Columns:
+        """Columns of money, which a scenario without prices does not get."""
+        return columns if self.plan.scenario.has_prices else {}
+
+    @cached_property
+    def _cell_value(self) -> Floats:
+        return np.asarray(self.count.cells[:, 3] / self.count.replications * self.plan.scenario.points.value)
+
+    @cached_property
+    def stock_value(self) -> Floats:
+        """Per stock point, what its end stock is worth on average, from the first period that an order can reach."""
+        scenario = self.plan.scenario
+        reached = np.arange(scenario.periods)[:, None] >= np.minimum(scenario.first_arrival, scenario.periods - 1)
+        counted = self.known & reached
+        return ratio((self._cell_value * counted).sum(axis=0), counted.sum(axis=0).astype(float))
+
+    def _filled(self, overall: bool) -> Columns:
+        achieved = self.pooled["fill_rate"] if overall else self._pool(0)["fill_rate"]
+        reach = special.ndtri(UPPER_END) * self.count.fill_rate(overall=overall)[1] if self.path is None else 0.0
+        return {"achieved": achieved, "low": np.maximum(achieved - reach, 0), "high": np.minimum(achieved + reach, 1)}
 
     @cached_property
     def fill_rates(self) -> Columns:
-        target, achieved = self.plan.scenario.points.fill_rate, self._pool(0)["fill_rate"]
-        reach = special.ndtri(UPPER_END) * self.count.fill_rate()[1] if self.path is None else 0.0
-        low, high = np.maximum(achieved - reach, 0), np.minimum(achieved + reach, 1)
-        figures = {"achieved": achieved, "low": low, "high": high, "verdict": self.judgement.fill_rates}
+        target = self.plan.scenario.points.fill_rate
+        figures = self._filled(overall=False) | {"verdict": self.judgement.fill_rates}
         return take(point_columns(self.plan.scenario, target=target, **figures), target > 0)
+
+    @cached_property
+    def overall_fill_rate(self) -> Columns:
+        """A single row, or none without such a target."""
+        target = np.array([self.plan.scenario.overall_fill_rate])
+        verdict = np.array([self.judgement.overall_fill_rate], dtype=object)
+        return take({"target": target, **self._filled(overall=True), "verdict": verdict}, target > 0)
 
     @cached_property
     def joint_service(self) -> Columns:
@@ -111,7 +140,8 @@ class ReplayColumns:
 
     @cached_property
     def shipments(self) -> Columns:
-        return lane_columns(self.plan.scenario, self.flow.sum(axis=0) > 0, quantity=self.flow)
+        paid = self._priced(value=self.count.paid / self.count.replications)
+        return lane_columns(self.plan.scenario, self.flow.sum(axis=0) > 0, quantity=self.flow, **paid)
 
     @cached_property
     def utilisation(self) -> Columns:
@@ -130,6 +160,7 @@ class ReplayColumns:
             mean_end_stock=on_hand / runs,
             runs_short=1 - successes / runs,
             fill_rate=1 - ratio(short, demand),
+            **self._priced(stock_value=self._cell_value),
         )
         return {"warehouse" if name == "retailer" else name: values for name, values in table.items()}
 

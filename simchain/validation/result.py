@@ -54,7 +54,7 @@ class Replay(Charted):
     seed: int
     tolerance: float
     cost: dict[str, Estimate]
-    """Under "total", "transport", "holding", "shortage" and "ordering"; and any "delivery" and "fixed"."""
+    """Under "total", "transport", "holding", "shortage" and "ordering"; and any "delivery", "fixed" and "purchase"."""
     _columns: ReplayColumns
     _path_notes: tuple[str, ...] = ()
 
@@ -106,7 +106,7 @@ class Replay(Charted):
 
     @cached_property
     def retailers(self) -> "pd.DataFrame":
-        """The figures of `pooled`, a row per retailer's stock point."""
+        """The figures of `pooled`, a row per retailer's stock point; with prices, its `stock_value` too."""
         return frame(self._columns.retailers)
 
     @cached_property
@@ -115,13 +115,26 @@ class Replay(Charted):
         return frame(self._columns.fill_rates)
 
     @cached_property
+    def overall_fill_rate(self) -> dict[str, Any] | None:
+        """Of all retailers together: target, achieved, low, high, verdict. None without such a target."""
+        return next(iter(records(self._columns.overall_fill_rate)), None)
+
+    @property
+    def stock_value(self) -> float | None:
+        """What the stock at a period's end is worth on average, in warehouses too. None without prices."""
+        return float(self._columns.stock_value.sum()) if self.plan.scenario.has_prices else None
+
+    @cached_property
     def joint_service(self) -> "pd.DataFrame":
         """A row per period with a joint target: period, target, achieved, low, high, verdict."""
         return frame(self._columns.joint_service)
 
     @cached_property
     def shipments(self) -> "pd.DataFrame":
-        """A row per lane that carried anything, and period: supplier, retailer, period, quantity (the mean)."""
+        """A row per lane that carried anything, and period: supplier, retailer, period, quantity (the mean).
+
+        With prices, `value` is the mean that was paid for it.
+        """
         return frame(self._columns.shipments)
 
     @cached_property
@@ -131,7 +144,7 @@ class Replay(Charted):
 
     @cached_property
     def warehouses(self) -> "pd.DataFrame":
-        """A row per warehouse's cell: warehouse, period, mean_end_stock, runs_short, fill_rate.
+        """A row per warehouse's cell: warehouse, period, mean_end_stock, runs_short, fill_rate, and any stock_value.
 
         It runs short when its customers' orders, by their shares, come to more than its stock.
         """
@@ -192,6 +205,7 @@ class Replay(Charted):
             "service": self.service,
             "service_by_retailer": self.retailers,
             "fill_rates": self.fill_rates,
+            "overall_fill_rate": frame(self._columns.overall_fill_rate),
             "joint_service": self.joint_service,
             "utilisation": self.utilisation,
             "warehouse_stock": self.warehouses,
@@ -203,6 +217,7 @@ class Replay(Charted):
 
     def to_dict(self) -> dict[str, Any]:
         """What `simchain replay --json` prints."""
+        optional = {"overall_fill_rate": self.overall_fill_rate, "stock_value": self.stock_value}
         return {
             "verdict": self.verdict,
             "replications": self.replications,
@@ -213,6 +228,7 @@ class Replay(Charted):
             "expected_cost": self.plan.estimate("expected_cost"),
             "floor": self.plan.estimate("floor"),
             "pooled": self.pooled,
+            **{key: value for key, value in optional.items() if value is not None},
             **{name: records(getattr(self._columns, name)) for name in _JSON_TABLES},
             "warnings": self.warnings,
         }

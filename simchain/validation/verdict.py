@@ -70,15 +70,18 @@ class _Look:
         missed = _at_least(trials - successes, trials, 1 - target) <= self._missed_risk
         return np.where(met, MET, np.where(missed, MISSED, INCONCLUSIVE)).astype(object)
 
-    def of_fill_rates(self, count: Count, horizon_demand: Floats, target: Floats) -> Verdicts:
+    def of_fill_rates(
+        self, count: Count, horizon_demand: Floats, target: Floats | float, overall: bool = False
+    ) -> Verdicts:
         """Judge fill rates by the normal approximation, guarded against shortages too rare to have been seen.
 
         A path on which nothing is served can be expected -ln(risk) times and still, at this test's risk, not turn up.
         The guard adds a third of that as one imagined path; the spread that it brings makes up the rest.
+        If `overall`, there is one fill rate, of all stock points together.
         """
-        padded, error = count.fill_rate(padding=-np.log(self._met_risk) / 3 * horizon_demand)
+        padded, error = count.fill_rate(-np.log(self._met_risk) / 3 * horizon_demand, overall)
         met = (padded + special.ndtri(self._met_risk) * error >= target - self.tolerance) | (horizon_demand == 0)
-        missed = count.fill_rate()[0] - special.ndtri(self._missed_risk) * error < target
+        missed = count.fill_rate(overall=overall)[0] - special.ndtri(self._missed_risk) * error < target
         return np.where(met, MET, np.where(missed, MISSED, INCONCLUSIVE)).astype(object)
 
 
@@ -89,11 +92,12 @@ class Judgement:
     cells: Verdicts  # period, point
     fill_rates: Verdicts  # point
     joint: Verdicts  # period
+    overall_fill_rate: str = NONE
 
     @cached_property
     def counts(self) -> Counter[str]:
         """How many targets have each verdict."""
-        return Counter([*self.cells.flat, *self.fill_rates, *self.joint])
+        return Counter([*self.cells.flat, *self.fill_rates, *self.joint, self.overall_fill_rate])
 
     @property
     def targets(self) -> int:
@@ -109,13 +113,16 @@ def judge(scenario: Scenario, count: Count, tolerance: float, looks: int) -> Jud
     points, controllable, trials = scenario.points, scenario.controllable, count.replications
     has_fill = (points.fill_rate > 0) & controllable.any(axis=0)
     has_joint = (scenario.joint_service_level > 0) & controllable.any(axis=1)
-    look = _Look(tolerance, looks, int(scenario.targeted.sum() + has_fill.sum() + has_joint.sum()))
+    has_overall = scenario.overall_fill_rate > 0 and bool(controllable.any())
+    look = _Look(tolerance, looks, int(scenario.targeted.sum() + has_fill.sum() + has_joint.sum() + has_overall))
     horizon_demand = (scenario.demand.expected * controllable).sum(axis=0)
     cells = look.of_shares(count.cells[:, 0], trials, points.service_level)
+    overall = look.of_fill_rates(count, horizon_demand.sum(keepdims=True), scenario.overall_fill_rate, overall=True)
     return Judgement(
         np.where(scenario.targeted, cells, withhold(scenario).cells),
         np.where(has_fill, look.of_fill_rates(count, horizon_demand, points.fill_rate), NONE),
         np.where(has_joint, look.of_shares(count.joint, trials, scenario.joint_service_level), NONE),
+        overall[0] if has_overall else NONE,
     )
 
 

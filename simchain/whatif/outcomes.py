@@ -16,7 +16,7 @@ from simchain.validation.verdict import MET, MISSED, NONE, UNCONTROLLABLE
 Row = dict[str, Any]
 """Flat, and in plain JSON types."""
 
-SERVICE, FILL_RATE, JOINT = "service level", "fill rate", "joint service level"
+SERVICE, FILL_RATE, JOINT, OVERALL = "service level", "fill rate", "joint service level", "overall fill rate"
 _WORST_KEYS = ("kind", "retailer", "product", "period", "target", "achieved")
 
 
@@ -24,7 +24,8 @@ def _worst_target(replay: Replay) -> Row:
     """Of all kinds of target that the plan can affect, the one furthest under its goal. Empty if there is none."""
     columns = replay._columns
     candidates: list[Row] = []
-    for kind, table in ((SERVICE, columns.service), (FILL_RATE, columns.fill_rates), (JOINT, columns.joint_service)):
+    tables = columns.service, columns.fill_rates, columns.joint_service, columns.overall_fill_rate
+    for kind, table in zip((SERVICE, FILL_RATE, JOINT, OVERALL), tables, strict=True):
         applies = (table["verdict"] != UNCONTROLLABLE) & (table["target"] > 0) & ~np.isnan(table["achieved"])
         first = take(furthest_under(take(table, applies)), slice(1))
         candidates += [row | {"kind": kind} for row in records(first)]
@@ -37,6 +38,7 @@ class Outcome:
 
     figures: Row
     costs: Floats  # replication
+    holding_cost: float
 
     @classmethod
     def of(cls, replay: Replay) -> "Outcome":
@@ -50,7 +52,10 @@ class Outcome:
             "targets": judgement.targets,
             "targets_missed": judgement.counts[MISSED],
         }
-        return cls(figures | {f"worst_{key}": worst.get(key) for key in _WORST_KEYS}, replay.cost_samples)
+        if replay.stock_value is not None:
+            figures |= {"purchase": replay.cost["purchase"].mean, "stock_value": replay.stock_value}
+        figures |= {f"worst_{key}": worst.get(key) for key in _WORST_KEYS}
+        return cls(figures, replay.cost_samples, replay.cost["holding"].mean)
 
 
 def holds(row: Row) -> bool:

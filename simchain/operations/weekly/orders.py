@@ -149,6 +149,8 @@ def shipments_of(outlook: Outlook, today: Dispatch) -> pd.DataFrame:
         orders = orders.assign(packs=table["packs"], pack_size=table["pack_size"])
     if (last > first).any():
         orders = orders.assign(arrival_by=[when[period] for period in last])
+    if "price" in table:
+        orders = orders.assign(price=table["price"], value=table["value"])
     rank = {name: place for place, name in enumerate(outlook.scenario.sources.names)}
     return orders.sort_values("supplier", key=lambda names: names.map(rank), kind="stable", ignore_index=True)
 

@@ -22,7 +22,13 @@ from simchain.report.wording import orders as order_words
 from simchain.report.wording.dispatch import dispatch_title, shipment_columns
 from simchain.report.wording.fit import SERIES_FORMATS, spans
 from simchain.report.wording.plan import NO_ORDER, horizon_notice, ordering, standing
-from simchain.report.wording.replay import POOLED_FORMATS, cost_sentence, verdict_sentence
+from simchain.report.wording.replay import (
+    POOLED_FORMATS,
+    cost_sentence,
+    money_sentences,
+    overall_sentences,
+    verdict_sentence,
+)
 from simchain.report.wording.scenario import describe
 from simchain.report.wording.whatif import Findings, comparison_findings, stress_findings, sweep_findings
 from simchain.validation.result import Replay
@@ -108,8 +114,8 @@ def _replay(replay: Replay) -> Card:
     else:
         formats: Formats = {"period": str, "target": percent, "achieved": percent, "verdict": str}
         table = _top("The worst cells", replay.worst_cells(_MOST_ROWS), formats)
-    sentences = [verdict_sentence(replay), cost_sentence(replay), *_network(replay)]
-    sentences += _warnings(replay.warnings)
+    sentences = [verdict_sentence(replay), *overall_sentences(replay), cost_sentence(replay), *money_sentences(replay)]
+    sentences += [*_network(replay), *_warnings(replay.warnings)]
     return Card(f"Verdict: {replay.verdict}", sentences, table)
 
 

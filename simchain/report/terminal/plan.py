@@ -49,10 +49,15 @@ def plan_page(plan: Plan) -> Page:
 def _headline(plan: Plan) -> Page:
     summary, worst = plan.summary, plan.summary["worst_cell"]
     page: Page = [line(standing(plan, summary["expected_cost"]), "bold green" if summary["targets"] else "bold")]
+    if bought := summary.get("cost", {}).get("purchase"):
+        page.append(
+            line(f"Purchases are {amount(bought)} of that, and all else {amount(summary['expected_cost'] - bought)}.")
+        )
     if summary["gap"] is None:
         page.append(line(summary["floor_note"]))
     else:
-        gap = f"That is {percent(summary['gap'])} above the floor of {amount(summary['floor'])}"
+        subject = "The cost" if bought else "That"
+        gap = f"{subject} is {percent(summary['gap'])} above the floor of {amount(summary['floor'])}"
         if summary["floor_is_bound"]:
             page.append(line(f"{gap}, the proven optimum."))
         elif floor_averages_capacity(summary["floor_note"]):

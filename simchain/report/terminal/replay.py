@@ -27,11 +27,11 @@ _LARGE_FLOW = 10
 def replay_page(replay: Replay, currency: str | None = None) -> Page:
     page: Page = [line(f"Verdict: {replay.verdict}. {words.verdict_sentence(replay)}", _STYLES[replay.verdict])]
     page.append(line(_pooled(replay) if replay.is_backtest else words.cost_sentence(replay, currency)))
+    page += map(line, [*words.overall_sentences(replay), *words.money_sentences(replay, currency)])
     listings = [_retailers(replay)] if replay.is_backtest else _service(replay)
     listings += [_costs(replay), _shipments(replay), _utilisation(replay)]
-    listings += [
-        summed(replay, MOST_ROWS) for summed in (words.warehouse_totals, words.delivery_totals, words.site_totals)
-    ]
+    totals = words.purchase_totals, words.warehouse_totals, words.delivery_totals, words.site_totals
+    listings += [summed(replay, MOST_ROWS) for summed in totals]
     return page + [part for listing in listings if listing.rows for part in table(*listing)]
 
 
@@ -62,6 +62,7 @@ def _service(replay: Replay) -> list[Listing]:
     listings = [Listing.of(title, cells, {"period": str, **_JUDGED, "fill_rate": percent, "verdict": str})]
     for title, targets, labels in (
         ("Fill rate over the horizon", columns.fill_rates, {}),
+        ("Overall fill rate", columns.overall_fill_rate, {}),
         ("All retailers in stock at once", columns.joint_service, {"period": str}),
     ):
         if length(targets) > MOST_ROWS:

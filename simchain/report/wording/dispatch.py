@@ -4,7 +4,7 @@ import pandas as pd
 
 from simchain.operations.dispatching import Dispatch
 from simchain.report.listing import Formats
-from simchain.report.text import amount, quantity, whole_percent
+from simchain.report.text import amount, in_full, quantity, whole_percent
 
 DELIVERY_FORMATS: Formats = {"load": quantity, "vehicles": str, "fullness": whole_percent, "cost": amount}
 
@@ -25,4 +25,12 @@ def shipment_columns(shipments: pd.DataFrame) -> tuple[pd.DataFrame, Formats]:
         sizes = zip(shipments["packs"], shipments["pack_size"], strict=True)
         words["packs"] = [f"{packs:,.0f} x {quantity(size)}" if size > 0 else "-" for packs, size in sizes]
         formats = {"quantity": quantity, "packs": str}
-    return shipments.assign(**words), formats | {"cost": amount, when: str}
+    return shipments.assign(**words), with_prices(formats | {"cost": amount, when: str}, shipments)
+
+
+def with_prices(formats: Formats, shipments: pd.DataFrame) -> Formats:
+    """Where goods have prices, those and the values come last. Transport is then shown only if there is any."""
+    if "price" not in shipments:
+        return formats
+    kept = {name: write for name, write in formats.items() if name != "cost" or shipments["cost"].any()}
+    return kept | {"price": in_full, "value": amount}

@@ -21,6 +21,7 @@ from simchain.operations.weekly.spending import PARTS
 from simchain.operations.weekly.trips import FILLS, RIDES, SETS_OFF
 from simchain.report.listing import Formats, point_names
 from simchain.report.text import amount, money, quantity, whole_percent
+from simchain.report.wording.dispatch import with_prices
 
 WHOLE_RUN = "Check these first"
 _SUBJECTS = {ODD_TOTAL: "Sales", STALE_COUNT: "Stock count", UNMATCHED: "Open orders"}
@@ -96,7 +97,7 @@ def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, Formats]:
         totals.loc[len(totals)] = ["Total", *(totals[name].sum() for name in totals.columns[1:])]
     use = result.suppliers.set_index("supplier").reindex(result.orders["supplier"].unique()).reset_index()
     totals["capacity_used"] = use["used"] / use["capacity"]
-    parts = [part for part in PARTS if totals[part].any()]
+    parts = [part for part in PARTS if part in totals and totals[part].any()]
     costs = ["cost"] if parts == ["transport"] else [*parts, "cost"]
     formats: Formats = {"lines": str, "units": quantity, **dict.fromkeys(costs, amount)}
     return totals, formats | ({"capacity_used": whole_percent} if use["capacity"].count() else {})
@@ -104,4 +105,4 @@ def by_supplier(result: OrderTables) -> tuple[pd.DataFrame, Formats]:
 
 def order_formats(orders: pd.DataFrame) -> Formats:
     formats: Formats = {"quantity": quantity, "packs": quantity, "arrival": str, "arrival_by": str, "cost": amount}
-    return {name: write for name, write in formats.items() if name in orders}
+    return with_prices({name: write for name, write in formats.items() if name in orders}, orders)

@@ -5,7 +5,7 @@ import numpy as np
 from simchain._errors import counted
 from simchain.model.tables import Columns, length, take
 from simchain.report.listing import NAME_COLUMNS, Formats, Listing
-from simchain.report.text import amount, money, percent, points, rough_percent, whole_percent
+from simchain.report.text import amount, as_percent, money, percent, points, rough_percent, whole_percent
 from simchain.report.wording.scenario import why_nothing_to_judge
 from simchain.validation.result import Replay
 from simchain.validation.verdict import INCONCLUSIVE, MET, MISSED, NONE
@@ -38,6 +38,32 @@ def cost_sentence(replay: Replay, currency: str | None = None) -> str:
     total = replay.cost["total"]
     spread = f"95% interval {amount(total.low)} to {amount(total.high)}" if replay.replications > 1 else "one path"
     return f"Cost: {money(total.mean, currency)} ({spread})."
+
+
+def money_sentences(replay: Replay, currency: str | None = None) -> list[str]:
+    """Where goods have prices, what is bought and what lies in stock."""
+    if replay.stock_value is None:
+        return []
+    bought, held = money(replay.cost["purchase"].mean, currency), money(replay.stock_value, currency)
+    return [f"Purchases come to {bought}, and the stock at a period's end is worth {held} on average."]
+
+
+def overall_sentences(replay: Replay) -> list[str]:
+    if (row := replay.overall_fill_rate) is None or row["achieved"] is None:
+        return []
+    verdict = "" if row["verdict"] == NONE else f": {row['verdict']}"
+    achieved, target = percent(row["achieved"]), as_percent(row["target"])
+    return [f"The overall fill rate is {achieved}, against a target of {target}{verdict}."]
+
+
+def purchase_totals(replay: Replay, most: int) -> Listing:
+    """A row per source that is paid for goods; none without prices."""
+    table = replay._columns.shipments
+    value = table.get("value", np.zeros(length(table)))
+    names, source = np.unique(table["supplier"][value > 0], return_inverse=True)
+    units, paid = (np.bincount(source, each[value > 0], len(names)) for each in (table["quantity"], value))
+    totals = {"supplier": names, "units": units, "value": paid}
+    return _top("Purchases over the horizon", totals, {"units": amount, "value": amount}, "value", most)
 
 
 def least_in_stock(replay: Replay, most: int) -> Columns:
@@ -75,6 +101,7 @@ def warehouse_totals(replay: Replay, most: int) -> Listing:
     names, figures = unfolded(replay, replay._columns.warehouses)
     stock, short = figures["mean_end_stock"], figures["runs_short"]
     stocks = {"mean_stock": stock.mean(axis=1), "peak_stock": stock.max(axis=1)}
+    stocks |= {"stock_value": figures["stock_value"].mean(axis=1)} if "stock_value" in figures else {}
     shares = {"runs_short": short.mean(axis=1), "in_its_worst_period": short.max(axis=1)}
     table = take(names | stocks | shares, ~np.isin(names["warehouse"], replay.plan.closed))
     formats: Formats = {**dict.fromkeys(stocks, amount), **dict.fromkeys(shares, rough_percent)}

@@ -7,7 +7,7 @@ from simchain.report.listing import Listing
 from simchain.report.text import NEGLIGIBLE, amount, percent, points
 from simchain.validation.verdict import MET, MISSED
 from simchain.whatif.comparing import Comparison
-from simchain.whatif.outcomes import Row, holds
+from simchain.whatif.outcomes import OVERALL, Row, holds
 from simchain.whatif.stressing import Stress
 from simchain.whatif.survival import MOST_RISE
 from simchain.whatif.sweeping import Sweep, point_label
@@ -41,8 +41,20 @@ def worst_target(row: Row) -> list[str]:
     if row["worst_kind"] is None:
         return ["-", "-"]
     name = " / ".join(row[key] for key in ("worst_retailer", "worst_product") if row[key] is not None) or "all at once"
+    name = "the whole range" if row["worst_kind"] == OVERALL else name
     when = "fill rate" if row["worst_period"] is None else f"period {row['worst_period']}"
     return [f"{percent(row['worst_achieved'], 1)} vs {row['worst_target'] * 100:.6g}%", f"{name}, {when}"]
+
+
+def _with_money(listing: Listing, rows: list[Row]) -> Listing:
+    """Where goods have prices, each row's purchases and the worth of its stock come last."""
+    if not any("stock_value" in row for row in rows):
+        return listing
+    body = [
+        [*cells, amount(row.get("purchase")), amount(row.get("stock_value"))]
+        for cells, row in zip(listing.rows, rows, strict=True)
+    ]
+    return listing._replace(headers=[*listing.headers, "purchases", "stock value"], rows=body)
 
 
 def _run_notes(names: list[str], rows: list[Row], replications: int, interrupted: bool) -> list[str]:
@@ -82,7 +94,7 @@ def sweep_findings(sweep: Sweep) -> Findings:
         headline += f" No plan was found at {where}." if feasible else ""
         notes.append("Where no plan was found, service is that of the best effort; simchain optimize says why.")
     headers = ["point", "cost", "difference", "in stock", "worst target", "where", "verdict"]
-    return Findings(headline, [Listing("The frontier", headers, body)], notes)
+    return Findings(headline, [_with_money(Listing("The frontier", headers, body), rows)], notes)
 
 
 def _rise(rise: float | None) -> str:
@@ -104,7 +116,7 @@ def stress_findings(stress: Stress) -> Findings:
         for row in (baseline, *cases)
     ]
     headers = ["case", "demand served", "in stock", "targets missed", "worst target", "where", "cost"]
-    listings, sentences = [Listing("What hurts most", headers, body)], []
+    listings, sentences = [_with_money(Listing("What hurts most", headers, body), [baseline, *cases])], []
     if cases and baseline["fill_rate"] is not None:
         before, after = percent(baseline["fill_rate"], 1), percent(cases[0]["fill_rate"], 1)
         if cases[0]["fill_rate"] < baseline["fill_rate"] and after != before:
@@ -176,4 +188,4 @@ def comparison_findings(comparison: Comparison, timed: bool = True) -> Findings:
     notes = _run_notes([row["name"] for row in rows], rows, comparison.paired_replications, comparison.interrupted)
     notes += [f"Left out {name}: {reason.removesuffix('.')}." for name, reason in comparison.left_out.items()]
     headers = ["plan", "cost", "difference", "worst target", "where", "verdict", *(["seconds"] if timed else [])]
-    return Findings(headline, [Listing("The plans", headers, body)], notes)
+    return Findings(headline, [_with_money(Listing("The plans", headers, body), rows)], notes)

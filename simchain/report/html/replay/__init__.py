@@ -54,6 +54,8 @@ def write_replay_report(result: Replay, path: StrPath, options: Mapping[str, Any
         under_but_met=_under_but_met(result),
         misses=result.verdict == MISSED or record.infeasible,
         verdict_sentence=words.verdict_sentence(result),
+        overall_sentences=words.overall_sentences(result),
+        purchase_table=words.purchase_totals(result, MOST_ROWS),
         worst_miss=_worst_miss(result),
         targets=[as_percent(target) for target in targets[targets > 0]],
         unit="stock point" if scenario.points.have_products else "retailer",
@@ -117,6 +119,7 @@ def _service_tables(replay: Replay) -> list[Listing]:
         first = _worst_first("The worst cells", worst, period | judged, replay.pooled["cells"])
     fill, joint = columns.fill_rates, columns.joint_service
     tables = [
+        _worst_first("Overall fill rate", columns.overall_fill_rate, judged, 1),
         first,
         _worst_first("Fill rate over the horizon, worst first", fill, judged, length(fill)),
         _worst_first("All retailers in stock at once, worst first", joint, period | judged, length(joint)),
