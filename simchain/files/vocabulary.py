@@ -33,7 +33,15 @@ COLUMNS = vocabulary(
     fixed_cost="site_cost opening_cost",
     closed="is_closed",
     capacity_use="capacity_usage capacity_used",
-    cost="unit_cost transport_cost transportation_cost shipping_cost freight_cost lane_cost freight rate price",
+    cost="unit_cost transport_cost transportation_cost shipping_cost freight_cost lane_cost freight rate",
+    price="purchase_price",
+    price_breaks="quantity_breaks price_tiers",
+    code="",
+    description="",
+    address="delivery_address",
+    lead_time_days="lead_time_in_days lead_days lt_days transit_days",
+    minimum_value="min_value minimum_order_value min_order_value mov",
+    free_delivery_from="free_freight_from free_shipping_from free_freight free_freight_threshold carriage_paid_from",
     lead_time="lt lead transit_time transit lead_time_periods",
     delivery_cost="cost_per_delivery cost_per_vehicle cost_per_truck vehicle_cost truck_cost",
     vehicle_capacity="truck_capacity vehicle_size truck_size",
@@ -83,6 +91,9 @@ COLUMNS = vocabulary(
     period_unit="time_unit unit",
     after_horizon="",
     joint_service_level="joint_service",
+    holding_rate="carrying_rate holding_cost_rate",
+    budget="",
+    overall_fill_rate="",
 )
 
 _SCENARIO_TABLES = vocabulary(

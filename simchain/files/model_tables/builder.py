@@ -153,6 +153,9 @@ class DocumentBuilder:
         try:
             model = make(document)
         except InputError as error:
+            if error.source:  # It is about another file, which went into the document.
+                self.source.finish()
+                raise
             noted = {problem.place for problem in self.source.problems.values()}
             for problem in error.problems:
                 place, subject = self._locate(problem.place) if isinstance(problem.place, tuple) else ("", "")

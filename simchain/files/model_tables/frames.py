@@ -26,6 +26,7 @@ _RETAILER_KEYS = tuple(
     key for key in dict.fromkeys(_FIRST_KEYS + RETAILER_KEYS) if key not in (*_DEMAND_KEYS, "samples")
 )
 """The columns of the retailers table, in their order."""
+_LEAD_TIMES = ("lead_time", "lead_time_days")
 _LABELS = ("supplier", "warehouse", "retailer", "product", "period")
 
 _Entry = dict[str, Any]
@@ -72,7 +73,9 @@ def _lanes(lanes: dict[str, Any]) -> Iterator[_Entry]:
         for retailer, value in table.items():
             lane = {"supplier": supplier, "retailer": retailer} | as_table(value)
             if "products" in lane:
-                yield from (lane | {"product": product} | as_table(own) for product, own in lane["products"].items())
+                for product, own in lane["products"].items():
+                    overridden = _LEAD_TIMES if as_table(own).keys() & _LEAD_TIMES else ()
+                    yield {k: v for k, v in lane.items() if k not in overridden} | {"product": product} | as_table(own)
             else:
                 yield lane
 

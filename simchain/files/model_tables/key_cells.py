@@ -23,15 +23,15 @@ FAULTY = math.nan
 
 SERIES_KEYS = frozenset(
     {"capacity", "mean", "sd", "holding_cost", "shortage_cost", "order_cost", "service_level", "joint_service_level"}
-    | {"cost", "delivery_cost", "order_up_to", "share", "quantity"}
+    | {"cost", "price", "budget", "delivery_cost", "order_up_to", "share", "quantity"}
     | {"reorder_point", "order_quantity", "order_cap", "rationing_weight", *JOINT_SERIES}
 )
 """The keys that may differ from period to period."""
 
 _LIST_KEYS = ("on_order", "samples")
 _ODDS_KEYS = ("lead_time", "outage_duration")
-_RATE_KEYS = ("cost", "holding_cost", "shortage_cost", "capacity_use")
-_TARGET_KEYS = ("service_level", "joint_service_level", "fill_rate")
+_RATE_KEYS = ("cost", "price", "price_breaks", "holding_rate", "holding_cost", "shortage_cost", "capacity_use")
+_TARGET_KEYS = ("service_level", "joint_service_level", "fill_rate", "overall_fill_rate", "holding_rate")
 _LIMIT_KEYS = ("capacity", "vehicle_capacity", "order_cap")
 _WORDS = {
     "capacity": {"unlimited": UNLIMITED, "nolimit": UNLIMITED},
@@ -48,11 +48,16 @@ _WORDS = {
     "distribution": {law: law for law in ("normal", "gamma", "lognormal", "poisson", "empirical")}
     | {"negativebinomial": "negative-binomial", "gaussian": "normal"},
 }
-_TEXT_KEYS = ("name", "shortage", "period_unit", "distribution", "rationing", "after_horizon")
+_TEXT_KEYS = (
+    *("name", "shortage", "period_unit", "distribution", "rationing", "after_horizon"),
+    *("code", "description", "address"),
+)
 _FLAG_KEYS = ("single_source", "closed")
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAYS_THROUGH = re.compile(r"(?i)\.? *(?:[-\u2010-\u2015\u2212~\u2026]|\.\.+| to | through ) *")
 _DAYS_APART = re.compile(r"(?i)[\s.,;/|&+()\[\]\"']|\band\b")
+_BREAK = re.compile(r'"?(\d[^=:@"+]{0,30}?)"? *\+? *[=:@] *([^=:@]+)')
+_BREAKS_APART = re.compile(r"[;|\n]|, ")
 
 _Builder = Callable[[Iterator[float]], Any]
 
@@ -63,7 +68,9 @@ def write_value(value: Any) -> Any:
         return str(value).lower()
     if isinstance(value, list):
         return "; ".join(map(_unmistakable, value)) if len(value) != 1 else value[0]
-    return "; ".join(f"{count}={chance}" for count, chance in value.items()) if isinstance(value, dict) else value
+    if isinstance(value, dict):
+        return "; ".join(f"{_unmistakable(key)}={_unmistakable(number)}" for key, number in value.items())
+    return value
 
 
 def _unmistakable(number: float | str) -> str:
@@ -148,7 +155,21 @@ def _plan(table: Table, key: str, cell: Cell) -> tuple[list[Cell], _Builder]:
         return _constant(_weekdays(text))
     if key in _TEXT_KEYS:
         return _constant(text)
-    return _plan_numbers(table, key, cell, text)
+    return _plan_breaks(text) if key == "price_breaks" else _plan_numbers(table, key, cell, text)
+
+
+def _plan_breaks(text: str) -> tuple[list[Cell], _Builder]:
+    """Of "400: 4.0; 800: 3.7", or "400+ @ 4.0, 800+ @ 3.7"."""
+    pairs = [_BREAK.fullmatch(item.strip()) for item in _BREAKS_APART.split(text.strip("{} ;"))]
+    pieces: list[Cell] = [piece for pair in pairs if pair for piece in pair.groups()]
+    if len(set(pieces[::2])) < len(pairs):
+        raise ValueError(f"{show(text)} is not valid; give each quantity once with its price, as in 400: 4.0; 800: 3.7")
+
+    def build(numbers: Iterator[float]) -> Any:
+        breaks = {str(next(numbers)): next(numbers) for _ in pairs}
+        return FAULTY if str(FAULTY) in breaks else breaks
+
+    return pieces, build
 
 
 def _plan_numbers(table: Table, key: str, cell: Cell, text: str) -> tuple[list[Cell], _Builder]:

@@ -132,7 +132,7 @@ def _names_across(table: Table, shape: Shape, known: Known) -> tuple[str | None,
     """For a matrix: whether retailers or suppliers run across, and their columns."""
     titled = match(table.titles, shape.vocabulary)
     roles = [role for role in ("retailer", "supplier") if role in shape.labels and role in known]
-    if not roles or (all(role in titled for role in roles) and shape.keys[0] in titled):
+    if not roles or (all(role in titled for role in roles) and titled.keys() & {shape.keys[0], "price"}):
         return None, []
     if len(roles) == 1 and ("period" not in titled or roles[0] in titled):
         return None, []

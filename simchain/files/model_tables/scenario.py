@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from typing import Any
 
-from simchain._errors import KeyPath, show, suggest
+from simchain._errors import KeyPath, show, some, suggest
 from simchain.files.model_tables.builder import DocumentBuilder
 from simchain.files.model_tables.key_cells import read_values
 from simchain.files.model_tables.layouts import Entry, Fact, Known, Names, Shape, read_entries
@@ -34,7 +34,7 @@ SHAPES = {
     "demand": Shape(_POINT, RETAILER_KEYS),
     "samples": Shape(_POINT, ("samples",)),
     "warehouses": Shape(("warehouse", "product"), (*SUPPLIER_KEYS, *STOCK_KEYS, *SITE_KEYS)),
-    "lanes": Shape(("supplier", *_POINT), (*LANE_KEYS, *ROUTE_KEYS)),
+    "lanes": Shape(("supplier", *_POINT), (*LANE_KEYS, *ROUTE_KEYS, *PRODUCT_KEYS)),
 }
 _POINT_TABLES = ("retailers", "demand", "samples")
 
@@ -54,11 +54,17 @@ def read_table(book: Book, role: str, shape: Shape, known: Known) -> tuple[Table
     return table, entries
 
 
-def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None = None) -> Scenario:
-    """With `complete`, the tables may leave out demand and periods, and it makes the scenario from what they hold."""
-    if "warehouses" in book and not _has_middle_tier(book):
+def read_scenario_tables(
+    book: Book, complete: Callable[[Any], Scenario] | None = None, has_items: bool = False
+) -> Scenario:
+    """With `complete`, the tables may leave out demand and periods, and it makes the scenario from what they hold.
+
+    If it `has_items` to add, they may leave out anything but the settings.
+    """
+    if "warehouses" in book and not has_items and not _has_middle_tier(book):
         book.assign(TWO_TIER_TABLES)
-    for role in ("suppliers", "demand" if "retailers" not in book else "retailers", "lanes"):
+    needed = ("suppliers", "demand" if "retailers" not in book else "retailers", "lanes")
+    for role in ("settings",) if has_items and not all(role in book for role in needed) else needed:
         book.require(role, "`simchain init` writes a template")
     book.source.finish()
     builder = DocumentBuilder(book.source)
@@ -69,8 +75,9 @@ def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None 
     entries: dict[str, Entries] = {role: {} for role in SHAPES}
     for role, shape in SHAPES.items():
         if role in book:
-            tables[role], entries[role] = read_table(book, role, shape, {} if role == "warehouses" else known)
-            if not len(tables[role]) and role not in ("products", "samples", "warehouses"):
+            names = {} if role == "warehouses" or has_items else known
+            tables[role], entries[role] = read_table(book, role, shape, names)
+            if not len(tables[role]) and role not in ("products", "samples", "warehouses") and not has_items:
                 tables[role].fail("has no rows under its header; fill it in")
             _check_time_units(tables[role], document.get("period_unit"))
             if role in ("suppliers", "retailers", "demand"):
@@ -78,7 +85,8 @@ def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None 
             elif role == "warehouses":  # They are read just before the lanes, which may have them at either end.
                 between = [name for name, _ in entries[role]]
                 known = {end: dict.fromkeys([*names, *between]) for end, names in known.items()}
-    _require_columns(tables, () if complete else ("mean", "sd"))
+    if not has_items:
+        _require_columns(tables, () if complete else ("mean", "sd"), "holding_rate" in document)
     builder.set_calendar(document, (entry for table in entries.values() for entry in table.values()))
     if "periods" not in document and complete is None:
         warn(book.source.path, "no table has periods, so there is one; set periods under settings for more")
@@ -96,7 +104,7 @@ def read_scenario_tables(book: Book, complete: Callable[[Any], Scenario] | None 
         for (name, product), entry in entries["warehouses"].items():
             site = document["warehouses"].setdefault(name, {})
             _fill(builder, site, ("warehouses", name), product, entry, (*SUPPLIER_KEYS, *SITE_KEYS))
-    document["lanes"] = _lanes(builder, entries["lanes"], document["retailers"])
+    document["lanes"] = _lanes(builder, _without_packs(builder, entries["lanes"], document), document["retailers"])
     return builder.build(complete or Scenario.from_dict, document)
 
 
@@ -125,18 +133,19 @@ def _check_time_units(table: Table, period_unit: object) -> None:
                 table.warn(f"{show(table.titles[column])} is counted in periods, so each period must be a {unit[1]}")
             elif period_unit != unit[1]:
                 remedy = f"give it in {period_unit}s and change the heading"
+                remedy += ", or head it lead_time_days" * (key == "lead_time" and unit[1] == "day")
                 table.note(f"is in {unit[1]}s, but a period is a {period_unit}; {remedy}", -1, column)
 
 
-def _require_columns(tables: dict[str, Table], demand_keys: tuple[str, ...]) -> None:
+def _require_columns(tables: dict[str, Table], demand_keys: tuple[str, ...], has_rate: bool) -> None:
     """One message for a missing column, where the model would give one for each row."""
-    if "cost" not in tables["lanes"].keys:
+    if not tables["lanes"].keys & {"cost", "price"}:
         tables["lanes"].lacks("cost", "add it, or lay out a matrix with suppliers down and retailers across")
-    if "warehouses" in tables and len(tables["warehouses"]) and "holding_cost" not in tables["warehouses"].keys:
+    if not has_rate and len(tables.get("warehouses", ())) and "holding_cost" not in tables["warehouses"].keys:
         tables["warehouses"].lacks("holding_cost", "add it, with the cost of keeping one unit for one period")
     points = [tables[role] for role in _POINT_TABLES[:2] if role in tables]
     given = set().union(*(table.keys for table in points))
-    if "holding_cost" not in given:
+    if not has_rate and "holding_cost" not in given:
         points[0].lacks("holding_cost", "add it, with the cost of keeping one unit for one period")
     for key in demand_keys:
         if key not in given and "distribution" not in given:
@@ -206,6 +215,36 @@ def _retailers(builder: DocumentBuilder, entries: dict[str, Entries], is_network
     return retailers
 
 
+def _without_packs(builder: DocumentBuilder, lanes: Entries, document: dict[str, Any]) -> Entries:
+    """Put what the rows of lanes say of packs and products where it belongs, and return the rest."""
+    rest, sites = {}, {name: part for part in ("retailers", "warehouses") for name in document.get(part, ())}
+    was_declared = "products" in document
+    for (supplier, site, product), entry in lanes.items():
+        about, rest[supplier, site, product] = entry.split(PRODUCT_KEYS)
+        packs, about = about.split(STOCK_KEYS)
+        table = document[sites[site]][site] if site in sites else None
+        if packs.stated and table is not None:
+            is_own = not product or sites[site] == "warehouses" or product in table.get("products", ())
+            if is_own:
+                _fill(builder, table, (sites[site], site), product, packs, ())
+                packs = Entry(entry.origin)
+        for own in (packs, about):
+            if own.stated and product:
+                builder.fill(document.setdefault("products", {}).setdefault(product, {}), ("products", product), own)
+            elif own.stated:
+                own.origin.table.warn(f"ignored the {some(own.stated)} of {supplier} to {site}, which has no product")
+    if "products" in document and not was_declared:
+        stocked = [
+            product
+            for part in dict.fromkeys(sites.values())
+            for t in document[part].values()
+            for product in t.get("products", ())
+        ]
+        for product in filter(None, [*stocked, *(product for _, _, product in lanes)]):
+            document["products"].setdefault(product, {})
+    return rest
+
+
 def _lanes(builder: DocumentBuilder, entries: Entries, retailers: dict[str, Any]) -> dict[str, Any]:
     lanes: dict[str, dict[str, Any]] = {}
     for (supplier, retailer, product), entry in entries.items():
@@ -217,7 +256,10 @@ def _lanes(builder: DocumentBuilder, entries: Entries, retailers: dict[str, Any]
     sold = {product: None for table in retailers.values() for product in table.get("products", ())}
     for supplier, table in lanes.items():
         for retailer, lane in table.items():
-            if "products" in lane and "cost" in lane:  # A row without a product serves all that have none.
+            if "products" in lane and lane.keys() & {
+                "cost",
+                "price",
+            }:  # A row without a product serves all that have none.
                 stocked = retailers[retailer].get("products", ()) if retailer in retailers else sold
                 lane["products"] = {product: {} for product in stocked} | lane["products"]
             if list(lane) == ["cost"]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from simchain._errors import show
 from simchain.model.arrays import Floats, by_period, frozen
-from simchain.model.documents.checking import POSITIVE, TARGET, Checker, Entry, Range
+from simchain.model.documents.checking import LARGEST_NUMBER, POSITIVE, TARGET, Checker, Entry, Range
 from simchain.model.documents.keys import DAYS_PER_PERIOD
 from simchain.model.network import Breaks, Odds, Point
 
@@ -22,6 +22,7 @@ def read_limits(check: Checker, top: dict[str, Any], has_prices: bool) -> dict[s
     budget = check.series(top["budget"], ("budget",)) if "budget" in top else np.full(check.periods, np.inf)
     if "budget" in top and not has_prices:
         check.note(("budget",), f"{show(top['budget'])} limits purchases, but no lane has a price; add the prices")
+    budget = np.where(budget >= LARGEST_NUMBER, np.inf, budget)  # So a list says that a period has no limit.
     overall = (
         check.number(top["overall_fill_rate"], ("overall_fill_rate",), TARGET) if "overall_fill_rate" in top else 0
     )
