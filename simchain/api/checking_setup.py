@@ -1,14 +1,15 @@
 """What `simchain check` finds in a set-up: what each table comes to, and how well their names agree."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from simchain._atomic import StrPath
-from simchain.api.checking import check
-from simchain.api.fitting import fit_options, load_network
+from simchain.api.checking import check, supplied_overview
+from simchain.api.fitting import fit_options
 from simchain.api.inputs import Inputs, collecting
+from simchain.api.networks import load_network
 from simchain.files.exports.export import TABLES, Export
 from simchain.forecast.completion import ANY_RETAILER
 from simchain.model.names import folded, site_within
@@ -20,20 +21,23 @@ _ROLES = ("retailer", "product")
 _MOST_UNMATCHED = 20
 
 
-def check_setup(path: StrPath | None, options: ReadOptions) -> dict[str, Any]:
+def check_setup(path: StrPath | None, options: ReadOptions, items: Sequence[StrPath] = ()) -> dict[str, Any]:
     """Read all that `order` would, and decide nothing."""
-    inputs = Inputs.of("order", path, dict.fromkeys(TABLES), vars(options), is_usual=True)
+    inputs = Inputs.of("order", path, dict.fromkeys(TABLES) | {"items": tuple(items)}, vars(options), is_usual=True)
     inputs.require("sales", "there is nothing to check", "a SCENARIO")
     fit_options(inputs.options)
     source = inputs.options.get("network")
     with collecting() as told:
-        network = None if source is None else load_network(source, inputs.reading).scenario
-        history, flags = inputs.sales()
+        (history, flags), master = inputs.sales(), inputs.tables["items"]
+        loaded = None if source is None else load_network(source, inputs.reading, 1, master, history)
+        network = loaded.scenario if loaded else None
         count, orders = inputs.position(network, history)
     with collecting():  # What there is to say of the network has been said.
-        overview = None if source is None else check(source, inputs.reading)
+        overview = None if source is None or master.files else check(source, inputs.reading)
     read = {"sales": history, "in_stock": flags, "stock": count, "open_orders": orders}
     tables = {name: _table(inputs.tables[name], found) for name, found in read.items() if found is not None}
+    if loaded and master.files:
+        overview, tables["items"] = supplied_overview(loaded), _table(master, None)
     names = {name: _names(found) for name, found in read.items() if found is not None}
     matches = [row for name in list(names)[1:] for row in _matches(name, names[name], "sales", names["sales"])]
     if "stock" in names:
@@ -55,17 +59,19 @@ def check_setup(path: StrPath | None, options: ReadOptions) -> dict[str, Any]:
     }
 
 
-def _table(export: Export, found: History | pd.DataFrame) -> dict[str, Any]:
+def _table(export: Export, found: History | pd.DataFrame | None) -> dict[str, Any]:
     files = [
         {key: getattr(tally, key) for key in ("source", "rows", "used", "left_out", "subtracted", "columns", "unread")}
         for tally in export.tallies
     ]
     rows, used = (sum(file[key] for file in files) for key in ("rows", "used"))
+    totals: dict[str, float] = {}
+    when: Iterable[Any] = ()
     if isinstance(found, History):
         given = found.rows.dropna(subset="quantity")
         when = given["date"].dt.date if "date" in given else given["period"]
         totals = {"quantity": float(given["quantity"].sum())} if export.name == "sales" else {}
-    else:
+    elif found is not None:
         kinds = found["kind"].replace("open_order", "quantity") + found["in_cases"].map(
             {True: "_cases", False: ""}
         ).astype(str)

@@ -7,31 +7,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from simchain._atomic import StrPath, check_writable
-from simchain._errors import InputError, show
+from simchain._errors import InputError, show, some
 from simchain.api.inputs import Inputs
+from simchain.api.networks import NetworkSource, load_network
 from simchain.files.exports.export import ExportSource
-from simchain.files.loading import load
-from simchain.files.model_tables.scenario import read_scenario_tables
 from simchain.files.scenarios import overwrites, save_scenario
 from simchain.forecast.forecasting import COLUMN_HINT, DemandForecast, forecast_demand
-from simchain.forecast.network import Network
 from simchain.forecast.options import FitOptions
 from simchain.forecast.result import FitTables
 from simchain.forecast.scenario import DEFAULT_NOTE, to_scenario
 from simchain.model.documents.checking import Checker
 from simchain.model.sales.history import History
-from simchain.model.scenario import Scenario
 from simchain.tabular.dates import read_periods
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import write_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-NetworkSource = Scenario | StrPath | Mapping[str, pd.DataFrame]
 
 FIT_KEYS = ("unit", "absent", "distribution", "skip_short", "holidays", "clean")
 _ENDINGS = (".csv", ".toml", ".json", ".xlsx")
@@ -77,12 +71,14 @@ def fit(
     holidays: str | None = None,
     clean: bool | None = None,
     setup: StrPath | None = None,
+    items: ExportSource | None = None,
     **reading: Any,
 ) -> Fit:
     """Forecast the demand of the `periods` that follow a sales history, or that follow `until`.
 
-    `network` is a scenario that gives everything but the demand and the horizon. `unit` sums the history into weeks
-    or months. `absent` says whether a period without a row is "missing" or "zero". `distribution` gives all series one
+    `network` is a scenario that gives everything but the demand and the horizon, and `items` an item master that
+    adds to it. `unit` sums the history into weeks or months.
+    `absent` says whether a period without a row is "missing" or "zero". `distribution` gives all series one
     law. `skip_short` leaves out the series that have too little history. `in_stock` is a table of when goods were in
     stock, `driver` names one or more columns such as a price, and `holidays` is a country's code. With `clean=False`,
     no stock-out, spike or launch is guessed. A `setup` file gives what is not given here; if `history` is None, that is
@@ -91,15 +87,24 @@ def fit(
     """
     shaping = {"unit": unit, "absent": absent, "distribution": distribution, "skip_short": skip_short, "clean": clean}
     keywords = {"until": until, "network": network, "driver": driver, "holidays": holidays, **shaping, **reading}
-    return fit_from(fit_inputs(history, in_stock, setup, keywords), periods)
+    return fit_from(fit_inputs(history, in_stock, items, setup, keywords), periods)
 
 
 def fit_inputs(
-    history: ExportSource | None, in_stock: ExportSource | None, setup: StrPath | None, keywords: Mapping[str, Any]
+    history: ExportSource | None,
+    in_stock: ExportSource | None,
+    items: ExportSource | None,
+    setup: StrPath | None,
+    keywords: Mapping[str, Any],
 ) -> Inputs:
-    inputs = Inputs.of("fit", setup, {"sales": history, "in_stock": in_stock}, keywords, is_usual=history is None)
+    tables = {"sales": history, "in_stock": in_stock, "items": items}
+    inputs = Inputs.of("fit", setup, tables, keywords, is_usual=history is None)
     inputs.accept("until", "network", "driver", *FIT_KEYS)
     inputs.require("sales", "a forecast needs sales", "HISTORY")
+    if inputs.tables["items"].files:
+        inputs.require(
+            "network", "an item master needs a network, if only of period_unit and holding_rate", "--network"
+        )
     return inputs
 
 
@@ -114,7 +119,7 @@ def fit_from(inputs: Inputs, periods: int) -> Fit:
     (read, flags), until, network = inputs.sales(), inputs.options.get("until"), inputs.options.get("network")
     last = None if until is None else read_when("until", until, read, inputs.reading)
     settings = replace(fit_options(inputs.options), until=last)
-    given = None if network is None else load_network(network, inputs.reading, periods)
+    given = None if network is None else load_network(network, inputs.reading, periods, inputs.tables["items"], read)
     try:
         forecast = forecast_demand(read, periods, settings, in_stock=flags, network=given)
         _refuse_only_zeros(forecast)
@@ -131,7 +136,9 @@ def fit_from(inputs: Inputs, periods: int) -> Fit:
     if sales.calendar is None:
         first = sales.label(len(sales.quantity))
         notes.append(f"Period 1 of the fit is {first} of the history; for a backtest, renumber the sales to match.")
-    return Fit.of(forecast, read, scenario, notes + [DEFAULT_NOTE] * (network is None), remarks)
+    if given and given.undecided:
+        remarks.append(f"Without a supplier or its terms, and so not in the scenario: {some(given.undecided)}.")
+    return Fit.of(forecast, read, scenario, [*notes, *(given.notes if given else [DEFAULT_NOTE])], remarks)
 
 
 def _refuse_only_zeros(forecast: DemandForecast) -> None:
@@ -152,20 +159,6 @@ def read_when(option: str, given: object, history: History, reading: ReadOptions
         problem = f"has {kind}, and --{option} {show(str(given))} does not name one clearly; give {wanted}"
         raise InputError(problem, source=history.source)
     return when
-
-
-def load_network(source: NetworkSource, options: ReadOptions, periods: int = 1) -> Network:
-    """A scenario that may leave out what a fit supplies. `periods` stands in if it has none."""
-    if isinstance(source, Scenario):
-        return Network(source)
-    found = []
-
-    def complete(document: Any) -> Scenario:
-        found.append(Network.from_dict(document, periods))
-        return found[-1].scenario
-
-    load(source, options, complete, lambda book: read_scenario_tables(book, complete))
-    return found[-1]
 
 
 def is_table(path: StrPath) -> bool:

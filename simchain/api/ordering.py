@@ -11,10 +11,12 @@ from typing import Any
 
 from simchain._atomic import StrPath, check_writable
 from simchain._errors import InputError, counted, show, some
-from simchain.api.fitting import FIT_KEYS, NetworkSource, fit_options, load_network, read_when
+from simchain.api.fitting import FIT_KEYS, fit_options, read_when
 from simchain.api.inputs import Inputs, StockFiles, collecting
+from simchain.api.networks import NetworkSource, load_network
 from simchain.files.exports.export import ExportSource
 from simchain.files.scenarios import overwrites
+from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.operations.backtest.backtesting import play_through
 from simchain.operations.backtest.result import Backtest
 from simchain.operations.weekly.orders import OrderTables
@@ -75,12 +77,15 @@ def order(
     scheduler: Any = None,
     progress: Progress = silent,
     time_limit: float | None = None,
+    items: ExportSource | None = None,
+    budget: float | None = None,
     **options: Any,
 ) -> Orders:
     """Forecast from the `sales`, plan from today's `stock` and `open_orders`, and return today's orders.
 
     A table is a file or a data frame, a list of them, or a dict with the keys of its table in a set-up file. The
-    `setup` file gives what is not given here; without a `network`, that is simchain.toml by default.
+    `setup` file gives what is not given here; without a `network`, that is simchain.toml by default. `items` is an
+    item master, which adds suppliers, products and their terms to the network. `budget` is the most to spend today.
 
     Today is the period after the last of the sales, or the one that holds `date`; later sales are not used. The sources
     named in `unavailable` ship nothing today. `output` (.csv or .xlsx), `report` (HTML) and `plan` (JSON) are files to
@@ -88,12 +93,11 @@ def order(
     `warnings`. After `time_limit` seconds, the search ends with the best checked orders. Further keywords are those of
     `fit`, but for `until`.
     """
-    tables = {"sales": sales, "stock": stock, "open_orders": open_orders}
+    tables = {"sales": sales, "stock": stock, "open_orders": open_orders, "items": items}
     unavailable = (unavailable,) if isinstance(unavailable, str) else tuple(unavailable)
     own = {"date": date, "unavailable": unavailable, "currency": currency, "seed": seed, "output": output, "plan": plan}
-    inputs = _inputs(
-        "order", network, setup, tables, options, own | {"time_limit": time_limit}, report, workers, scheduler
-    )
+    limits = {"time_limit": time_limit, "budget": budget}
+    inputs = _inputs("order", network, setup, tables, options, own | limits, report, workers, scheduler)
     date, output, report, plan, currency = map(inputs.options.get, ("date", "output", "report", "plan", "currency"))
     if output is not None:
         _check_ending(output)
@@ -138,20 +142,22 @@ def backtest(
     scheduler: Any = None,
     progress: Progress = silent,
     time_limit: float | None = None,
+    items: ExportSource | None = None,
     **options: Any,
 ) -> Backtest:
     """Run `order` for each period from `start` to `to`, on the sales known then, and score it on what sold.
 
     `start` is the command's --from, and may be spelled `from_` too. `to` is by default the last period of the sales.
     `stock` and `open_orders` are those at the start, so their files are never taken from the `setup`, which otherwise
-    serves as in `order`. `cover` is the cover rule's safety stock, in periods of sales. `report` is an HTML file to
+    serves as in `order`, as do `items`.
+    `cover` is the cover rule's safety stock, in periods of sales. `report` is an HTML file to
     write, and `currency` is shown beside the total cost. The periods share a `time_limit`, in seconds. Further keywords
     are those of `fit`, but for `until`.
     """
     starts = [each for each in (start, options.pop("from_", None), options.pop("from", None)) if each is not None]
     if len(set(starts)) > 1:
         raise InputError(f"the first period is given as {some(map(show, starts))}; give it once")
-    tables = {"sales": sales, "stock": stock, "open_orders": open_orders}
+    tables = {"sales": sales, "stock": stock, "open_orders": open_orders, "items": items}
     own = {"start": next(iter(starts), None), "to": to, "cover": cover, "currency": currency, "seed": seed}
     inputs = _inputs(
         "backtest", network, setup, tables, options, own | {"time_limit": time_limit}, report, workers, scheduler
@@ -204,10 +210,19 @@ def _inputs(
 
 def _read(inputs: Inputs) -> tuple[Routine, StockFiles]:
     check_seed(seed := inputs.options.get("seed", 0))
+    budget = _checked_budget(inputs.options.get("budget"))
     settings, (history, flags) = fit_options(inputs.options), inputs.sales()
-    network = load_network(inputs.options["network"], inputs.reading)
-    routine = Routine.of(history, flags, network, settings, seed, inputs.options.get("time_limit"))
+    items, absent = inputs.tables["items"], inputs.options.get("unavailable", ())
+    network = load_network(inputs.options["network"], inputs.reading, 1, items, history, absent)
+    routine = Routine.of(history, flags, network, settings, seed, inputs.options.get("time_limit"), budget)
     return routine, inputs.position(network.scenario, history)
+
+
+def _checked_budget(budget: Any) -> float | None:
+    is_number = isinstance(budget, numbers.Real) and not isinstance(budget, bool)
+    if budget is not None and not (is_number and 0 <= budget <= LARGEST_NUMBER):
+        raise InputError(f"the budget is {show(budget)}; use an amount of money from 0 to 1e15, such as 25000")
+    return None if budget is None else float(budget)
 
 
 def _by_the_clock(result: Orders) -> list[str]:

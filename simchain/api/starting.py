@@ -10,14 +10,16 @@ import numpy as np
 
 from simchain._atomic import check_writable, write_text
 from simchain._errors import InputError, show, some
-from simchain.api.fitting import load_network
 from simchain.api.inputs import collecting, known_names
+from simchain.api.networks import load_network, sold_in
 from simchain.files.exports.doubts import SETUP_NAME, DoubtError
 from simchain.files.exports.export import TABLES, Export, parse_export
 from simchain.files.history import read_history, read_in_stock
+from simchain.files.items import read_items
 from simchain.files.setup.sorting import Sorted, sort_file
-from simchain.files.setup.writing import Draft, network_text, setup_text
+from simchain.files.setup.writing import Draft, buying_text, network_text, setup_text
 from simchain.files.stock import read_open_orders, read_stock
+from simchain.model.names import folded
 from simchain.model.sales.history import History
 from simchain.tabular.options import ReadOptions
 
@@ -45,7 +47,6 @@ def start_from(files: Sequence[Path], folder: Path, options: ReadOptions, force:
     is_new = not given and not os.path.lexists(network)
     for path in (setup, network) if is_new else (setup,):
         check_writable(path, files)
-    scenario = None if is_new else load_network(network, options).scenario
     drafts, remarks = _drafts(
         [e for f in dict.fromkeys(files) if f not in given for e in sort_file(f, options)], folder
     )
@@ -55,6 +56,9 @@ def start_from(files: Sequence[Path], folder: Path, options: ReadOptions, force:
 
     history, sales = tried("sales", read_history)
     tried("in_stock", lambda export: read_in_stock(export, sales=sales))
+    unit, sold = _unit_of(history), set(map(folded, sold_in(history).products))
+    tried("items", lambda export: read_items(export, unit, sold))
+    scenario = None if is_new or "items" in drafts else load_network(network, options).scenario
     known = known_names(scenario, history).after(sales)
     stock = tried("stock", lambda export: read_stock(export, None, known, "open_orders" in drafts))[1]
     tried("open_orders", lambda export: read_open_orders(export, None, known.after(stock)))
@@ -64,7 +68,7 @@ def start_from(files: Sequence[Path], folder: Path, options: ReadOptions, force:
         top["output"] = "new_orders.xlsx"
     top |= {key: value for key, value in options.keywords().items() if value is not None}
     if is_new:
-        write_text(network, network_text(_unit_of(history), _about(history)))
+        write_text(network, (buying_text if "items" in drafts else network_text)(unit, _about(history)))
     write_text(setup, setup_text(top, drafts, remarks))
     return Started(setup, network if is_new else None, drafts, remarks)
 

@@ -48,6 +48,9 @@ def table_option(flag: str, text: str) -> Callable[[_Command], _Command]:
     return click.option(flag, type=PATH, multiple=True, help=f"{text} Repeatable.")
 
 
+items_option = table_option("--items", "An item master: product, supplier, price and lead time.")
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """With None for each option that the user left at its default, where the set-up file is to have its say."""
     source = click.get_current_context().get_parameter_source

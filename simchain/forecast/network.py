@@ -1,7 +1,8 @@
 """The planner's network: a scenario that may leave its demand, its horizon and its list of retailers to a fit."""
 
 import copy
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +20,20 @@ _QUANTILES = 0.6, 0.99
 """Trials can say little about a quantile outside these."""
 
 
+class Undecided(NamedTuple):
+    """Why a product that sells cannot be ordered."""
+
+    cause: str
+    remedy: str
+    is_listed: bool  # in the item master
+
+
 class Network(NamedTuple):
     scenario: Scenario  # may have a retailer "*"
     without_demand: Set[Point] = frozenset()  # these have a stand-in of 0
     without_products: Set[str] = frozenset()  # these retailers list none, and have all the network's as stand-ins
+    undecided: Mapping[str, Undecided] = MappingProxyType({})  # by product: what an item master leaves open
+    notes: tuple[str, ...] = ()  # on the item master
 
     @classmethod
     def from_dict(cls, document: Any, periods: int) -> "Network":
@@ -91,9 +102,8 @@ class Network(NamedTuple):
         points, lanes = self.scenario.points, self.scenario.lanes
         shops = points.is_retail
         by_cost = points.critical_ratio
-        quantile = np.maximum(
-            np.maximum(points.service_level, by_cost).mean(axis=0), points.fill_rate - _FILL_OVER_SERVICE
-        )
+        fill_rate = np.maximum(points.fill_rate, self.scenario.overall_fill_rate)
+        quantile = np.maximum(np.maximum(points.service_level, by_cost).mean(axis=0), fill_rate - _FILL_OVER_SERVICE)
         span = lanes.least_by_point(lanes.shortest_lead) + np.maximum(points.review_period, 1)
         return Aim(round(float(np.clip(np.median(quantile[shops]), *_QUANTILES)), 3), int(np.median(span[shops])))
 

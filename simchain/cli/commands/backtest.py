@@ -17,6 +17,7 @@ from simchain.tabular.options import ReadOptions
 @click.option("--to", metavar="DATE", help="The last period to play.  [default: the last of the sales]")
 @common.table_option("--stock", "The count at the start; by default, enough until orders arrive.")
 @common.table_option("--open-orders", "What was on order at the start.")
+@common.items_option
 @click.option("--cover", type=float, metavar="PERIODS", help="The cover rule's safety stock.  [default: a week]")
 @click.option("--report", type=common.PATH, help="An HTML page with the service, stock and cost of each period.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For all periods together, which share it evenly.")

@@ -11,9 +11,12 @@ from simchain.tabular.options import ReadOptions
 @click.command()
 @click.argument("scenario", type=common.PATH, required=False)
 @common.setup_option
+@common.items_option
 @common.json_option
 @reading_options
-def command(scenario: Path | None, setup: Path | None, as_json: bool, reading: ReadOptions) -> None:
+def command(
+    scenario: Path | None, setup: Path | None, items: tuple[Path, ...], as_json: bool, reading: ReadOptions
+) -> None:
     """Validate a scenario or a set-up, and show what it comes to.
 
     A scenario's demand is set against its capacity. The network of `order` and `fit`, which has no demand of its own,
@@ -25,6 +28,7 @@ def command(scenario: Path | None, setup: Path | None, as_json: bool, reading: R
       simchain check
       simchain check stores.toml
       simchain check stores.xlsx --json
+      simchain check network.toml --items items.xlsx
     """
     from simchain.files.setup import is_setup
 
@@ -34,12 +38,12 @@ def command(scenario: Path | None, setup: Path | None, as_json: bool, reading: R
         from simchain.api.checking_setup import check_setup
         from simchain.report.terminal.setup import setup_page as page
 
-        found = check_setup(setup or scenario, reading)
+        found = check_setup(setup or scenario, reading, items)
     else:
         from simchain.api.checking import check
         from simchain.report.terminal.overview import overview_page as page  # type: ignore[assignment]
 
-        found = check(scenario, reading)
+        found = check(scenario, reading, items)
     if as_json:
         common.print_json(found)
     else:

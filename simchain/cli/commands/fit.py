@@ -46,6 +46,7 @@ def fit_options(command: Callable[..., Any]) -> Callable[..., Any]:
 )
 @click.option("--until", metavar="DATE", help="The last date, or period number, to use.  [default: the last]")
 @click.option("--network", type=common.PATH, help="The scenario to take suppliers, lanes, costs and targets from.")
+@common.items_option
 @click.option("--report", type=common.PATH, help="An HTML page with each series' history and forecast, worst first.")
 @fit_options
 @common.json_option
@@ -71,8 +72,8 @@ def command(
     from simchain.report.terminal.blocks import files_written
     from simchain.report.terminal.fit import fit_page
 
-    periods, in_stock, setup = (options.pop(key) for key in ("periods", "in_stock", "setup"))
-    inputs = fit_inputs(history, in_stock, setup, common.given(options) | vars(reading))
+    periods, in_stock, items, setup = (options.pop(key) for key in ("periods", "in_stock", "items", "setup"))
+    inputs = fit_inputs(history, in_stock, items, setup, common.given(options) | vars(reading))
     if output is not None:
         check_output(output, inputs.files, inputs.options.get("network"))
     if report is not None:

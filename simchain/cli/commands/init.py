@@ -17,7 +17,12 @@ _EXISTS = "already exists; choose another name, or give --force to replace it"
 @click.command()
 @click.argument("paths", metavar="[PATH]", type=PATH, nargs=-1)
 @click.option(
-    "--from", "exports", metavar="FILE...", type=PATH, multiple=True, help="Your own sales, stock and orders."
+    "--from",
+    "exports",
+    metavar="FILE...",
+    type=PATH,
+    multiple=True,
+    help="Your own sales, stock, orders and item master.",
 )
 @click.option("--warehouse", is_flag=True, help="Write a chain with a depot between the plant and the stores.")
 @click.option("--business", is_flag=True, help="Write a folder with all that `order` needs: network, sales and stock.")
@@ -88,7 +93,8 @@ def _write_setup(exports: tuple[Path, ...], paths: tuple[Path, ...], reading: Re
         )
     lines += [f"  {remark}" for remark in started.remarks]
     if started.network:
-        lines.append(f"Wrote {started.network}. Its lead time, costs and target are stand-ins: put your own.")
+        numbers = "holding rate" if "items" in started.drafts else "lead time, costs"
+        lines.append(f"Wrote {started.network}. Its {numbers} and target are stand-ins: put your own.")
     option = f" --setup {shlex.quote(str(started.setup))}" * bool(folders)
     lines.append(f"Then run simchain check{option}, and each week simchain order{option}")
     click.echo("\n".join(map(printable, lines)))

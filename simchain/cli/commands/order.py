@@ -17,6 +17,8 @@ _OUTPUTS = {"Orders": "output", "Report": "report", "Plan": "plan"}
 @common.table_option("--sales", "The sales history, up to the last period.")
 @common.table_option("--stock", "Today's count, before today's arrivals.")
 @common.table_option("--open-orders", "What is on order: retailer, product, quantity and due.")
+@common.items_option
+@click.option("--budget", type=float, metavar="AMOUNT", help="The most that today's purchases may cost.")
 @click.option("--date", metavar="DATE", help="Today.  [default: the period after the last sales]")
 @click.option("--unavailable", multiple=True, metavar="SUPPLIER", help="A supplier that cannot ship today. Repeatable.")
 @click.option("-o", "--output", type=common.PATH, help="The orders: a .csv, or an .xlsx with a sheet per supplier.")
@@ -42,6 +44,7 @@ def command(network: Path | None, as_json: bool, reading: ReadOptions, **options
       simchain order
       simchain order network.toml --sales sales.csv --stock stock.csv --open-orders open.csv -o orders.xlsx
       simchain order network.toml --sales sales.csv --stock stock.xlsx --date 2030-07-08 --report orders.html
+      simchain order network.toml --items items.xlsx --sales sales.csv --stock stock.csv --budget 25000
     """
     from simchain.api.ordering import order
     from simchain.files.setup import open_setup

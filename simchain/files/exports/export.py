@@ -11,6 +11,7 @@ import pandas as pd
 
 from simchain._atomic import StrPath
 from simchain._errors import InputError, KeyPath, Problem, show, suggest
+from simchain.model.documents.keys import LANE_KEYS, POINT_KEYS, PRODUCT_KEYS, ROUTE_KEYS
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.sources import warn
 
@@ -30,6 +31,7 @@ class Kind(NamedTuple):
 
 
 _NAMES, _UNITS = "retailer product status", "uom conversion pack_size"
+_ITEMS = ("product", "supplier", "retailer", "break_quantity", "break_price", "price_per", "lead_time_unit", "currency")
 TABLES = {
     "sales": Kind(
         f"{_NAMES} date quantity returned sign in_stock {_UNITS}".split(), ("subtract", "units", "signs", "late_rows")
@@ -43,10 +45,11 @@ TABLES = {
         ("subtract", "units"),
     ),
     "in_stock": Kind(["retailer", "product", "date", "in_stock"], ()),
+    "items": Kind([*_ITEMS, *dict.fromkeys((*LANE_KEYS, *ROUTE_KEYS, *PRODUCT_KEYS, *POINT_KEYS))], ()),
 }
 PARTS = ("reserved", "unusable", "in_transit", "lot", "returned", "cancelled")
-SEVERAL = ("retailer", "product", "on_hand", *PARTS)
-"""These may be given several columns: names are joined, and amounts added up."""
+SEVERAL = ("retailer", "product", "on_hand", "break_quantity", "break_price", *PARTS)
+"""These may be given several columns: names are joined, amounts added up, and breaks paired."""
 READING_KEYS = tuple(each.name for each in fields(ReadOptions))
 _COMMON_KEYS = ("file", "columns", "ignore", "keep", "drop", "names", *READING_KEYS)
 _NOT_YET = dict.fromkeys(("database", "query"), "databases cannot be read yet; export the table, and name its file")
@@ -260,7 +263,8 @@ def _size(value: object, place: KeyPath) -> Size:
 
 def _names(value: object, place: KeyPath) -> dict[str, dict[str, str]]:
     example = '{ retailer = { "Quay back room" = "Quay" } }'
-    return _among(_table(_table(_text, example), example)(value, place), ("retailer", "product"), place)
+    roles = ("retailer", "product", *["supplier"] * (place[0] == "items"))
+    return _among(_table(_table(_text, example), example)(value, place), roles, place)
 
 
 def _one_of(*choices: str) -> Callable[[object, KeyPath], str]:

@@ -217,7 +217,8 @@ def _retailers(builder: DocumentBuilder, entries: dict[str, Entries], is_network
 
 def _without_packs(builder: DocumentBuilder, lanes: Entries, document: dict[str, Any]) -> Entries:
     """Put what the rows of lanes say of packs and products where it belongs, and return the rest."""
-    rest, sites = {}, {name: part for part in ("retailers", "warehouses") for name in document.get(part, ())}
+    rest: Entries = {}
+    sites = {name: part for part in ("retailers", "warehouses") for name in document.get(part, ())}
     was_declared = "products" in document
     for (supplier, site, product), entry in lanes.items():
         about, rest[supplier, site, product] = entry.split(PRODUCT_KEYS)

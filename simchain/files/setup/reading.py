@@ -40,6 +40,7 @@ _OPTIONS = {
     "scheduler": _Key(_RUNS, (str,), "an address in quotes"),
     "date": _Key(("order",), _DAY, "2030-01-07"),
     "unavailable": _Key(("order",), (list,), '["Mill"]'),
+    "budget": _Key(("order",), (int, float), "25000"),
     "output": _Key(("order",), (Path,), '"orders.xlsx"'),
     "report": _Key(("order",), (Path,), '"orders.html"'),
     "plan": _Key(("order",), (Path,), '"plan.json"'),
@@ -54,7 +55,6 @@ _KEYWORDS = {"drivers": "driver", "from": "start"}
 _SHARED_READING = tuple(key for key in READING_KEYS if key != "sheet")
 _NOT_YET = {
     "ledger": "runs cannot be recorded yet",
-    "items": "an item master cannot be read yet; give its packs and lead times in the network",
     "booked": "customers' orders cannot be read yet; give them as reserved in the count",
     "overrides": "the forecast cannot be overridden yet",
     "receipts": "lead times cannot be learnt from receipts yet; give them in the network",

@@ -10,6 +10,7 @@ from simchain._errors import InputError, InputWarning
 from simchain.files.exports import signs
 from simchain.files.exports.meanings import HEADINGS, meaning
 from simchain.files.history.flags import holds_shares
+from simchain.files.items.headings import role_of
 from simchain.files.stock import headings
 from simchain.files.stock.sheets import visible_sheets
 from simchain.tabular.dates import is_date, is_period
@@ -23,6 +24,7 @@ _NAMED = {
     "sales": signs.Sign("sale <sold verk[ao] absatz umsatz vent[ea] venda vendit histor demand <till> <pos> movement"),
     "stock": signs.Sign("stock invent <count on_hand bestand lager existenc estoque giacenz voorraad <soh>"),
     "open_orders": signs.Sign("<open purchas <po> inbound incoming bestell offen achat compra acquist inkoop transit"),
+    "items": signs.Sign("master stamm catalog price_list preisliste tarif maestro cadastro"),
 }
 _OF_ORDERS = signs.Sign("supplier vendor lieferant fournisseur proveedor fornecedor <po> purchas <due> <eta> required")
 _OF_SALES = signs.Sign("<sold> <sales?> customer receipt$ invoice kunde client verkauf absatz vend")
@@ -87,4 +89,7 @@ def _scores(table: Table, name: str) -> dict[str, int]:
     scores["sales"] += 3 * is_history + any(map(_OF_SALES, table.titles))
     scores["stock"] += 2 * is_stock + (1 + has_units) * (not dated and not is_history and not is_due and bool(numeric))
     scores["open_orders"] += 2 * is_due + 2 * has_progress + 2 * any(map(_OF_ORDERS, table.titles))
+    roles = {found[0] for found in map(role_of, table.titles) if found}
+    has_terms = roles & {"lead_time", "lead_time_days"} or ("price" in roles and not (has_units or is_due))
+    scores["items"] += 6 * bool({"product", "supplier"} <= roles and has_terms and not is_history and not has_progress)
     return scores

@@ -52,6 +52,23 @@ def setup_text(top: Mapping[str, Any], drafts: Mapping[str, Draft], remarks: Seq
     return "\n".join(lines) + "\n"
 
 
+def buying_text(unit: str, remarks: Sequence[str]) -> str:
+    """A network that leaves its suppliers and products to an item master."""
+    said = "".join(f"{line}\n" for remark in remarks for line in _comments(remark))
+    return f"""\
+# What the item master does not say. Each number here is a stand-in: put your own.
+{said}period_unit = "{unit}"  # you order once in each
+holding_rate = 0.25  # keeping a unit for a year costs this share of its price
+service_level = 0.95  # the chance that a store has enough of a product in a {unit}
+
+# A supplier's terms for a whole order, under its name in the item master:
+# [lanes.Supplier."*"]
+# minimum_value = 500
+# delivery_cost = 80
+# free_delivery_from = 1500
+"""
+
+
 def network_text(unit: str, remarks: Sequence[str]) -> str:
     said = "".join(f"{line}\n" for remark in remarks for line in _comments(remark))
     return f"""\

@@ -21,7 +21,7 @@ from simchain.optimization.splitting.horizon import order_cycle
 from simchain.simulation.steps.shapes import ROUNDING
 from simchain.validation.verdict import TOLERANCE
 
-STOCK_OUT, STOPPED, EARLY_TRIP, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED = LINE_KINDS = (
+STOCK_OUT, STOPPED, EARLY_TRIP, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED, NO_TERMS = LINE_KINDS = (
     "stock-out",
     "empty shelf",
     "trip for little",
@@ -30,6 +30,7 @@ STOCK_OUT, STOPPED, EARLY_TRIP, UNUSUAL, EXCESS, LATE, UNCOUNTED, UNPLANNED = LI
     "late",
     "not counted",
     "not in the network",
+    "cannot be ordered",
 )
 
 _LIKELY = 0.4
@@ -85,22 +86,29 @@ def attention(
 
 
 def unplanned(routine: Routine, outlook: Outlook) -> pd.DataFrame:
-    """Rows of `attention` for what has sold of late, but has no place in the network."""
+    """Rows of `attention` for what has sold of late, but has no place in the network or lacks its terms."""
     points, unit, rows = outlook.scenario.points, outlook.unit, routine.history.rows
     rows = rows[~rows.index.isin(routine.whole.rows.index)]
     span = [outlook.when(period - outlook.skipped) for period in (-RECENT[unit], 0)]
     first, end = (when if isinstance(when, int) else pd.Timestamp(when) for when in span)
     depots = {points.names[j].retailer for j in np.flatnonzero(~points.is_retail)}
     is_recent = rows["date" if "date" in rows else "period"].between(first, end, inclusive="left")
-    rows = rows[is_recent & ~rows["retailer"].isin(depots)]
+    is_past = rows["date" if "date" in rows else "period"] < end
+    rows = rows.assign(quantity=rows["quantity"].where(is_recent, 0))[is_past & ~rows["retailer"].isin(depots)]
     names = ["retailer", "product"] if points.have_products and "product" in rows else ["retailer"]
     sold = rows.groupby(names, observed=True)["quantity"].sum().sort_values(ascending=False, kind="stable")
-    table = sold[sold > 0].reset_index(name="units").astype(dict.fromkeys(names, str))
+    table = sold.reset_index(name="units").astype(dict.fromkeys(names, str))
+    undecided = routine.standing.network.undecided
+    table["why"] = pd.Series(map(undecided.get, table.get("product", [""] * len(table))), dtype=object)
+    table = table[(table["units"] > 0) | np.array([bool(why and why.is_listed) for why in table["why"]], bool)]
     if not routine.history.has_retailers:
         table["retailer"] = points.names[0].retailer
-    advice = f"in the last {counted(RECENT[unit], unit)}, but nothing is ordered. To order it, add it to the network."
-    reasons = [f"It sold {_units(units)} {advice}" for units in table["units"]]
-    return table.assign(kind=UNPLANNED, when=outlook.when(0), reason=reasons)
+    reasons = []
+    for units, why in zip(table["units"], table["why"], strict=True):
+        sales = f"It sold {_units(units)} in the last {counted(RECENT[unit], unit)}, but nothing is ordered."
+        reasons.append(f"{why.cause}. {sales} {why.remedy}" if why else f"{sales} To order it, add it to the network.")
+    kinds = [NO_TERMS if why else UNPLANNED for why in table["why"]]
+    return table.drop(columns="why").assign(kind=kinds, when=outlook.when(0), reason=reasons)
 
 
 def _units(value: float) -> str:

@@ -15,6 +15,7 @@ from simchain.forecast.options import FitOptions
 from simchain.forecast.scenario import to_scenario
 from simchain.forecast.tabulated import Tabulated
 from simchain.model.arrays import Bools
+from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.model.network import Point
 from simchain.model.plan import Plan
 from simchain.model.policies import BEST
@@ -48,6 +49,7 @@ class Routine:
     whole: Tabulated
     settings: Settings
     deadline: Deadline  # of the whole run, which began when the files had been read
+    budget: float | None = None  # today's, in place of the network's
 
     @classmethod
     def of(
@@ -58,10 +60,15 @@ class Routine:
         options: FitOptions,
         seed: int,
         time_limit: float | None = None,
+        budget: float | None = None,
     ) -> "Routine":
+        if budget is not None and not network.scenario.has_prices:
+            remedy = "give the lanes a price, or give an item master with --items"
+            raise InputError(f"a budget of {budget:g} limits purchases, but nothing has a price; {remedy}")
         whole = Tabulated.of(history, in_stock, options, network)
         settings = Settings(policy=BEST, seed=seed, time_limit=time_limit, objective=ORDERS)
-        return cls(history, in_stock, Standing.of(network, whole.sales), options, whole, settings, Deadline(time_limit))
+        standing = Standing.of(network, whole.sales)
+        return cls(history, in_stock, standing, options, whole, settings, Deadline(time_limit), budget)
 
     def outlook(self, today: When | None = None, delay: int = 0) -> Outlook:
         """Forecast from the sales before the period that holds `today`, by default the one after the last.
@@ -83,6 +90,8 @@ class Routine:
             scenario = scenario_of(periods)
         if scenario.calendar is None:
             scenario = numbered_reviews(scenario, forecast.future.first_number + skipped)
+        if self.budget is not None:
+            scenario = _with_budget(scenario, self.budget)
         return Outlook(forecast, scenario, skipped, without_sales)
 
     def _known_on(self, today: When) -> tuple[FitOptions, int]:
@@ -143,6 +152,11 @@ class Routine:
         if plan.summary["stopped"] == "interrupted":
             raise KeyboardInterrupt
         return plan, dispatch_today(plan, 0, replace(position, warnings=()))
+
+
+def _with_budget(scenario: Scenario, today: float) -> Scenario:
+    later = np.minimum(scenario.budget[1:], LARGEST_NUMBER).tolist()
+    return Scenario.from_dict(scenario.to_dict() | {"budget": [today, *later]})
 
 
 def _starting_from(scenario: Scenario, position: Position) -> Scenario:

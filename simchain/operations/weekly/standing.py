@@ -25,7 +25,7 @@ class Standing(NamedTuple):
     def of(cls, given: Network, sales: Sales) -> "Standing":
         """Without stock or fixed costs, with trade going on, and with each review on a date if `sales` have dates."""
         scenario, document = given.scenario, given.scenario.to_dict() | {"after_horizon": "continue"}
-        notes, unanchored = [], []
+        notes, unanchored = list(given.notes), []
         if scenario.sources.fixed_cost.any():
             notes.append("Sites are not opened or closed from week to week, so fixed_cost is left out.")
         if scenario.points.single_source.any():

@@ -8,6 +8,7 @@ from simchain.operations.weekly.attention import (
     EARLY_TRIP,
     EXCESS,
     LATE,
+    NO_TERMS,
     STOCK_OUT,
     STOPPED,
     UNCOUNTED,
@@ -34,6 +35,7 @@ _TITLES = {
     LATE: "Late orders",
     UNCOUNTED: "Not counted",
     UNPLANNED: "Selling, but not in the network",
+    NO_TERMS: "Without a supplier or a price",
 }
 
 
