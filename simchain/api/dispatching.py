@@ -12,10 +12,12 @@ from simchain._errors import InputError, show
 from simchain.api.inputs import Inputs
 from simchain.files.arguments import PlanSource, as_plan
 from simchain.files.exports.export import ExportSource
+from simchain.files.purchase_orders import check_folder
 from simchain.files.scenarios import overwrites
 from simchain.model.scenario import Scenario
 from simchain.operations.dispatching import Dispatch, dispatch_today, without_sources
 from simchain.operations.position import position_at
+from simchain.operations.purchase_orders import orders_to_send
 from simchain.tabular.dates import read_periods
 from simchain.tabular.options import ReadOptions
 from simchain.tabular.writing import write_csv, write_tables
@@ -30,6 +32,7 @@ def dispatch(
     setup: StrPath | None = None,
     unavailable: str | Iterable[str] = (),
     output: StrPath | None = None,
+    purchase_orders: StrPath | None = None,
     **reading: str | None,
 ) -> Dispatch:
     """The shipments to make in `period` (a number from 1, or a date in it), given the `stock` at its start.
@@ -38,7 +41,8 @@ def dispatch(
     plan with the fixed policy needs none. `open_orders` has retailer, product (if any), quantity and due, and takes the
     place of in_transit. The suppliers or warehouses named in `unavailable` ship nothing today. `output` is a CSV file
     or an .xlsx workbook to write. A `setup` file says what the two tables mean, and gives those that are not given
-    here. Further keywords say how to read files: those of `load_scenario`, and `sheet`.
+    here. Further keywords say how to read files: those of `load_scenario`, and `sheet`. `purchase_orders` is a folder
+    in which each supplier and site gets a workbook and a page, fit to send.
     """
     inputs = Inputs.of("dispatch", setup, {"stock": stock, "open_orders": open_orders}, reading)
     inputs.accept()
@@ -48,8 +52,11 @@ def dispatch(
         check_writable(output, [plan, *inputs.files], ".xlsx" if is_workbook else ".csv")
         if isinstance(plan, str | os.PathLike) and overwrites(output, plan):
             raise InputError("is part of the plan that is being read; choose another output path", source=output)
+    if purchase_orders is not None:
+        check_folder(purchase_orders, [output])
     played = as_plan(plan, options)
-    today = _period_of(period, played.scenario, options)
+    when = _read_period(period, options)
+    today = _period_of(when, played.scenario)
     if not has_stock and (played.rule.reacts or played.scenario.has_warehouses or has_orders):
         raise InputError("orders depend on today's stock; give --stock, a table of retailer, on_hand and in_transit")
     count, orders = inputs.position(played.scenario, None)
@@ -57,6 +64,12 @@ def dispatch(
     names = [unavailable] if isinstance(unavailable, str) else unavailable
     scenario = without_sources(played.scenario, names, slice(None), "plan")
     result = dispatch_today(replace(played, scenario=scenario), today, position)
+    if purchase_orders is not None:
+        from simchain.api.purchasing import write_purchase_orders
+
+        day = when if isinstance(when, datetime.date) else result.date or result.period
+        made = orders_to_send(scenario, result.shipments, result.deliveries, day, scenario.name)
+        write_purchase_orders(made, purchase_orders)
     if output is not None and is_workbook:
         write_tables(result.tables(), output)
     elif output is not None:
@@ -64,13 +77,19 @@ def dispatch(
     return result
 
 
-def _period_of(given: object, scenario: Scenario, options: ReadOptions) -> int:
-    """From 0."""
-    when, calendar = given, scenario.calendar
+def _read_period(given: object, options: ReadOptions) -> object:
+    """Text as the number or the date that it stands for."""
+    when = given
     if isinstance(given, str | datetime.date) and str(given).strip():
         (when,), faults = read_periods([str(given)], options.date_order, False)
         if faults:
             raise InputError(f"the period {faults[0]}")
+    return when
+
+
+def _period_of(when: object, scenario: Scenario) -> int:
+    """From 0."""
+    calendar = scenario.calendar
     if isinstance(when, datetime.date):
         if calendar is None:
             remedy = f"give its number, from 1 to {scenario.periods}, or give the scenario a start and a period_unit"

@@ -33,6 +33,9 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
 setup_option = click.option("--setup", type=PATH, help="The set-up file, which says what to read and what it means.")
 currency_option = click.option("--currency", metavar="TEXT", help="What to show beside costs, such as $ or EUR.")
+purchase_orders_option = click.option(
+    "--purchase-orders", type=PATH, metavar="FOLDER", help="Write a workbook and a page for each supplier, fit to send."
+)
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="The same seed repeats a run."
 )

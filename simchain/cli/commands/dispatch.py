@@ -21,6 +21,7 @@ from simchain.tabular.options import ReadOptions
     help="A supplier or warehouse that cannot ship today. Repeatable.",
 )
 @click.option("-o", "--output", type=common.PATH, help="Write the shipments to this CSV file or .xlsx workbook.")
+@common.purchase_orders_option
 @common.json_option
 @reading_options
 def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> None:
@@ -44,4 +45,5 @@ def command(plan: Path, as_json: bool, reading: ReadOptions, **options: Any) -> 
     if as_json:
         common.print_json(result.to_dict())
     else:
-        common.print_page(dispatch_page(result) + files_written({"Shipments": options["output"]}))
+        written = {"Shipments": options["output"], "Purchase orders": options["purchase_orders"]}
+        common.print_page(dispatch_page(result) + files_written(written))

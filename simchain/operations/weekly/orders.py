@@ -48,6 +48,7 @@ class OrderTables(Shown):
     currency: str | None
     _lines: Lines
     _buyer: str  # the network's name, if it has one
+    _day: When  # that of ordering, which may lie within today's period
 
     @classmethod
     def of(
@@ -91,6 +92,7 @@ class OrderTables(Shown):
             currency,
             lines,
             routine.standing.stated.scenario.name,
+            outlook.when(0) if today is None else today,
         )
 
     @property

@@ -41,7 +41,7 @@ def _shown(value: object) -> object:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-def render(template: str, **values: Any) -> str:
+def load_template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("simchain.report.html"),
         autoescape=True,
@@ -53,7 +53,11 @@ def render(template: str, **values: Any) -> str:
     )
     environment.filters |= {"amount": amount, "percent": percent, "counted": counted}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.get_template(template).render(values)
+    return environment.get_template(name)
+
+
+def render(template: str, **values: Any) -> str:
+    return load_template(template).render(values)
 
 
 def write_page(template: str, path: StrPath, scenario: Scenario, **values: Any) -> None:
