@@ -15,10 +15,12 @@ from simchain.api.fitting import FIT_KEYS, fit_options, read_when
 from simchain.api.inputs import Inputs, StockFiles, collecting
 from simchain.api.networks import NetworkSource, load_network
 from simchain.files.exports.export import ExportSource
+from simchain.files.purchase_orders import check_folder
 from simchain.files.scenarios import overwrites
 from simchain.model.documents.checking import LARGEST_NUMBER
 from simchain.operations.backtest.backtesting import play_through
 from simchain.operations.backtest.result import Backtest
+from simchain.operations.purchase_orders import orders_to_send
 from simchain.operations.weekly.orders import OrderTables
 from simchain.operations.weekly.routine import Routine
 from simchain.report.text import check_currency
@@ -41,7 +43,8 @@ class Orders(OrderTables):
     `date` is the first day of today's period. Here and in the tables, a history without dates gives its numbers.
 
     `orders` has a row per shipment: supplier, retailer, quantity, arrival and cost; then packs and pack_size if any
-    goods come in packs, and arrival_by if any lead time is random. `lines` has a row per stock point, in which
+    goods come in packs, and arrival_by if any lead time is random. With prices, price and value come last, and cost is
+    the transport alone. `lines` has a row per stock point, in which
     quantity = forecast - lost + safety_stock - on_hand - on_order + rounding - unfilled. These are over the
     `periods_covered`, until the next order can arrive, and `in_stock` is the least chance of it in any of them.
     `attention` has a row per matter to decide: kind, retailer, when, units and reason. `suppliers`, `deliveries` and
@@ -58,6 +61,16 @@ class Orders(OrderTables):
 
             write_order_book(self.orders, self.deliveries, self._spending, self.date, self._buyer, path)
 
+    def save_purchase_orders(self, folder: StrPath) -> list[Path]:
+        """Write a workbook and a printable page for each supplier and site, fit to send, and return their paths.
+
+        Purchase orders of other runs in the `folder` are moved into a folder within it, "earlier".
+        """
+        from simchain.api.purchasing import write_purchase_orders
+
+        made = orders_to_send(self.plan.scenario, self.orders, self.deliveries, self._day, self._buyer, self.currency)
+        return write_purchase_orders(made, folder)
+
 
 def order(
     network: NetworkSource | None = None,
@@ -71,6 +84,7 @@ def order(
     output: StrPath | None = None,
     report: StrPath | None = None,
     plan: StrPath | None = None,
+    purchase_orders: StrPath | None = None,
     currency: str | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -91,17 +105,20 @@ def order(
     named in `unavailable` ship nothing today. `output` (.csv or .xlsx), `report` (HTML) and `plan` (JSON) are files to
     write, and `currency` is shown beside the total cost. Orders always come back: read `feasible`, `attention` and
     `warnings`. After `time_limit` seconds, the search ends with the best checked orders. Further keywords are those of
-    `fit`, but for `until`.
+    `fit`, but for `until`. `purchase_orders` is a folder for `Orders.save_purchase_orders`.
     """
     tables = {"sales": sales, "stock": stock, "open_orders": open_orders, "items": items}
     unavailable = (unavailable,) if isinstance(unavailable, str) else tuple(unavailable)
     own = {"date": date, "unavailable": unavailable, "currency": currency, "seed": seed, "output": output, "plan": plan}
+    own["purchase_orders"] = purchase_orders
     limits = {"time_limit": time_limit, "budget": budget}
     inputs = _inputs("order", network, setup, tables, options, own | limits, report, workers, scheduler)
     date, output, report, plan, currency = map(inputs.options.get, ("date", "output", "report", "plan", "currency"))
     if output is not None:
         _check_ending(output)
     _check_outputs(((output, None), (report, ".html"), (plan, ".json")), inputs)
+    if (purchase_orders := inputs.options.get("purchase_orders")) is not None:
+        check_folder(purchase_orders, [output, report, plan])
     inputs.require("stock", "orders depend on today's stock, a table of retailer, product and on_hand", "--stock")
     workers, scheduler = map(inputs.options.get, ("workers", "scheduler"))
     absent = list(inputs.options.get("unavailable", ()))
@@ -120,6 +137,8 @@ def order(
         write_order_report(result, report, *_as_typed(inputs))
     if plan is not None:
         result.plan.save(plan)
+    if purchase_orders is not None:
+        result.save_purchase_orders(purchase_orders)
     if output is not None:
         result.save(output)
     return result
@@ -254,5 +273,5 @@ def _check_outputs(outputs: Sequence[tuple[StrPath | None, str | None]], inputs:
 
 def _as_typed(inputs: Inputs) -> tuple[str, dict[str, Any]]:
     """The network and the options for a page's command line."""
-    typed = inputs.as_typed(*_UNSAID, "output", "plan", "start")
+    typed = inputs.as_typed(*_UNSAID, "output", "plan", "purchase_orders", "start")
     return str(typed.pop("network", inputs.options["network"])), typed

@@ -8,7 +8,7 @@ from simchain.cli.commands.fit import fit_options
 from simchain.cli.reading import column_options, reading_options
 from simchain.tabular.options import ReadOptions
 
-_OUTPUTS = {"Orders": "output", "Report": "report", "Plan": "plan"}
+_OUTPUTS = {"Orders": "output", "Purchase orders": "purchase_orders", "Report": "report", "Plan": "plan"}
 
 
 @click.command()
@@ -22,6 +22,7 @@ _OUTPUTS = {"Orders": "output", "Report": "report", "Plan": "plan"}
 @click.option("--date", metavar="DATE", help="Today.  [default: the period after the last sales]")
 @click.option("--unavailable", multiple=True, metavar="SUPPLIER", help="A supplier that cannot ship today. Repeatable.")
 @click.option("-o", "--output", type=common.PATH, help="The orders: a .csv, or an .xlsx with a sheet per supplier.")
+@common.purchase_orders_option
 @click.option("--report", type=common.PATH, help="An HTML page with what needs a decision, and each line's reasons.")
 @click.option("--plan", type=common.PATH, help="Save the plan behind the orders, for replay or stress.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop by then with the best checked orders.")

@@ -43,6 +43,7 @@ _OPTIONS = {
     "budget": _Key(("order",), (int, float), "25000"),
     "output": _Key(("order",), (Path,), '"orders.xlsx"'),
     "report": _Key(("order",), (Path,), '"orders.html"'),
+    "purchase_orders": _Key(("order",), (Path,), '"to_send"'),
     "plan": _Key(("order",), (Path,), '"plan.json"'),
 }
 _BACKTEST = {

@@ -25,4 +25,5 @@ def order_page(result: OrderTables, written: Mapping[str, object]) -> Page:
         page += table(*Listing.of_first(most, "Deliveries", result.deliveries, DELIVERY_FORMATS))
         page += [line(sentence) for sentence in trip_sentences(result)[:most]]
     page += [line(), line(result.notes[0]), *(line(f"{kind}: {path}") for kind, path in written.items() if path)]
-    return page if written["Orders"] else [*page, line("To write the orders, give -o orders.xlsx.")]
+    is_written = written["Orders"] or written.get("Purchase orders")
+    return page if is_written else [*page, line("To write the orders, give -o orders.xlsx.")]
