@@ -10,6 +10,7 @@ from simchain.model.network import Point
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
 from simchain.operations.arrays import added, by_name
+from simchain.operations.backtest.valuing import Goods
 from simchain.operations.position import Position
 from simchain.simulation.block import Block
 from simchain.simulation.luck.chance import Chance, Streams
@@ -41,6 +42,11 @@ class Stock(NamedTuple):
     on_hand: Floats
     due: Floats  # period, point
 
+    @property
+    def units(self) -> Floats:
+        """On hand and on order."""
+        return np.asarray(self.on_hand + self.due.sum(axis=0))
+
     def position(self, names: tuple[Point, ...]) -> Position:
         """Those that it does not know are empty."""
         on_hand, due = self.on_hand, self.due
@@ -57,6 +63,7 @@ class Run:
     costs: list[Floats] = field(default_factory=list)  # period, kind
     counts: list[Floats] = field(default_factory=list)  # period, count
     by_point: Floats = field(default_factory=lambda: np.zeros((0, len(COUNTS))))  # slot, count
+    goods: Goods = field(default_factory=Goods)
 
     def play(self, plan: Plan, period: Period) -> None:
         """Move on by the first period of `plan`. Of its scenario, only the rules of ordering are used."""
@@ -80,6 +87,7 @@ class Run:
         arrivals = added(due, seen.pipeline)[1:]
         self.stock = Stock(names, seen.net.round(_DECIMALS), arrivals.round(_DECIMALS))
         in_stock, unserved, demand, on_hand = seen.cells[0]
+        self.goods.add(plan.scenario, seen.flow[0], seen.paid[0], on_hand, unserved)
         is_shelf = scenario.points.is_retail
         counts = np.array([is_shelf, in_stock * is_shelf, demand * is_shelf, unserved * is_shelf, on_hand])
         counts *= period.scored

@@ -15,7 +15,7 @@ from simchain.forecast.units import RECENT
 from simchain.model.arrays import Floats, ratio
 from simchain.model.scenario import Scenario
 from simchain.operations.backtest.backtesting import Record
-from simchain.operations.backtest.playing import COUNTS, Run
+from simchain.operations.backtest.playing import COUNTS, Run, Stock
 from simchain.operations.backtest.rules import COVER, TEXTBOOK, USUAL_COVER
 from simchain.operations.weekly.orders import dated_records, label, plain
 from simchain.simulation.simulator import Progress
@@ -31,6 +31,7 @@ class Backtest(Charted):
     `in_stock` is the share of the scored cells, each a stock point in a period, in which all demand was met.
     `fill_rate` is the share of their demand that was met, and `stock` is the stock at the periods' ends, in warehouses
     too, over that demand. They are None if nothing was scored. `cost` is by kind, with the "total".
+    `goods` is None without prices.
     """
 
     periods: int
@@ -41,7 +42,7 @@ class Backtest(Charted):
     cost: dict[str, float]
     by_period: pd.DataFrame
     """A row per period: period (from 1), date if any, cells, demand, unserved, end_stock, the four figures, and whether
-    the targets were within reach (feasible)."""
+    the targets were within reach (feasible). With prices, the stock_value at its end too."""
     by_retailer: pd.DataFrame
     """The same, but for the cost, per stock point: retailer, and product if any."""
     orders: pd.DataFrame
@@ -53,24 +54,29 @@ class Backtest(Charted):
     notes: tuple[str, ...]
     currency: str | None
     _scenario: Scenario
+    goods: dict[str, float] | None = None
+    """The mean `stock_value` at the periods' ends; the `opening` and `closing` worth of goods on hand and on order;
+    what lost sales left `unbought`; and the `comparable_cost`, which is total + opening - closing + unbought."""
 
     @classmethod
     def of(cls, record: Record, cover: float | None, currency: str | None, progress: Progress) -> Self:
         """`cover` is the safety stock of the cover rule, in periods of sales."""
         scenario, unit = record.periods[-1].scenario, record.past.unit
-        figures = _figures(record.own, scenario)
+        figures_of = partial(_figures, scenario=scenario, opening=record.opening)
+        figures = figures_of(record.own)
         when = pd.DataFrame({"period": np.arange(1, len(record.dates) + 1)})
         when = when.assign(date=record.dates) if scenario.start else when.assign(period=record.dates)
         cover = USUAL_COVER[unit] if cover is None else cover
-        measure = "in_stock" if scenario.points.service_level.any() else "fill_rate"
+        by_cell = scenario.points.service_level.any() and not scenario.overall_fill_rate
+        measure = "in_stock" if by_cell else "fill_rate"
         baselines = {}
         for rule, safety in ((COVER, cover), (TEXTBOOK, None)):
             progress(f"playing the {rule} rule", 1)
             run = record.replayed(rule, safety)
-            same = _same_service(partial(record.replayed, rule), scenario, measure, figures[measure])
+            same = _same_service(partial(record.replayed, rule), figures_of, measure, figures[measure])
             baselines[rule] = {
-                "rule": _in_words(rule, cover, unit),
-                **_figures(run, scenario),
+                "rule": " ".join([_in_words(rule, cover, unit), *_under_terms(scenario)]),
+                **figures_of(run),
                 "same_service": same,
                 "by_period": _by_period(run, when),
             }
@@ -98,7 +104,7 @@ class Backtest(Charted):
     def to_dict(self) -> dict[str, Any]:
         """What `simchain backtest --json` prints."""
         when = self.by_period.get("date", self.by_period["period"]).tolist()
-        figures = ("periods", "period_unit", "in_stock", "fill_rate", "stock", "cost")
+        figures = ("periods", "period_unit", "in_stock", "fill_rate", "stock", "cost", *["goods"] * bool(self.goods))
         return {
             "from": plain(when[0]),
             "to": plain(when[-1]),
@@ -120,6 +126,18 @@ def _in_words(rule: str, cover: float, unit: str) -> str:
     return f"Order up to mean + z sd of the {sales}, over {span}, with z from the targets or the costs."
 
 
+def _under_terms(scenario: Scenario) -> list[str]:
+    """How a rule of thumb fares under the terms that the scenario has."""
+    routes, sentences = scenario.routes, []
+    if routes.minimum_value.any():
+        sentences.append("An order under a minimum value waits until it is large enough.")
+    if np.isfinite(scenario.budget).any():
+        sentences.append("Orders are cut to the budget.")
+    if any(scenario.lanes.breaks) or np.isfinite(routes.free_delivery_from).any():
+        sentences.append("It gets a price break or free delivery only where it happens to reach one.")
+    return sentences
+
+
 def _columns(counts: Floats) -> dict[str, Any]:
     """From counts (any, count). A share of nothing is NaN."""
     own = dict(zip(COUNTS, counts.T, strict=True))
@@ -133,19 +151,28 @@ def _columns(counts: Floats) -> dict[str, Any]:
 
 
 def _by_period(run: Run, when: pd.DataFrame) -> pd.DataFrame:
-    return when.assign(**_columns(np.array(run.counts)), cost=np.sum(run.costs, axis=1))
+    table = when.assign(**_columns(np.array(run.counts)), cost=np.sum(run.costs, axis=1))
+    return table.assign(stock_value=run.goods.stock_values) if run.goods.is_priced else table
 
 
-def _figures(run: Run, scenario: Scenario) -> dict[str, Any]:
+def _figures(run: Run, scenario: Scenario, opening: Stock) -> dict[str, Any]:
     total, cost = _columns(np.sum(run.counts, axis=0)[None]), scenario.named_costs(np.sum(run.costs, axis=0))
     shares = {
         key: None if np.isnan(total[key][0]) else float(total[key][0]) for key in ("in_stock", "fill_rate", "stock")
     }
-    return shares | {"cost": cost | {"total": sum(cost.values())}}
+    figures = shares | {"cost": cost | {"total": sum(cost.values())}}
+    return figures | {"goods": _goods(run, opening, sum(cost.values()))} if run.goods.is_priced else figures
+
+
+def _goods(run: Run, opening: Stock, spent: float) -> dict[str, float]:
+    first = run.goods.worth(opening.names, opening.units, at_the_end=False)
+    last = run.goods.worth(run.stock.names, run.stock.units, at_the_end=True)
+    figures = {"stock_value": float(np.mean(run.goods.stock_values)), "opening": first, "closing": last}
+    return figures | {"unbought": run.goods.unbought, "comparable_cost": spent + first - last + run.goods.unbought}
 
 
 def _same_service(
-    play: Callable[[float], Run], scenario: Scenario, measure: str, goal: float | None
+    play: Callable[[float], Run], figures_of: Callable[[Run], dict[str, Any]], measure: str, goal: float | None
 ) -> dict[str, Any] | None:
     """The figures of a rule with the least safety stock, which may be negative, at which it reaches the `goal`."""
     if goal is None:
@@ -153,7 +180,7 @@ def _same_service(
     tried: dict[float, dict[str, Any]] = {}
 
     def reaches(safety: float) -> bool:
-        tried[safety] = tried.get(safety) or _figures(play(safety), scenario)
+        tried[safety] = tried.get(safety) or figures_of(play(safety))
         return bool(tried[safety][measure] >= goal - 1e-12)
 
     is_ample = reaches(0.0)
@@ -193,6 +220,11 @@ def _notes(record: Record) -> list[str]:
     if record.unknown_cells:
         cells = counted(record.unknown_cells, "cell")
         notes.append(f"Not scored, as demand is unknown where goods were out of stock or sales are missing: {cells}.")
+    if record.own.goods.is_priced:
+        notes.append(
+            "The comparable cost adds the goods on hand and on order at the start, and takes off those at the end at "
+            "what was last paid for them. A lost sale costs in it at least what its goods would have."
+        )
     if not scenario.reliable_supply:
         notes.append(
             "Outages and lead times were drawn at random, alike for all rules, and known on the day of ordering."

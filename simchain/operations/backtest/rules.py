@@ -41,7 +41,7 @@ class Rules:
 
         bare = plan_for(0.5)
         sd = plan_for(special.ndtr(1.0)).levels[0] - bare.levels[0]
-        textbook = plan_for(points.service_level).levels[0]
+        textbook = plan_for(np.maximum(points.service_level, scenario.overall_fill_rate)).levels[0]
         return cls(replace(bare, scenario=scenario), passed_up(scenario, rate, bare.shares[0]), sd, textbook)
 
     def plan(self, rule: str, safety: float | None) -> Plan:

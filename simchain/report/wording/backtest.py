@@ -30,7 +30,8 @@ def headline(result: Backtest) -> str:
         return f"{span}: nothing could be scored."
     service = f"in stock {percent(result.in_stock, 1)} of the time, {percent(result.fill_rate, 1)} of demand met"
     cost = money(result.cost["total"], result.currency)
-    return f"{span}: {service}, end stock {share(result.stock)} of demand, cost {cost}."
+    worth = f" (worth {money(result.goods['stock_value'], result.currency)})" if result.goods else ""
+    return f"{span}: {service}, end stock {share(result.stock)} of demand{worth}, cost {cost}."
 
 
 def findings(result: Backtest) -> list[str]:
@@ -47,6 +48,8 @@ def findings(result: Backtest) -> list[str]:
             more = same["stock"] / result.stock - 1
             stock = f"{abs(more):.0%} {'more' if more >= 0 else 'less'} stock"
         sentences.append(f"To {_MEASURES[same['measure']]}, the {name} needs {stock}.")
+        if result.goods:
+            sentences[-1] += f" {_in_money(result.goods, same['goods'], result.currency)}"
     if (cells := int(result.by_period["cells"].sum())) < _FEWEST_CELLS:
         unit = result.period_unit
         sentences.append(
@@ -54,6 +57,13 @@ def findings(result: Backtest) -> list[str]:
             f"few to tell the rules apart. Play enough {unit}s for {_FEWEST_CELLS} or more."
         )
     return sentences
+
+
+def _in_money(own: Mapping[str, float], theirs: Mapping[str, float], currency: str | None) -> str:
+    more, cost = theirs["comparable_cost"] - own["comparable_cost"], own["comparable_cost"]
+    size = money(abs(more), currency) + (f" ({percent(abs(more) / cost, 1)})" if cost else "")
+    worth = money(theirs["stock_value"], currency)
+    return f"That stock is worth {worth}, and its comparable cost is {size} {'more' if more >= 0 else 'less'}."
 
 
 def share(value: float | None) -> str:
@@ -64,13 +74,22 @@ def _cells(figures: Mapping[Any, Any], cost: float) -> list[str]:
     return [percent(figures["in_stock"], 1), percent(figures["fill_rate"], 1), share(figures["stock"]), amount(cost)]
 
 
+def _totals(figures: Mapping[str, Any]) -> list[str]:
+    cells, goods = _cells(figures, figures["cost"]["total"]), figures.get("goods")
+    if not goods:
+        return cells
+    return [*cells, *map(amount, (figures["cost"].get("purchase"), goods["stock_value"], goods["comparable_cost"]))]
+
+
 def comparison(result: Backtest) -> Listing:
-    rows = [[OWN, *_cells(vars(result), result.cost["total"])]]
+    rows = [[OWN, *_totals(vars(result))]]
     for rule, name in rule_names(result).items():
         own = result.baselines[rule]
         for title, figures in ((name, own), (f"{name}, at the same service", own["same_service"])):
-            rows += [[title, *_cells(figures, figures["cost"]["total"])]] if figures else []
-    return Listing("Beside the rules of thumb", ["", "in stock", "demand met", "stock / demand", "cost"], rows)
+            rows += [[title, *_totals(figures)]] if figures else []
+    headers = ["", "in stock", "demand met", "stock / demand", "cost"]
+    headers += ["of it purchases", "stock value", "comparable cost"] if result.goods else []
+    return Listing("Beside the rules of thumb", headers, rows)
 
 
 def by_period(result: Backtest) -> Listing:
