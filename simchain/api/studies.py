@@ -30,6 +30,11 @@ def sweep(
     service: Numbers = (),
     capacity: Numbers = (),
     sd: Numbers = (),
+    overall_fill_rate: Numbers = (),
+    price: Numbers = (),
+    minimum_value: Numbers = (),
+    holding_rate: Numbers = (),
+    budget: Numbers = (),
     method: str = "hia",
     policy: str = "order-up-to",
     time_limit: float | None = None,
@@ -44,11 +49,14 @@ def sweep(
 ) -> Sweep:
     """Optimize and replay at every combination of `service` levels and of factors on `capacity` and `sd`.
 
+    `overall_fill_rate`, `holding_rate` and `budget` take values for those keys, `price` and `minimum_value` factors.
     `time_limit` is in seconds for each point, and `start` is a plan from which each may go on. `report` is an HTML
     file to write. Further keywords are those of `load_scenario`.
     """
     options = _prepare(replications, seed, report, [scenario, start], reading)
-    axes, settings = sweep_axes(service, capacity, sd), Settings(method, policy, seed, time_limit)
+    terms = {"price": price, "minimum_value": minimum_value, "holding_rate": holding_rate, "budget": budget}
+    axes = sweep_axes(service=service, overall_fill_rate=overall_fill_rate, capacity=capacity, sd=sd, **terms)
+    settings = Settings(method, policy, seed, time_limit)
     base = as_scenario(scenario, options)
     settings = with_start(settings, start, base, options)
     with open_workers(workers, scheduler) as pool:

@@ -1,5 +1,6 @@
 """What `sweep`, `stress` and `compare` share: options that take lists, and printing."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
@@ -32,11 +33,13 @@ def _number(word: str, is_factor: bool) -> float:
 
 
 def _numbers(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[float]:
-    words, is_factor = _words(given), option.name != "service"
+    words, is_factor = _words(given), option.metavar == "FACTORS"
+    if option.metavar == "AMOUNTS" and any(word.endswith("%") or re.fullmatch(r"0\d\d", word) for word in words):
+        raise click.BadParameter(f"{','.join(given)!r} is not a list of amounts; write it like 9000,10000")
     try:
         return [] if words == ["none"] else [_number(word, is_factor) for word in words]
     except (ValueError, ArithmeticError):
-        example = "1.1,1.25" if is_factor else "0.90,0.95"
+        example = {"FACTORS": "1.1,1.25", "AMOUNTS": "9000,10000"}.get(option.metavar or "", "0.90,0.95")
         raise click.BadParameter(f"{','.join(given)!r} is not a list of numbers; write it like {example}") from None
 
 

@@ -15,6 +15,11 @@ from simchain.tabular.options import ReadOptions
 @studies.numbers_option("--service", "LEVELS", "Service levels to try, such as 0.90,0.95,0.99.")
 @studies.numbers_option("--capacity", "FACTORS", "Factors on every capacity, such as 0.9,1,1.1.")
 @studies.numbers_option("--sd", "FACTORS", "Factors on the sd of demand, such as 0.5,1,1.5.")
+@studies.numbers_option("--overall-fill-rate", "LEVELS", "Overall fill rates, each set against one target for all.")
+@studies.numbers_option("--price", "FACTORS", "Factors on every price, such as 1,1.05.")
+@studies.numbers_option("--minimum-value", "FACTORS", "Factors on every minimum value, such as 0,1.")
+@studies.numbers_option("--holding-rate", "RATES", "Holding rates, such as 0.15,0.25.")
+@studies.numbers_option("--budget", "AMOUNTS", "Budgets for each period, such as 9000,10000.")
 @click.option("--method", type=click.Choice(METHODS), default="hia", show_default=True, help="How to optimize.")
 @click.option(
     "--policy",
@@ -32,7 +37,7 @@ from simchain.tabular.options import ReadOptions
 @common.json_option
 @reading_options
 def command(scenario: Path, as_json: bool, reading: ReadOptions, **options: Any) -> None:
-    """Show what service, capacity or a better forecast is worth.
+    """Show what service, capacity, a better forecast or other terms are worth.
 
     Optimizes anew at every combination of the values given, on common random numbers. Exits with 3 if no point has a
     plan that meets its targets.

@@ -12,6 +12,7 @@ from simchain.report.html.drawing import (
     COLOURS,
     GREY,
     INK,
+    ORANGE,
     RED,
     Chart,
     brief_ticks,
@@ -21,13 +22,14 @@ from simchain.report.html.drawing import (
 )
 from simchain.report.html.pages import command_line, write_page
 from simchain.report.text import as_percent, percent
+from simchain.report.wording.overall import stock_name
 from simchain.report.wording.whatif import comparison_findings, stress_findings, sweep_findings
 from simchain.whatif.comparing import Comparison
+from simchain.whatif.one_for_all import OVERALL, stock_key
 from simchain.whatif.outcomes import Row, holds
 from simchain.whatif.stressing import Stress
-from simchain.whatif.sweeping import Sweep, point_label
+from simchain.whatif.sweeping import AXES, Sweep, point_label
 
-_AXIS_TITLES = {"service": "service level", "capacity": "factor on capacity", "sd": "factor on the sd of demand"}
 _MOST_BARS = 15
 _MOST_CURVES_NAMED = 12
 
@@ -39,6 +41,15 @@ def _along(sweep: Sweep) -> str:
 def frontier_chart(sweep: Sweep) -> Chart | None:
     rows = sweep.to_dict()["points"]
     return _frontier(rows, _along(sweep), sweep.varied) if any(row["feasible"] for row in rows) else None
+
+
+def stock_curves(sweep: Sweep) -> Chart | None:
+    """Only a sweep over the overall fill rate has them."""
+    own, theirs = (
+        [row for row in rows if row["feasible"] and row["fill_rate"] is not None]
+        for rows in (sweep._rows, sweep._for_all)
+    )
+    return _stock(own, theirs, sweep.varied) if OVERALL in sweep.varied and own else None
 
 
 def harm_chart(stress: Stress) -> Chart | None:
@@ -53,7 +64,8 @@ def comparison_charts(comparison: Comparison) -> dict[str, Chart | None]:
 
 
 def write_sweep_report(sweep: Sweep, path: StrPath, scenario: str, options: Mapping[str, Any]) -> None:
-    charts = [(f"Cost against {_AXIS_TITLES[_along(sweep)]}", frontier_chart(sweep))]
+    stock = f"{stock_name(sweep._rows[0]).capitalize()} against overall fill rate"
+    charts = [(stock, stock_curves(sweep)), (f"Cost against {AXES[_along(sweep)].title}", frontier_chart(sweep))]
     page = {"kind": "Sweep", "findings": sweep_findings(sweep), "charts": charts, "seed": sweep.seed}
     write_page("study.html", path, sweep.scenario, command=_command(["sweep", scenario], options), **page)
 
@@ -94,13 +106,33 @@ def _frontier(axes: Axes, rows: list[Row], along: str, varied: tuple[str, ...]) 
         axes.text(-0.02, 1.08, "no plan", ha="right", va="center", transform=axes.transAxes)
     values = sorted({row[along] for row in rows})
     reach = (values[-1] - values[0]) * 0.06 or 0.01
-    axes.set(xlabel=_AXIS_TITLES[along], ylabel="cost", xlim=(values[0] - reach, values[-1] + reach))
+    axes.set(xlabel=AXES[along].title, ylabel="cost", xlim=(values[0] - reach, values[-1] + reach))
     axes.locator_params(nbins=6)
-    axes.xaxis.set_major_formatter(as_percent if along == "service" else "{x:g}")
+    axes.xaxis.set_major_formatter(as_percent if AXES[along].is_share else "{x:,.10g}")
     brief_ticks(axes.yaxis)
     axes.grid()
     if axes.get_legend_handles_labels()[0]:
         legend_above(axes, 2)
+
+
+@chart("stock", "The stock that each overall fill rate needs, and that of one target for all")
+def _stock(axes: Axes, own: list[Row], for_all: list[Row], varied: tuple[str, ...]) -> None:
+    kinds = ("one overall target", own, BLUE, "o-"), ("one target for all", for_all, ORANGE, "s--")
+    for name, rows, colour, style in kinds:
+        curves: dict[str, list[tuple[float, float]]] = {}
+        for row in rows:
+            others = point_label({key: row[key] for key in varied if key != OVERALL})
+            curves.setdefault(others, []).append((row["fill_rate"], row[stock_key(row)]))
+        for number, (others, curve) in enumerate(curves.items()):
+            axes.plot(*zip(*sorted(curve), strict=True), style, color=colour, label="" if number else name)
+            axes.annotate(others, max(curve), (-6, 4), textcoords="offset points", ha="right", fontsize=9)
+    axes.set(xlabel="overall fill rate achieved", ylabel=stock_name(own[0]))
+    axes.set_ylim(bottom=0)
+    axes.locator_params(nbins=6)
+    axes.xaxis.set_major_formatter(as_percent)
+    brief_ticks(axes.yaxis)
+    axes.grid()
+    legend_above(axes, 2)
 
 
 @chart("harm", "The share of demand not served in each case")

@@ -58,7 +58,8 @@ def _backtest(result: Backtest, chart: str | None) -> Figure:
 
 @figure.register
 def _sweep(sweep: Sweep, chart: str | None) -> Figure:
-    return _chosen({"frontier": whatif.frontier_chart(sweep)}, chart)
+    charts = {"stock": stock} if (stock := whatif.stock_curves(sweep)) else {}
+    return _chosen(charts | {"frontier": whatif.frontier_chart(sweep)}, chart)
 
 
 @figure.register

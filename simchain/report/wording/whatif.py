@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from simchain._errors import counted
 from simchain.report.listing import Listing
 from simchain.report.text import NEGLIGIBLE, amount, percent, points
+from simchain.report.wording.overall import saving_listings, saving_notes, saving_sentences
 from simchain.validation.verdict import MET, MISSED
 from simchain.whatif.comparing import Comparison
 from simchain.whatif.outcomes import OVERALL, Row, holds
@@ -94,7 +95,11 @@ def sweep_findings(sweep: Sweep) -> Findings:
         headline += f" No plan was found at {where}." if feasible else ""
         notes.append("Where no plan was found, service is that of the best effort; simchain optimize says why.")
     headers = ["point", "cost", "difference", "in stock", "worst target", "where", "verdict"]
-    return Findings(headline, [_with_money(Listing("The frontier", headers, body), rows)], notes)
+    listings = [_with_money(Listing("The frontier", headers, body), rows)]
+    if "overall_fill_rate" in sweep.varied:
+        headline = " ".join([headline, *saving_sentences(rows)])
+        listings, notes = listings + saving_listings(rows, sweep._for_all), notes + saving_notes(rows)
+    return Findings(headline, listings, notes)
 
 
 def _rise(rise: float | None) -> str:
