@@ -40,7 +40,10 @@ def append_table(sheet: Any, table: pd.DataFrame, total: bool) -> None:
         each.alignment = Alignment(horizontal="left" if title in _TEXTS else "right")
     sheet.append(header)
     for row in table.itertuples(index=False):
-        sheet.append([entry(sheet, value, form) for value, form in zip(row, formats, strict=True)])
+        cells = [entry(sheet, value, form) for value, form in zip(row, formats, strict=True)]
+        if "description" in table:
+            cells[list(table).index("description")].alignment = Alignment(wrap_text=True)
+        sheet.append(cells)
     if total and len(table):
         sums = [float(table[title].sum()) if title in _SUMMED else None for title in table]
         totals = [

@@ -2,6 +2,8 @@
 
 import calendar
 
+import numpy as np
+
 from simchain._errors import counted
 from simchain.model.scenario import Scenario
 
@@ -22,6 +24,8 @@ def describe(scenario: Scenario) -> str:
     sentences = [", ".join(parts), unmet_demand(scenario.backorders)]
     if scenario.continues:
         sentences.append("Trade goes on afterwards")
+    if np.isfinite(scenario.budget).any():
+        sentences.append("A budget limits purchases")
     if failing := int((scenario.sources.outage_probability > 0).sum()):
         sentences.append(f"Outages strike {counted(failing, 'source' if warehouses else 'supplier')} at random")
     if (scenario.lanes.shortest_lead < scenario.lanes.longest_lead).any():
