@@ -83,7 +83,7 @@ def test_pasted_lines_add_to_what_is_there():
         ('netwrok = "n.toml"', "netwrok: unknown key; did you mean 'network'"),
         ('[stock] | database = "$URL"', "stock.database: databases cannot be read yet"),
         ('ledger = "s.db"', "ledger: runs cannot be recorded yet"),
-        ('[items] | file = "i.csv"', "items: an item master cannot be read yet"),
+        ('[receipts] | file = "r.csv"', "receipts: lead times cannot be learnt"),
         ('[stock] | columns = { onhand = "Q" }', "stock.columns.onhand: unknown heading; did you mean 'on_hand'"),
         ('[sales] | holidays = "GB"', "move it above the first"),
         ('[sales] | keep = ["Sale"]', "sales.keep: .* use a table such as"),
