@@ -26,6 +26,7 @@ _EXISTS = "already exists; choose another name, or give --force to replace it"
 )
 @click.option("--warehouse", is_flag=True, help="Write a chain with a depot between the plant and the stores.")
 @click.option("--business", is_flag=True, help="Write a folder with all that `order` needs: network, sales and stock.")
+@click.option("--wholesaler", is_flag=True, help="Likewise, for a buyer with an item master and terms of purchase.")
 @click.option("--force", is_flag=True, help="Replace what is already there.")
 @reading_options
 def command(
@@ -33,6 +34,7 @@ def command(
     exports: tuple[Path, ...],
     warehouse: bool,
     business: bool,
+    wholesaler: bool,
     force: bool,
     reading: ReadOptions,
 ) -> None:
@@ -51,12 +53,15 @@ def command(
       simchain init stores
       simchain init chain.toml --warehouse
       simchain init shops --business
+      simchain init trade --wholesaler
       simchain init --from sales.csv stock.xlsx open_orders.csv
     """
     from simchain.files.examples.scenarios import save_example
     from simchain.files.scenarios import holds_scenario
 
-    if exports and (business or warehouse):
+    flags = {"--business": business, "--warehouse": warehouse, "--wholesaler": wholesaler}
+    examples = [flag for flag, is_given in flags.items() if is_given]
+    if exports and examples:
         raise InputError("--from starts from your own files, and not from an example; choose one")
     if exports:
         _write_setup(exports, paths, reading, force)
@@ -64,10 +69,10 @@ def command(
     if len(paths) > 1:
         raise InputError(f"there are several paths ({some(paths)}); give one, or put --from before your exports")
     path = next(iter(paths), None)
-    if business and warehouse:
-        raise InputError("--business and --warehouse are two different examples; choose one")
-    if business:
-        _write_business(path or Path("sample"), force)
+    if len(examples) > 1:
+        raise InputError(f"{examples[0]} and {examples[1]} are two different examples; choose one")
+    if business or wholesaler:
+        _write_business(path or Path("sample"), force, wholesaler)
         return
     path = path or Path("scenario.toml")
     if not force and holds_scenario(path):
@@ -100,16 +105,17 @@ def _write_setup(exports: tuple[Path, ...], paths: tuple[Path, ...], reading: Re
     click.echo("\n".join(map(printable, lines)))
 
 
-def _write_business(folder: Path, force: bool) -> None:
-    from simchain.files.examples import sample
+def _write_business(folder: Path, force: bool, is_wholesaler: bool) -> None:
+    from simchain.files.examples import sample, wholesaler
 
+    example = wholesaler if is_wholesaler else sample
     if folder.suffix.lower() in (".toml", ".json", ".xlsx", ".csv") and not folder.is_dir():
         raise InputError("the sample business is several files; give a folder's name, with no ending", source=folder)
-    for file in (folder / name for name in sample.FILES):
+    for file in (folder / name for name in example.FILES):
         if not force and os.path.lexists(file):
             raise InputError(_EXISTS, source=file)
         check_writable(file)
-    sample.write_sample(folder)
+    example.write_sample(folder)
     click.echo(printable(f"Wrote a sample business to {folder}. For this week's orders, run:"))
     click.echo(printable(f"  cd {shlex.quote(str(folder))}"))
-    click.echo(f"  {sample.FIRST_RUN}")
+    click.echo(f"  {example.FIRST_RUN}")

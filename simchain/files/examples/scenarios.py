@@ -23,6 +23,7 @@ _INSTRUCTIONS = {
     "demand": "mean is the forecast for one period, and sd its usual error. simchain fit works both out from sales.",
     "lanes": "Who can ship to whom, at what cost per unit, and after how many periods (lead_time) the goods arrive.",
     "Vehicles": "Optional columns of lanes: delivery_cost for each delivery, or for each vehicle of vehicle_capacity.",
+    "Prices": "More columns of lanes: price, price_breaks such as 400: 4.0; 800: 3.7, and an order's minimum_value.",
 }
 _PRODUCT_COLUMNS = ["product", "pack_size", "minimum_order", "capacity_use"]
 
