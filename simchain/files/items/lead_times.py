@@ -45,7 +45,7 @@ def lead_times(survey: Survey, period_unit: str | None) -> list[dict[str, Any]]:
             if word and not _unit_in(word):
                 table.note(f"{show(word)} is no unit of time; use days, weeks or months", row, column)
             unit = _unit_in(word) or headed
-            unstated += [value] * (unit is None and not isinstance(value, dict))
+            unstated += [value] * (unit is None and not word and not isinstance(value, dict))
             found[row] |= _in_periods_or_days(value, unit, period_unit)
         if unstated and period_unit != "day" and role not in survey.named and title != role:
             _doubt_unit(survey, column, median(unstated), period_unit or "period")

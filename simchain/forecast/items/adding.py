@@ -11,6 +11,7 @@ from simchain.forecast.items.sites import Sold
 from simchain.forecast.network import Network, Undecided
 from simchain.model.documents.keys import DEMAND_KEYS, LANE_KEYS, ROUTE_KEYS, STOCK_KEYS
 from simchain.model.items import Item, ItemMaster
+from simchain.model.network import Point
 
 _PACKS = ("pack_size", "minimum_order")
 _OF_RECEIVER = tuple(key for key in STOCK_KEYS if key not in _PACKS)
@@ -164,9 +165,11 @@ class _Merger:
         """By the sales' name, the products that some retailer has sold and cannot be ordered for."""
         retailers, found = self.document["retailers"], dict[str, Undecided]()
         ranges = {name.casefold(): table["products"] for name, table in retailers.items()}
-        usual: Document = ranges.get(ANY_RETAILER) or self.document["products"]
-        for site, name in self.sold.points:
-            if name is None or (product := self._spell(name)) in ranges.get(site.casefold(), usual):
+        usual: Document = (self.sold.points and ranges.get(ANY_RETAILER)) or self.document["products"]
+        for site, name in self.sold.points or [Point("", product) for product in self._listed]:
+            if name is None or (product := self._spell(name)) in (
+                ranges.get(site.casefold(), usual) if site else usual
+            ):
                 continue
             if product in self._lacks:
                 what, item = self._lacks[product]

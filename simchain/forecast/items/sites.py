@@ -92,6 +92,7 @@ def add_sites(document: Document, items: Sequence[Item], sold: Sold) -> None:
     listed = dict.fromkeys(item.retailer for item in items if item.retailer)
     new = [name for name in {**served, **listed} if name not in (*retailers, *warehouses, ANY_RETAILER)]
     selling = {name.casefold() for name in sold.retailers}
+    _check_listed(items, [name for name in listed if name in new and name not in served], len(listed), sold)
     for name in new if selling and ANY_RETAILER not in retailers else ():
         if name not in listed and name.casefold() not in selling:
             remedy = suggest(name, [*sold.retailers, *warehouses, ANY_RETAILER])
@@ -108,6 +109,16 @@ def add_sites(document: Document, items: Sequence[Item], sold: Sold) -> None:
             serves_all = source in suppliers and not warehouses
             names = [name for name in retailers if serves_all or name not in served or name in (*new, ANY_RETAILER)]
             table |= {name: copy.deepcopy(lane) for name in names if name not in table}
+
+
+def _check_listed(items: Sequence[Item], new: list[str], in_all: int, sold: Sold) -> None:
+    """A column of locations may hold bins. `new` are those of its sites that the network does not name."""
+    is_odd = len(new) == in_all and not set(new) & set(sold.retailers) if sold.has_retailers else len(new) > 1
+    if new and sold.points and is_odd:
+        item = next(item for item in items if item.retailer == new[0])
+        problem = f"names {some(map(show, new), 3)}, and the sales have no such retailer"
+        remedy = "use the same names, or if these are no stores, ignore the column in the set-up file"
+        raise InputError(Problem(item.place("retailer"), f"{problem}; {remedy}"), source=item.source)
 
 
 def delivery_sites(document: Document, supplier: str) -> list[str]:
