@@ -21,7 +21,7 @@ def find_columns(survey: Survey, sold: Set[str]) -> None:
             survey.assign(key, free[key])
     ranked: dict[str, list[tuple[int, int]]] = {}
     for column in table.unused():
-        if found := role_of(table.titles[column]):
+        if (found := role_of(table.titles[column])) and not _is_stock_level(survey, column):
             ranked.setdefault(found[0], []).append(
                 (found[1] + 10_000 * _says_nothing(survey, column, found[0]), column)
             )
@@ -39,6 +39,14 @@ def find_columns(survey: Survey, sold: Set[str]) -> None:
                 table.warn(f"took {survey.shown(own[0])} as the price paid, and not {survey.shown(own[1])}; {remedy}")
                 table.use(own[1])
     _find_code(survey, columns.get("supplier", []))
+
+
+def _is_stock_level(survey: Survey, column: int) -> bool:
+    """Beside a "Max Qty", a "Min Qty" is the ERP's own reorder point."""
+    title, others = plain(survey.titles[column]), set(map(plain, survey.titles))
+    return title in ("min qty", "min quantity", "minimum qty", "minimum quantity") and any(
+        other.startswith("max") for other in others
+    )
 
 
 def _says_nothing(survey: Survey, column: int, role: str) -> bool:

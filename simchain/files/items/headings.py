@@ -36,9 +36,9 @@ _NOT_PAID = Sign(
     "<date> <method> <group> <cent(er|re)> <code> <type> margin percent <holding <carrying <storage freight <shipping "
     "<transport <deliver <order_cost <ordering <shortage <old> <previous> discount <valid"
 )
-_BOOKED = Sign("<average> <avg> <standard> <std> <landed> <list> gleitend")
+_BOOKED = Sign("<average> <avg> <standard> <std> <landed> <list> gleitend <incl?> <gross> brutto <ttc>")
 _LEAD = Sign(
-    "<lead> leadtime <lt> <deliv(ery)?_time lieferzeit beschaffungszeit lieferfrist <delai <plazo <prazo <plifz> "
+    "<lead> leadtime <lt> <deliv(ery)?_(time|days|weeks) lieferzeit beschaffungszeit lieferfrist <delai <plazo <prazo <plifz> "
     "<tiempo_de_entrega"
 )
 _NOT_THE_LEAD = Sign("<safety> <sd> <std> deviation variab <max <min> <buyer>")
@@ -50,14 +50,17 @@ _FREE = Sign(
     "<free_(freight|shipping|deliver|carriage) <carriage_(paid|free) frachtfrei <frei_haus <franco <portes_gratis"
 )
 _PACK = Sign(
-    "^(purchase_|order_)?(pack|case|box|carton)_(size|qty|quantity|pack)?$ "
+    "^((purchase|order|supplier|vendor)_)?(pack|case|box|carton)_(size|qty|quantity|pack)?(_(units|pcs|ea|each))?$ "
     "<(units?|qty|quantity|pcs|pieces)_per_(pack|case|box|carton) "
     "<order_multiple ^multiple$ <rounding_value ^vpe$ ^ve$ verpackungseinheit packungsgr gebinde conditionnement "
     "colisage ^pcb$ <unidades_por_(caja|caixa) <multiplo embalagem embalaje"
 )
+_CHARGE = Sign("^(delivery|freight|shipping|carriage)_(charge|fee)s?$")
 _VOLUME = Sign("^(unit_|item_)?(volumen?|vol|cube|cbm|m3)(_(m3|cbm|l|cu_ft|ft3|per_unit|each))?$")
 _PRICE_PER = Sign("^price_(unit|per|basis)$ ^per$ preiseinheit ^peinh$ ^unite_de_prix$")
-_CURRENCY = Sign("^(purchase_|price_)?(currency|curr|ccy)(_code)?$ ^wa(e)?hrung$ ^devise$ ^moneda$ ^moeda$")
+_CURRENCY = Sign(
+    "^((purchase|price|supplier|vendor)_)?(currency|curr|ccy)(_code)?$ ^wa(e)?hrung$ ^devise$ ^moneda$ ^moeda$"
+)
 _UNIT = Sign("<(unit|uom|einheit|unite|unidad|unidade)>")
 _BREAK = Sign("<break <tier <scale> staffel palier tranche <tramo escala <faixa")
 _QUANTITY = Sign("<qty> quanti menge cantidad <qt[ed]> <from> <ab> <units>")
@@ -65,7 +68,7 @@ _USUAL_KEYS = (
     *("holding_cost", "shortage_cost", "order_cost", "service_level", "fill_rate", "review_period", "review_start"),
     *("order_days", "delivery_cost", "vehicle_capacity", "capacity_use"),
 )
-"""These go by the headings that they have in a scenario's tables. The other keys of a stock point go by their own."""
+"""These go by their headings in a scenario's tables, but for single words. A stock point's other keys go by name."""
 _FREIGHT = vocabulary(cost="transport_cost transportation_cost freight_cost shipping_cost lane_cost")["cost"][1:]
 
 
@@ -87,7 +90,7 @@ def role_of(title: str) -> tuple[str, int] | None:
     own = plain(title).replace(" ", "_")
     if own in ("product", "supplier", "retailer", *KEYS) and own not in ("price", "cost", "code"):
         return own, 0
-    if usual := match([title], {**pick(*_USUAL_KEYS, "price_breaks"), "cost": _FREIGHT}):
+    if "_" in own and (usual := match([title], {**pick(*_USUAL_KEYS, "price_breaks"), "cost": _FREIGHT})):
         return next(iter(usual)), 1
     return _term(title) or _label(title)
 
@@ -98,6 +101,8 @@ def _term(title: str) -> tuple[str, int] | None:
         return None if _NOT_THE_LEAD(title) else ("lead_time_unit" if is_unit else "lead_time", 1)
     if _LEAST(title) and not _OF_STOCK(title) and not _MONEY(title) and not _FREE(title):
         return ("minimum_value", 1) if _WORTH(title) else ("minimum_order", 1) if _ORDER(title) else None
+    if _CHARGE(title):
+        return "delivery_cost", 2
     signs = {"free_delivery_from": _FREE, "price_per": _PRICE_PER, "currency": _CURRENCY, "capacity_use": _VOLUME}
     if role := next((role for role, sign in signs.items() if sign(title)), None):
         return role, 1

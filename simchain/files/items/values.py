@@ -35,6 +35,8 @@ def row_values(survey: Survey) -> list[dict[str, Any]]:
     rows = [{key: own[row] for key, own in columns.items() if own[row] is not None} for row in range(len(survey.table))]
     _add_breaks(survey, rows)
     _to_single_units(survey, rows)
+    for values in rows:
+        _price_from_first_break(values)
     _check_currency(survey)
     return rows
 
@@ -55,6 +57,14 @@ def _add_breaks(survey: Survey, rows: list[dict[str, Any]]) -> None:
             elif price or (quantity and quantity != 1):
                 given = f"{show(quantity or price)} under {survey.shown(columns[not quantity])}"
                 table.note(f"is blank beside {given}; fill in both, or neither", row, columns[bool(quantity)])
+
+
+def _price_from_first_break(values: dict[str, Any]) -> None:
+    """A break that every order reaches is the list price of a row that has no other."""
+    if "price" not in values and isinstance(breaks := values.get("price_breaks"), dict):
+        first = min(breaks, key=float)
+        if float(first) <= max(values.get("minimum_order", 1), values.get("pack_size", 1), 1):
+            values["price"], values["price_breaks"] = breaks[first], {q: p for q, p in breaks.items() if q != first}
 
 
 def _to_single_units(survey: Survey, rows: list[dict[str, Any]]) -> None:

@@ -95,6 +95,8 @@ def test_breaks_in_pairs_of_columns_or_in_one_cell(values, headings, cells):
         ("price,cost", "2.5,0.1", {"price": 2.5, "cost": 0.1}),
         ("Price,Pack Size,Volume m3", "0,0,0", {}),
         ("Price", "n/a", {}),
+        ("Qty 1,Price 1,Qty 2,Price 2", "1,4.2,400,4", {"price": 4.2, "price_breaks": {"400": 4}}),
+        ("Supplier Pack Size,Delivery charge", "6,20", {"pack_size": 6, "delivery_cost": 20}),
         (
             "Service Level,Min Order Value,Free Freight",
             "98%,500,900",
@@ -108,9 +110,9 @@ def test_amounts_are_of_single_units_and_zero_is_none(values, headings, cells, e
 
 def test_the_selling_price_is_not_paid_and_what_is_not_read_is_named(values):
     with pytest.warns(InputWarning) as told:
-        assert values("Unit Price,Unit Cost,Retail Price,Min Stock", "9,4,10,5") == {"price": 4}
+        assert values("Unit Price,Unit Cost,Retail Price,Min Qty,Max Qty", "9,4,10,5,50") == {"price": 4}
     assert "took 'Unit Cost' as the price paid, and not 'Unit Price'" in str(told[0].message)
-    assert "ignored the columns 'Retail Price', 'Min Stock'" in str(told[1].message)
+    assert "ignored the columns 'Retail Price', 'Min Qty', 'Max Qty'" in str(told[1].message)
 
 
 def test_the_product_is_the_column_that_the_sales_use(write):
