@@ -38,8 +38,8 @@ _NOT_PAID = Sign(
 )
 _BOOKED = Sign("<average> <avg> <standard> <std> <landed> <list> gleitend <incl?> <gross> brutto <ttc>")
 _LEAD = Sign(
-    "<lead> leadtime <lt> <deliv(ery)?_(time|days|weeks) lieferzeit beschaffungszeit lieferfrist <delai <plazo <prazo <plifz> "
-    "<tiempo_de_entrega"
+    "<lead> leadtime <lt> <deliv(ery)?_(time|days|weeks) lieferzeit beschaffungszeit lieferfrist <delai <plazo "
+    "<prazo <plifz> <tiempo_de_entrega"
 )
 _NOT_THE_LEAD = Sign("<safety> <sd> <std> deviation variab <max <min> <buyer>")
 _LEAST = Sign("<min> <minim mindest <moq> <mov>")

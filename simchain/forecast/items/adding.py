@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from simchain._errors import InputError, Problem, counted, show, some
+from simchain._errors import InputError, Problem, show, some
 from simchain.forecast.completion import ANY_RETAILER, Document
 from simchain.forecast.items import offers, sites
 from simchain.forecast.items.entering import Entries
@@ -185,7 +185,7 @@ class _Merger:
 
     def notes(self) -> Iterator[str]:
         if unsold := [product for product in self._listed if product not in self._wanted]:
-            yield f"{counted(len(unsold), 'product')} of the item master never sold, and are left out: {some(unsold)}."
+            yield f"In the item master, but never sold, and so left out: {some(unsold)}."
         if spare := [(p, *lack) for p, lack in self._lacks.items() if p in self.document["products"]]:
             rows = some(f"{item.row} ({product} has no {what})" for product, what, item in spare)
             yield f"Not used of the item master, since other rows will do: {rows}."

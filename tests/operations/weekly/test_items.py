@@ -171,3 +171,14 @@ def test_a_set_up_is_started_from_the_samples_files_and_checked(run):
     assert found["warnings"] == ["Nothing would be ordered of T-300. It has no price."]
     alone = json.loads(run("check", "network.toml", "--items", "export.csv", "--json").stdout)
     assert alone["warnings"] == found["warnings"]
+
+
+def test_the_sample_orders_whole_packs_under_the_set_ups_budget(run):
+    run("init", "trade", "--wholesaler")
+    with Path("trade/simchain.toml").open("a") as setup:
+        setup.write("budget = 5000\n")
+    result = simchain.order(setup="trade/simchain.toml", workers=1)
+    assert result.plan.scenario.budget[:2].tolist() == [5000, 6000]
+    assert len(result.orders)
+    assert (result.orders["quantity"] % result.orders["pack_size"] == 0).all()
+    assert result.attention.query("kind == 'cannot be ordered'")["product"].tolist() == ["T-300"]
