@@ -75,6 +75,7 @@ COLUMNS = vocabulary(
     trip_point="must_order_point",
     call_point="",
     fill_up_to="fill_up_level",
+    least_order="",
     share="fraction",
     quantity="qty shipment units",
     on_hand="stock stock_on_hand on_hand_stock on_hand_qty qty_on_hand quantity_on_hand in_stock inventory net_stock "

@@ -160,6 +160,10 @@ class Routes:
     minimum_value: Floats  # route
     free_delivery_from: Floats  # route; inf where it never is
 
+    @property
+    def has_value_to_reach(self) -> Bools:
+        return (self.minimum_value > 0) | np.isfinite(self.free_delivery_from)
+
     def __len__(self) -> int:
         return len(self.source)
 

@@ -10,11 +10,11 @@ from simchain.model.arrays import Bools, Ints, by_period, frozen
 from simchain.model.documents.checking import MOST_PERIODS
 from simchain.model.network import NONE, due_by_period
 from simchain.model.plan import Plan
-from simchain.model.policies import JOINT_SERIES
+from simchain.model.policies import RULE_SERIES
 from simchain.model.scenario import Scenario
 
 _Group = TypeVar("_Group")
-BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight", *JOINT_SERIES)
+BY_POINT = ("levels", "reorder_point", "order_cap", "rationing_weight", *RULE_SERIES)
 """The arrays of a plan that are by period and stock point."""
 
 

@@ -15,7 +15,7 @@ from simchain.model.arrays import Bools, Floats, Ints
 from simchain.model.documents.plan import read_plan
 from simchain.model.documents.plan_writing import optional_series, write_plan
 from simchain.model.network import NONE, look_up, pair_of
-from simchain.model.policies import BY_NAME, JOINT_SERIES, Policy
+from simchain.model.policies import BY_NAME, RULE_SERIES, Policy
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import Schedule
 from simchain.model.tables import cell_table, lane_table
@@ -47,12 +47,13 @@ class Plan(Shown):
     rationing_weight: Floats  # period, point
     is_closed: Bools  # source
     summary: Mapping[str, Any] = field(default_factory=dict)
-    trip_point: Floats = field(default_factory=_none)  # period, point; inf where there is none, as in the next two
+    trip_point: Floats = field(default_factory=_none)  # period, point; inf where there is none, as in the next three
     call_point: Floats = field(default_factory=_none)
     fill_up_to: Floats = field(default_factory=_none)
+    least_order: Floats = field(default_factory=_none)
 
     def __post_init__(self) -> None:
-        for key in JOINT_SERIES:
+        for key in RULE_SERIES:
             if not getattr(self, key).ndim:
                 object.__setattr__(self, key, np.broadcast_to(np.inf, self.levels.shape))
 
@@ -136,8 +137,8 @@ class Plan(Shown):
     def order_up_to(self) -> "pd.DataFrame":
         """A row per cell: retailer, product (if any), period, order_up_to, review_period. No rows if `fixed`.
 
-        review_start, reorder_point, order_cap, rationing_weight, trip_point, call_point and fill_up_to follow if the
-        plan has any; NaN stands for none.
+        review_start, reorder_point, order_cap, rationing_weight, trip_point, call_point, fill_up_to and least_order
+        follow if the plan has any; NaN stands for none.
         """
         further = {"review_start": self.schedule.start + 1} if self.schedule.start.any() else {}
         further |= {key: np.where(np.isinf(values), np.nan, values) for key, values, _ in optional_series(self)}

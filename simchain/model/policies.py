@@ -8,6 +8,8 @@ BEST = "best"
 """Asks the optimizer for an order-up-to plan with reorder points, caps and joint orders wherever they save."""
 JOINT_SERIES = ("trip_point", "call_point", "fill_up_to")
 """The keys of the rule by which products that travel together are ordered."""
+RULE_SERIES = (*JOINT_SERIES, "least_order")
+"""With that of the smallest order, which takes a price break."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ LEVELS = Policy(
     ORDER_UP_TO,
     title="Order-up-to levels",
     decision="level S",
-    keys=("order_up_to", "sourcing", "review_period", "review_start", "reorder_point", "order_cap", *JOINT_SERIES),
+    keys=("order_up_to", "sourcing", "review_period", "review_start", "reorder_point", "order_cap", *RULE_SERIES),
     reacts=True,
 )
 SHIPMENTS = Policy(FIXED, title="Fixed shipments", decision="ship", keys=("shipments",), reacts=False)

@@ -71,6 +71,20 @@ class Scenario(Shown):
     def has_prices(self) -> bool:
         return bool(self.lanes.price.any())
 
+    @property
+    def has_budget(self) -> bool:
+        return bool(np.isfinite(self.budget).any())
+
+    @property
+    def has_terms(self) -> bool:
+        """Whether there are price breaks, values to reach, a budget or an overall fill rate."""
+        on_lanes = any(self.lanes.breaks) or self.routes.has_value_to_reach.any()
+        return bool(on_lanes or self.has_budget or self.overall_fill_rate)
+
+    def with_budget(self, budget: Floats | float) -> "Scenario":
+        """For trials only: the document stays as it is."""
+        return replace(self, budget=np.zeros(self.periods) + budget)
+
     def named_costs(self, costs: Floats) -> dict[str, float]:
         """Costs by kind. Delivery, fixed and purchase costs are named only in a scenario that has them."""
         present = {

@@ -13,7 +13,7 @@ from simchain._notebook import Shown
 from simchain.model.arrays import Floats, Ints, ratio, sum_by
 from simchain.model.calendar import Calendar
 from simchain.model.plan import Plan
-from simchain.model.policies import JOINT_SERIES
+from simchain.model.policies import RULE_SERIES
 from simchain.model.scenario import Scenario
 from simchain.model.tables import lane_table, point_table, records, route_table
 from simchain.operations.position import Position, names_of
@@ -92,7 +92,7 @@ def dispatch_today(plan: Plan, period: int, position: Position | None) -> Dispat
     reviews = plan.reviews[t] & plan.rule.reacts
     figures = {"position": _clean(seen), "order_up_to": np.where(reviews, plan.levels[t], np.nan)}
     figures |= {"ordered": ordered, "shipped": shipped, "unfilled": unfilled}
-    for name in ("reorder_point", "order_cap", *JOINT_SERIES):
+    for name in ("reorder_point", "order_cap", *RULE_SERIES):
         if (applies := reviews & np.isfinite(getattr(plan, name)[t])).any():
             figures[name] = np.where(applies, getattr(plan, name)[t], np.nan)
     if scenario.has_warehouses:

@@ -20,12 +20,15 @@ _MOSTLY = 0.25
 """A group is coarse if such stock points have this share of what its safety stocks cost."""
 _TIGHT = 0.8
 """From this mean use of a capacity, stock may have to be built ahead."""
+_MOST_CELLS = 600
+"""In a group of several periods that an integer program is to solve."""
 _SUREST = 0.9995
 """A higher target is too rarely missed to be measured on a few paths."""
 
 
 class Feature(IntFlag):
     RANDOM_DEMAND = auto()
+    PAST_A_PROGRAM = auto()  # random demand over several periods, or too many cells for an integer program
     FILL_RATE = auto()
     JOINT_TARGET = auto()
     OVERALL_FILL = auto()
@@ -91,7 +94,10 @@ def _of_stock(scenario: Scenario, settings: Settings, group: Ints) -> dict[Featu
     coarse, total = (np.bincount(group, part)[group] for part in (stake * (lump >= _COARSE * sd), stake))
     return {
         F.RANDOM_DEMAND: is_random,
+        F.PAST_A_PROGRAM: (is_random | (np.bincount(group)[group] * scenario.periods > _MOST_CELLS))
+        & (scenario.periods > 1),
         F.FILL_RATE: points.fill_rate > 0,
+        F.OVERALL_FILL: scenario.overall_fill_rate > 0,
         F.JOINT_TARGET: bool(scenario.joint_service_level.any()),
         F.NEAR_CERTAINTY: goal > _SUREST,
         F.LUMPS: points.is_lumpy | (is_random & demand.is_stepped),
@@ -112,6 +118,7 @@ def _of_supply(scenario: Scenario, settings: Settings) -> dict[Feature, Bools | 
     delivery, own, capacity = delivery_costs(scenario), main[lanes.point], sources.capacity
     is_priced, is_open = np.asarray(delivery.any(axis=0)), capacity[:, lanes.source[main]] > 0
     is_shared = is_priced & (lanes.route != NONE) & (np.bincount(lanes.route + 1)[lanes.route + 1] > 1)
+    may_be_free = look_up(np.isfinite(scenario.routes.free_delivery_from), lanes.route)
     is_limited = np.asarray((np.isfinite(capacity) & (capacity > 0)).any(axis=0))
     is_tight = is_limited & (scenario.source_load(mean_flows(scenario, main)) > _TIGHT * capacity).any(axis=0)
 
@@ -131,6 +138,9 @@ def _of_supply(scenario: Scenario, settings: Settings) -> dict[Feature, Bools | 
         F.VEHICLES: (is_priced & np.isfinite(look_up(scenario.routes.vehicle_capacity, lanes.route, np.inf)))[main],
         F.SKIPPED_REVIEWS: (points.order_cost.any(axis=0) | is_priced[main]) & (not settings.adds_triggers),
         F.CHANGING_PRICES: np.ptp(lanes.cost, axis=0)[main] > 0,
+        F.BREAKS: any_lane(np.array([bool(own) for own in lanes.breaks])),
+        F.VALUE_TO_REACH: any_lane(look_up(scenario.routes.minimum_value > 0, lanes.route) | (is_priced & may_be_free)),
+        F.BUDGET: scenario.has_budget,
         F.CAPACITY: any_lane(is_limited[lanes.source]),
         F.TIGHT_CAPACITY: any_lane(is_tight[lanes.source]),
         F.LATE_START: ~useful.any(axis=0) | (is_late & (points.service_level.any(axis=0) | (points.fill_rate > 0))),

@@ -11,11 +11,13 @@ from simchain.model.arrays import frozen
 from simchain.model.parts import Part
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
+from simchain.optimization.budget.account import orders_with_budget, plan_with_budget
 from simchain.optimization.checking import Proposal, Proposals, Standing
 from simchain.optimization.deadline import Deadline, OutOfTime
 from simchain.optimization.effort import Effort
 from simchain.optimization.improvers.descent.earlier import STARTING_PLAN, carried_over
 from simchain.optimization.methods import Turn, check_applies, compile_kernels, improvers_of, turns_by_point
+from simchain.optimization.objective import Promise
 from simchain.optimization.proposers.layout import Layout
 from simchain.optimization.proposers.textbook import textbook_plan
 from simchain.optimization.search import Search, Whole
@@ -53,6 +55,22 @@ def solve(
     """
     check_seed(settings.seed)
     check_applies(scenario, settings)
+    if not scenario.has_budget:
+        return _solve(scenario, workers, settings, progress, model)
+    deadline = Deadline(settings.time_limit)
+
+    def solver(own: Scenario, share: float) -> Plan:
+        left = share * deadline.seconds_left() if share else 0.0
+        within = replace(settings, time_limit=left if np.isfinite(left) else None)
+        return _solve(own, workers, within, progress, model and model.with_budget(own.budget))
+
+    with_budget = orders_with_budget if settings.objective.promise is Promise.OVER_THE_WEEKS else plan_with_budget
+    return with_budget(Search(scenario, workers, settings, deadline), solver)
+
+
+def _solve(
+    scenario: Scenario, workers: Workers, settings: Settings, progress: Progress, model: Scenario | None
+) -> Plan:
     longer = with_aftermath(model or scenario)
     pieces = _pieces(without_idle_limits(longer), scenario, settings)
     with compiling_ahead(scenario, workers):

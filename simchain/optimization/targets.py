@@ -1,4 +1,4 @@
-"""All of a scenario's targets as one vector: the cells' service levels, then fill rates, then joint targets."""
+"""All of a scenario's targets as one vector: service levels, fill rates, joint targets, the overall fill rate."""
 
 from dataclasses import dataclass
 
@@ -49,7 +49,10 @@ class Targets:
         self._horizon_demand = (scenario.demand.expected * self._cells).sum(axis=0)
         self._fills = (points.fill_rate > 0) & (self._horizon_demand > 0)
         self._joints = (scenario.joint_service_level > 0) & self._cells.any(axis=1)
-        self.goal = self.pack(points.service_level, points.fill_rate, scenario.joint_service_level)
+        self.has_overall = bool(scenario.overall_fill_rate and self._horizon_demand.any())
+        self.goal = self.pack(
+            points.service_level, points.fill_rate, scenario.joint_service_level, scenario.overall_fill_rate
+        )
         self.per_sd = normal_density(special.ndtri(self.goal))
         """Roughly what one more standard deviation of stock adds to each measure, near its goal."""
         self.slack = np.minimum(slack or slack_for(len(self.goal)), _SLACK_SHARE * np.minimum(self.goal, 1 - self.goal))
@@ -61,8 +64,8 @@ class Targets:
         shortage: each `group` that can run short (NONE for the others) must stay near its targets on average."""
         shape, periods = self._cells.shape, np.zeros(len(self._cells))
         steady, number = is_steady.astype(float), (group + 1).astype(float)
-        self.is_steady = self.pack(np.broadcast_to(steady, shape), steady, periods) > 0
-        self._group = self.pack(np.broadcast_to(number, shape), number, periods).astype(int)
+        self.is_steady = self.pack(np.broadcast_to(steady, shape), steady, periods, steady.max()) > 0
+        self._group = self.pack(np.broadcast_to(number, shape), number, periods, number.max()).astype(int)
         self._leeway = _LEEWAY + _LEEWAY_ALONE / np.sqrt(np.maximum(np.bincount(group + 1, self._cells.any(axis=0)), 1))
 
     def surplus(self, service: Service) -> Floats:
@@ -85,20 +88,21 @@ class Targets:
     def __len__(self) -> int:
         return len(self.goal)
 
-    def pack(self, cells: Floats, fills: Floats, joints: Floats) -> Floats:
-        return np.concatenate([cells[self._scenario.targeted], fills[self._fills], joints[self._joints]])
+    def pack(self, cells: Floats, fills: Floats, joints: Floats, overall: float = 0.0) -> Floats:
+        parts = cells[self._scenario.targeted], fills[self._fills], joints[self._joints]
+        return np.concatenate([*parts, [overall] * self.has_overall])
 
     def unpack(self, vector: Floats, otherwise: float = 0.0) -> tuple[Floats, Floats, Floats]:
-        """The parts of a vector, as arrays (period, point), (point) and (period)."""
+        """The parts of a vector, as arrays (period, point), (point) and (period). The overall fill rate is left out."""
         masks = self._scenario.targeted, self._fills, self._joints
         cells, fills, joints = (np.full(mask.shape, otherwise) for mask in masks)
-        cells[masks[0]], fills[masks[1]], joints[masks[2]] = np.split(vector, np.cumsum([m.sum() for m in masks[:2]]))
+        cells[masks[0]], fills[masks[1]], joints[masks[2]] = np.split(vector, np.cumsum([m.sum() for m in masks]))[:3]
         return cells, fills, joints
 
     def spread_over(self, cells: Floats) -> Floats:
         """For each target, the sum of `cells` (period, point) over the cells that it covers."""
         cells = cells * self._cells
-        return self.pack(cells, cells.sum(axis=0), cells.sum(axis=1))
+        return self.pack(cells, cells.sum(axis=0), cells.sum(axis=1), cells.sum())
 
     def worst_per_cell(self, vector: Floats) -> Floats:
         """For each cell, the largest entry among the targets that cover it; -inf where none does."""
@@ -114,7 +118,9 @@ class Targets:
             for sums, mean in ((score.cells, chance), (score.joint, joint))
         )
         unserved = ratio(score.cells[:, 3] / count, self._scenario.demand.expected)
-        return Service(self.pack(chance, fill, joint), self.pack(chance_error, fill_error, joint_error), unserved)
+        (overall,), (overall_error,) = score.fill_rate(overall=True)
+        errors = self.pack(chance_error, fill_error, joint_error, overall_error)
+        return Service(self.pack(chance, fill, joint, overall), errors, unserved)
 
     def missed_in_sd(self, service: Service) -> Floats:
         """Roughly how many standard deviations of stock each target lacks; negative where it is exceeded."""

@@ -6,8 +6,18 @@ from simchain.model.arrays import Floats
 from simchain.model.scenario import COST_KINDS
 from simchain.simulation.luck.chance import Chance
 from simchain.simulation.scratch import scratch
-from simchain.simulation.steps import delivering, ordering, packs, purchasing, selling, shipping, splitting, trips
-from simchain.simulation.steps.shapes import Index, Rationing, Requests, Work
+from simchain.simulation.steps import (
+    delivering,
+    ordering,
+    packs,
+    purchasing,
+    selling,
+    shipping,
+    splitting,
+    trips,
+    withdrawing,
+)
+from simchain.simulation.steps.shapes import NOISE, Index, Rationing, Requests, Work
 from simchain.simulation.world import Decisions, Tier, World
 
 _TRANSPORT, _HOLDING, _SHORTAGE, _ORDERING, _DELIVERY, _FIXED, _PURCHASE = range(len(COST_KINDS))
@@ -72,6 +82,9 @@ class Block:
         self.paid, self._charged = np.zeros(world.lanes), scratch.full(world.routes, size, value=1.0)
         flags = *np.empty((2, world.pools), bool), np.empty(world.points, bool)
         self.work = Work._make((*scratch.empty(6, world.pools, size), scratch.empty(4, size), *flags))
+        if world.withdraws:
+            spaces = (scratch.empty(rows, size) for rows in (world.lanes, world.routes + 1, 3))
+            self._purse = withdrawing.Purse(np.empty(size), *spaces)
         self.books = [OrderBook(world, tier, size) for tier in world.tiers]
 
     def review(self, t: int, tier: int) -> None:
@@ -80,7 +93,12 @@ class Block:
         ordering.review(decisions.rule[t], *world.tiers[tier].bounds, self.position, self.demand, self.order)
         if (together := decisions.trips[tier]) is not None:
             seen = self.position - self.demand if tier else self.position
-            trips.join(together, decisions.rule[t], decisions.joint[t], seen, self.order, self.work.rows)
+            given = decisions.joint[t], seen, self.order, self.work.rows
+            trips.join(together, *given)
+            if world.has_values_to_reach:
+                trips.top_up(together, world.tariffs[t], decisions.rule[t], *given)
+            if together.vehicle.min() < np.inf:
+                trips.fill(together, decisions.rule[t], *given)
         splitting.split(world.wiring, decisions.routing[t].share, in_use, self.order, book.requests)
         book.count = len(in_use)
         if world.packs is not None:
@@ -107,6 +125,18 @@ class Block:
                 break
             book.enlarge()
         book.count = pending[1]
+        if world.withdraws:
+            self._withdraw(t, tier)
+
+    def _withdraw(self, t: int, tier: int) -> None:
+        world, decisions, purse, own = self.world, self.decisions, self._purse, self.world.tiers[tier].lanes
+        if tier == len(world.tiers) - 1:
+            purse.left[:] = world.tariffs[t].budget * (1 + NOISE)
+        terms, lanes = (world.tariffs[t], decisions.rule[t], decisions.cut_weight[t]), (own.start, own.stop)
+        if withdrawing.withdraw(world.wiring, *terms, lanes, self.traffic.bought, purse):
+            withdrawing.take_back(
+                world.wiring, world.transport[t], self.slot, lanes, purse.kept, self.traffic, self.order
+            )
 
     def receive(self, t: int, tier: int, on_order: Floats) -> None:
         """Take in what is due. A warehouse then offers all that it has."""

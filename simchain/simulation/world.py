@@ -65,6 +65,8 @@ class World:
         self.pools, self.tiers = len(self.wiring.balanced), [_tier(scenario, own) for own in points.tiers]
         self.lane_cost, self.by_cost = lanes.cost.copy(), lanes.by_cost.astype(np.uint32)
         self.transport, self.tariffs = lanes.transport.copy(), _tariffs(scenario)
+        self.has_values_to_reach = bool(routes.has_value_to_reach.any())
+        self.withdraws = bool(routes.minimum_value.any()) or scenario.has_budget
         self.capacity = sources.capacity.copy()
         self.holding_cost, self.shortage_cost = points.holding_cost.copy(), points.shortage_cost.copy()
         self.order_cost = points.order_cost.copy()
@@ -107,8 +109,9 @@ def _tariffs(scenario: Scenario) -> list[Tariff]:
     """One for each period; none if nothing has a price."""
     lanes, routes = scenario.lanes, scenario.routes
     same = *lanes.break_table, lanes.route.copy(), routes.minimum_value.copy(), routes.free_delivery_from.copy()
+    least = scenario.points.minimum_order.copy()
     periods = zip(lanes.price.copy(), scenario.budget.tolist(), strict=True) if scenario.has_prices else ()
-    return [Tariff(price, *same, budget) for price, budget in periods]
+    return [Tariff(price, *same, least, budget) for price, budget in periods]
 
 
 def _tier(scenario: Scenario, points: slice) -> Tier:
@@ -146,6 +149,7 @@ class Decisions:
     routing: list[Routing]  # period
     in_use: list[list[Index]]  # period, tier: the lanes whose share is above 0
     weight: list[Floats | None]  # period; None if no source is balanced
+    cut_weight: Floats  # period, point: the same weights, for a budget
     fixed_cost: float
     trips: list[Trips | None]  # tier; None where no stock point has a joint rule
     joint: list[TripRule]  # period; empty likewise
@@ -154,20 +158,22 @@ class Decisions:
     def of(cls, plan: Plan, world: World) -> "Decisions":
         points, lanes, reacts = plan.scenario.points, plan.scenario.lanes, plan.rule.reacts
         levels, caps, shares = (np.array(part, float, order="C") for part in (plan.levels, plan.order_cap, plan.shares))
-        trigger = triggers(levels, plan.reorder_point, plan.reviews & (caps > 0), world.typical, points.is_lumpy)
-        same = world.minimum_order, world.pack_size, float(reacts)
+        is_lumpy = points.is_lumpy | np.isfinite(plan.least_order).any(axis=0)
+        trigger = triggers(levels, plan.reorder_point, plan.reviews & (caps > 0), world.typical, is_lumpy)
+        least = np.maximum(world.minimum_order, np.where(np.isfinite(plan.least_order), plan.least_order, 0), order="C")
         overflows = ~(plan.is_closed[lanes.source] | points.single_source[lanes.point]) & reacts
         in_use = [np.flatnonzero(share).astype(np.uint32) for share in shares]
         edges = [tier.lanes.start for tier in world.tiers[1:]]
-        trips = _trips(plan)
+        trips, weights = _trips(plan), np.array(plan.rationing_weight, float, order="C")
         return cls(
-            [OrderRule(*own, *same) for own in zip(levels, trigger, caps, strict=True)],
+            [OrderRule(*own, world.pack_size, float(reacts)) for own in zip(levels, trigger, caps, least, strict=True)],
             [
                 Routing(*own, overflows)
                 for own in zip(world.lane_cost, world.transport, world.by_cost, shares, strict=True)
             ],
             [np.split(used, np.searchsorted(used, edges)) if edges else [used] for used in in_use],
-            list(np.array(plan.rationing_weight, float, order="C")) if world.is_balanced else [None] * world.periods,
+            list(weights) if world.is_balanced else [None] * world.periods,
+            weights,
             plan.fixed_cost,
             trips,
             trip_rules(plan) if any(each is not None for each in trips) else [],
@@ -178,14 +184,15 @@ def _trips(plan: Plan) -> list[Trips | None]:
     scenario, trip, found = plan.scenario, plan.trips, list[Trips | None]()
     if (trip == NONE).all():
         return [None] * len(scenario.points.tiers)
-    vehicle = look_up(scenario.routes.vehicle_capacity, scenario.lanes.route[plan.main_lanes], np.inf)
+    main = plan.main_lanes
+    vehicle = look_up(scenario.routes.vehicle_capacity, scenario.lanes.route[main], np.inf)
     vehicle[~np.isin(trip, trip[np.isfinite(plan.fill_up_to).any(axis=0)])] = np.inf
     for tier in scenario.points.tiers:
         members = np.flatnonzero(trip[tier] != NONE) + tier.start
         members = members[np.argsort(trip[members], kind="stable")]
         first = np.flatnonzero(np.diff(trip[members], prepend=NONE, append=NONE))
         own = first.astype(np.uint32), members.astype(np.uint32), vehicle[members[first[:-1]]]
-        found.append(Trips(*own, scenario.points.capacity_use.copy()) if len(members) else None)
+        found.append(Trips(*own, scenario.points.capacity_use.copy(), main.copy()) if len(members) else None)
     return found
 
 

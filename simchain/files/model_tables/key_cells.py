@@ -9,7 +9,7 @@ from typing import Any
 from simchain._errors import show
 from simchain.model.documents.keys import AFTER_HORIZON, PERIOD_UNITS, RATIONING
 from simchain.model.documents.reviews import weekday_of
-from simchain.model.policies import JOINT_SERIES
+from simchain.model.policies import RULE_SERIES
 from simchain.tabular.cells import Cell, Percent, as_flag, as_text
 from simchain.tabular.dates import is_date, read_periods
 from simchain.tabular.headings import says_percent, words_of
@@ -24,7 +24,7 @@ FAULTY = math.nan
 SERIES_KEYS = frozenset(
     {"capacity", "mean", "sd", "holding_cost", "shortage_cost", "order_cost", "service_level", "joint_service_level"}
     | {"cost", "price", "budget", "delivery_cost", "order_up_to", "share", "quantity"}
-    | {"reorder_point", "order_quantity", "order_cap", "rationing_weight", *JOINT_SERIES}
+    | {"reorder_point", "order_quantity", "order_cap", "rationing_weight", *RULE_SERIES}
 )
 """The keys that may differ from period to period."""
 
@@ -36,7 +36,7 @@ _LIMIT_KEYS = ("capacity", "vehicle_capacity", "order_cap")
 _WORDS = {
     "capacity": {"unlimited": UNLIMITED, "nolimit": UNLIMITED},
     "vehicle_capacity": {"unlimited": UNLIMITED, "nolimit": UNLIMITED},
-    **{key: {"none": NO_RULE} for key in ("reorder_point", *JOINT_SERIES)},
+    **{key: {"none": NO_RULE} for key in ("reorder_point", *RULE_SERIES)},
     "order_cap": dict.fromkeys(("none", "unlimited", "nolimit"), NO_RULE),
     "review_period": {"auto": "auto"},
     "review_start": {"auto": "auto"},

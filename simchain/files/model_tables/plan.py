@@ -11,7 +11,7 @@ from simchain.files.model_tables.layouts import Entry, Fact, Shape
 from simchain.files.model_tables.scenario import Entries, read_scenario_tables, read_table
 from simchain.model.documents.plan import FORMAT, VERSION
 from simchain.model.plan import Plan
-from simchain.model.policies import FIXED, JOINT_SERIES, ORDER_UP_TO
+from simchain.model.policies import FIXED, ORDER_UP_TO, RULE_SERIES
 from simchain.model.scenario import Scenario
 from simchain.tabular.opening import Book
 from simchain.tabular.table import Table
@@ -19,7 +19,7 @@ from simchain.tabular.table import Table
 _POINT = ("retailer", "product")
 _RULE_KEYS = ("review_period", "review_start", "reorder_point", "order_quantity", "order_cap", "rationing_weight")
 _SHAPES = {
-    "levels": Shape(_POINT, ("order_up_to", *_RULE_KEYS, *JOINT_SERIES)),
+    "levels": Shape(_POINT, ("order_up_to", *_RULE_KEYS, *RULE_SERIES)),
     "sourcing": Shape(("supplier", *_POINT), ("share",)),
     "shipments": Shape(("supplier", *_POINT), ("quantity",)),
     "rationing_weights": Shape(_POINT, ("rationing_weight",)),
@@ -30,7 +30,7 @@ _SECTIONS = {"share": "sourcing", "quantity": "shipments"}
 _GAPS: dict[str, float | str] = {
     "share": 0,
     "quantity": 0,
-    **dict.fromkeys(("reorder_point", "order_cap", *JOINT_SERIES), NO_RULE),
+    **dict.fromkeys(("reorder_point", "order_cap", *RULE_SERIES), NO_RULE),
     "rationing_weight": 1,
 }
 """What holds in a period that is left blank."""

@@ -21,7 +21,9 @@ OPTIONAL_SERIES = {
     "reorder_point": (np.inf, SIGNED),
     "order_cap": (np.inf, AMOUNT),
     "rationing_weight": (1.0, POSITIVE),
-} | dict.fromkeys(JOINT_SERIES, (np.inf, SIGNED))
+    **dict.fromkeys(JOINT_SERIES, (np.inf, SIGNED)),
+    "least_order": (np.inf, AMOUNT),
+}
 """Each with its default and its range. An infinite default is written as null."""
 _PACK_NOISE, _ORDER_NOISE = 1e-6, 1e-9
 """The share of a pack, and of a minimum order, by which arithmetic may leave a shipment off."""

@@ -70,12 +70,15 @@ class Account:
 
     def _sentences(self, found: dict[str, Any], source_periods: str, retailer_periods: str) -> list[str]:
         means = "capacity and opening stock" if self.scenario.has_warehouses else "capacity"
+        means = "budget and supply" if self.scenario.has_budget else means
         sentences = [
             f"It cannot be done: no plan under this policy meets the targets with this {means}."
             if self.proven
             else "No plan that meets the targets was found, though it is not proven that none exists.",
             *self.notes,
         ]
+        if self.scenario.has_budget:
+            sentences.append("The budget does not pay for all that the plan would buy without it.")
         if found["suppliers"]:
             sentences.append(f"Capacity runs out at {some(found['suppliers'])} in {source_periods}.")
         if found["retailers"]:

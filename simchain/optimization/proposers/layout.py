@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from simchain.model.arrays import Bools, Floats, Ints
+from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.network import NONE, Lanes, carries_all, look_up, pair_of
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
@@ -145,7 +145,20 @@ def main_lanes(scenario: Scenario) -> Ints:
     """Per stock point, the lane that is cheapest on average, and of those the quickest. A sole source comes first."""
     lanes, landed = scenario.lanes, landed_costs(scenario)
     trip = delivery_costs(scenario).mean(axis=0)
-    return best_lanes(lanes, ~scenario.sole_sources(landed), landed, trip, lanes.longest_lead)
+    order = ~scenario.sole_sources(landed), landed, trip, lanes.longest_lead
+    main = best_lanes(lanes, *order)
+    if len(main) < len(lanes) and scenario.routes.minimum_value.any():
+        return best_lanes(lanes, order[0], landed + _held_for_minimum(scenario, main), *order[2:])
+    return main
+
+
+def _held_for_minimum(scenario: Scenario, main: Ints) -> Floats:
+    """Per lane, what a unit would cost to hold because its supplier's minimum value takes so long to sell."""
+    lanes, is_main = scenario.lanes, np.isin(np.arange(len(scenario.lanes)), main)
+    own = lanes.price.mean(axis=0) * scenario.typical[lanes.point]
+    spending = np.bincount(lanes.route + 1, own * is_main)[lanes.route + 1] + own * ~is_main
+    periods = ratio(look_up(scenario.routes.minimum_value, lanes.route), spending)
+    return np.asarray(scenario.points.holding_cost.mean(axis=0)[lanes.point] * np.maximum(periods - 1, 0) / 2)
 
 
 def mean_flows(scenario: Scenario, main: Ints, values: Floats | None = None) -> Floats:

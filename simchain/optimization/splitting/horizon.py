@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simchain.model.arrays import Floats, Ints, ratio
+from simchain.model.arrays import Floats, Ints, ratio, sum_by
 from simchain.model.documents.keys import MOST_CELLS
 from simchain.model.network import NONE, look_up
 from simchain.model.parts import extended
@@ -30,6 +30,9 @@ def with_aftermath(scenario: Scenario) -> Scenario:
         return scenario
     points, lanes = scenario.points, scenario.lanes
     lots = np.where(points.review_period == AUTO, np.maximum(order_cycle(scenario), 2), order_cycle(scenario))
+    if any(lanes.breaks) and not scenario.demand.sd.any():  # Only the integer program weighs a break against the end.
+        largest = lanes.most_by_point(np.array([max(own, default=(0.0,))[0] for own in lanes.breaks]))
+        lots = np.maximum(lots, np.minimum(largest / scenario.typical, _MOST_SELLING_OFF))
     wait = np.maximum(points.schedule.longest_wait, np.where(lots > 1, np.ceil(_CYCLES * lots), 1)).astype(int)
     reach = scenario.down_to_shelf(lanes.most_by_point(lanes.longest_lead) + wait - 1)
     room = MOST_CELLS // max(len(points), len(scenario.sources)) - scenario.periods
@@ -40,9 +43,9 @@ def with_stricter_fill_rates(longer: Scenario, targets: Targets, service: Servic
     """A fill rate that holds over the longer horizon may fail over the stated one, whose `targets` these are."""
     goal, achieved, points = targets.goal, service.achieved, longer.points
     factor = np.where(targets.surplus(service) < 0, _STRICTER_STILL * ratio(1 - goal, 1 - achieved), 1)
-    return replace(
-        longer, points=replace(points, fill_rate=1 - (1 - points.fill_rate) * targets.unpack(factor, 1.0)[1])
-    )
+    overall = 1 - (1 - longer.overall_fill_rate) * factor[-1] if targets.has_overall else longer.overall_fill_rate
+    points = replace(points, fill_rate=1 - (1 - points.fill_rate) * targets.unpack(factor, 1.0)[1])
+    return replace(longer, points=points, overall_fill_rate=overall)
 
 
 def selling_off(scenario: Scenario) -> Ints:
@@ -67,10 +70,12 @@ def order_cycle(scenario: Scenario) -> Floats:
 
 
 def economic_cycle(scenario: Scenario) -> Floats:
-    """Per stock point, about how many periods lie between orders when each has a price: the economic order interval."""
+    """Per stock point, about how many periods lie between orders when each has a price or a minimum value."""
     points, lanes, routes = scenario.points, scenario.lanes, scenario.routes
     products = np.bincount(lanes.route[lanes.route != NONE], minlength=len(routes))
     delivery = look_up(ratio(routes.delivery_cost.mean(axis=0), products.astype(float)), lanes.route)
     price = points.order_cost.mean(axis=0) + lanes.most_by_point(delivery)
     squared = ratio(2 * price, points.holding_cost.mean(axis=0) * scenario.typical, np.inf)
-    return np.where(price > 0, np.sqrt(squared), 0.0)
+    spending = sum_by((lanes.price.mean(axis=0) * scenario.typical[lanes.point])[None], lanes.route, len(routes))[0]
+    to_minimum = lanes.least_by_point(look_up(ratio(routes.minimum_value, spending), lanes.route))
+    return np.maximum(np.where(price > 0, np.sqrt(squared), 0.0), to_minimum)

@@ -45,7 +45,7 @@ def join(whole: Search, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
     whole.report("final check")
     cells = np.broadcast_to(is_shown, scenario.controllable.shape)
     plan = joined(scenario, parts, [outcome.best.plan for outcome in outcomes])
-    shown = whole.targets.pack(cells, fills, cells[:, 0]) > 0
+    shown = whole.targets.pack(cells, fills, cells[:, 0], fills.min()) > 0
     check = whole.checker.check(Proposal("the whole network", plan, value), shown)
     account = Account.joined(scenario, parts, [outcome.account for outcome in outcomes])
     account.proven &= not scenario.continues

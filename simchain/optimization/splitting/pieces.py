@@ -38,8 +38,10 @@ def _largest_orders(scenario: Scenario) -> Floats:
     closed_days = (lanes.count_by_point(has_capacity) == 0).sum(axis=0)
     longest = lanes.most_by_point(lanes.longest_lead)
     window = longest + points.schedule.longest_wait + closed_days + 2 * np.ceil(order_cycle(scenario))
-    # Changing prices, or supply that can fail, are reasons to buy far ahead.
-    buys_ahead = (lanes.sum_by_point(np.ptp(lanes.cost, axis=0)) > 0) | (not scenario.reliable_supply)
+    # Changing prices, terms of purchase, or supply that can fail, are reasons to buy far ahead.
+    buys_ahead = (lanes.sum_by_point(np.ptp(lanes.cost, axis=0)) > 0) | (
+        scenario.has_terms or not scenario.reliable_supply
+    )
     window = np.where(buys_ahead, scenario.periods, np.minimum(window, scenario.periods))
     tail = (
         _SURE * np.where(demand.is_normal, 1, _SKEWED) * np.where(demand.autocorrelation > 0, window, np.sqrt(window))
@@ -56,10 +58,10 @@ def _largest_orders(scenario: Scenario) -> Floats:
 def components(scenario: Scenario) -> Ints:
     """A number for each stock point, shared by all that compete with it or pay for something together with it."""
     points, lanes, sources = scenario.points, scenario.lanes, scenario.sources
-    if scenario.joint_service_level.any():
+    if scenario.joint_service_level.any() or scenario.has_budget or scenario.overall_fill_rate:
         return np.zeros(len(points), dtype=int)
     is_shared = (np.isfinite(sources.capacity) & (sources.capacity > 0)).any(axis=0) | (sources.fixed_cost > 0)
-    is_priced = np.append(scenario.routes.delivery_cost.any(axis=0), False)
+    is_priced = np.append(scenario.routes.delivery_cost.any(axis=0) | (scenario.routes.minimum_value > 0), False)
     count = len(points), len(sources), len(scenario.routes), points.site[-1] + 1
     ties = [
         lanes.origin,

@@ -9,7 +9,7 @@ import pandas as pd
 from simchain._errors import counted, some
 from simchain.forecast.result import FitTables
 from simchain.model.plan import Plan
-from simchain.model.policies import JOINT_SERIES
+from simchain.model.policies import RULE_SERIES
 from simchain.model.scenario import Scenario
 from simchain.model.tables import point_table
 from simchain.operations.backtest.result import Backtest
@@ -98,7 +98,7 @@ def _plan(plan: Plan) -> Card:
     if len(levels := plan.order_up_to):
         levels = levels.assign(order_up_to=levels["order_up_to"].where(ordering(plan).T.ravel()))
         formats: Formats = {"period": str, "order_up_to": lambda s: NO_ORDER if pd.isna(s) else amount(s)}
-        formats |= {key: amount for key in ("reorder_point", "order_cap", *JOINT_SERIES) if key in levels}
+        formats |= {key: amount for key in ("reorder_point", "order_cap", *RULE_SERIES) if key in levels}
         table = _top(plan.rule.title, levels, formats)
     else:
         table = _top(plan.rule.title, plan.shipments, {"period": str, "quantity": amount})

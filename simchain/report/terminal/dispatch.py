@@ -7,7 +7,7 @@ from simchain.report.terminal.blocks import Page, line, table
 from simchain.report.text import amount, listed, quantity
 from simchain.report.wording.dispatch import DELIVERY_FORMATS, dispatch_title, shipment_columns
 
-_RULE_COLUMNS = ("trip_point", "call_point", "reorder_point", "order_up_to", "fill_up_to", "order_cap")
+_RULE_COLUMNS = ("trip_point", "call_point", "reorder_point", "order_up_to", "fill_up_to", "least_order", "order_cap")
 _ORDER_COLUMNS = ("position", "claimed", *_RULE_COLUMNS, "ordered", "shipped", "unfilled")
 
 

@@ -45,6 +45,7 @@ def triggers(plan: Plan) -> dict[str, Floats]:
     """The reorder points, caps and joint rules, if the plan has any, with NaN in the cells that have none."""
     orders, rows = ordering(plan), {"reorder point": plan.reorder_point, "order cap": plan.order_cap}
     rows |= {"trip point": plan.trip_point, "call point": plan.call_point, "fill-up level": plan.fill_up_to}
+    rows["least order"] = plan.least_order
     found = {name: np.where(orders & np.isfinite(values), values, np.nan) for name, values in rows.items()}
     return {name: values for name, values in found.items() if not np.isnan(values).all()}
 

@@ -18,6 +18,7 @@ class Tariff(NamedTuple):
     route: Ints  # lane
     minimum_value: Floats  # route
     free_from: Floats  # route
+    minimum_order: Floats  # point
     budget: float
 
 

@@ -17,6 +17,7 @@ from simchain.model.network import NONE, look_up
 from simchain.model.plan import Plan
 from simchain.optimization.checking import Proposal, Proposals, Standing
 from simchain.optimization.deadline import OutOfTime
+from simchain.optimization.improvers.whole.overall import kept, priced
 from simchain.optimization.improvers.whole.trials import (
     EASE,
     FIT,
@@ -83,7 +84,7 @@ def knobs_of(formula: Formula, few: int) -> list[Knob]:
             ("fill", 0.5, on_trip & formula.fills, trip_or_own),
             ("early", -0.7, on_trip, trip_or_own),
             ("lot", 0.3, here & (formula.lot > 0), trip_or_own),
-            ("aim", 0.15, here & (formula.shortage > 0), trip_or_own),
+            ("aim", 0.15, here & formula.weighs, trip_or_own),
             ("margin", 0.6, here & (tier > 0) & (chosen is True), each),
         ):
             scope = np.where(np.isin(owner, owner[turns]), owner, NONE)
@@ -120,7 +121,7 @@ def first_trial(search: Search, proposal: ByFormula) -> tuple[Trials, Trial, lis
     if proposal.standing is Standing.STEADY:
         scenario, run_in = steady_state(formula, numbers)
         formula, cells, limits = (
-            Formula(scenario, search.settings.adds_triggers, True),
+            Formula(scenario, formula.adds_triggers, True),
             tuning.steady_cells,
             tuning.steady_paths,
         )
@@ -134,7 +135,7 @@ def first_trial(search: Search, proposal: ByFormula) -> tuple[Trials, Trial, lis
         learn_claims(search, formula, numbers, paths, False)
         trials.measure(numbers, tuning.measuring)
         numbers = trials.fitted(numbers, (SETTLE, RAISE, RAISE)).numbers
-    return trials, trials.tried(numbers), knobs
+    return trials, trials.tried(priced(trials, numbers)), knobs
 
 
 def improvements(trials: Trials, first: Trial, knobs: list[Knob]) -> Iterator[Trial]:
@@ -170,13 +171,12 @@ def finished(search: Search, proposal: ByFormula, trials: Trials, numbers: Numbe
     search.report("final calibration")
     if not trials.by_cell:
         trials.afresh(_TUNING.steady_measuring * trials.paths)
-        numbers = trials.moved(
-            trials.fitted(numbers, (EASE, EASE) if trials.has_priorities else (SETTLE, RAISE)), RAISE
-        )
+        moves = (EASE, EASE) if trials.has_priorities else (SETTLE, RAISE)
+        numbers = kept(trials, trials.moved(trials.fitted(priced(trials, numbers), moves), RAISE))
         return Proposal(_STAGE, _plan(search, proposal, trials, numbers), standing=Standing.STEADY)
     paths = int(min(_TUNING.measuring * (1 + search.whole.caution), max(search.affordable(0.25), trials.paths)))
     trials.measure(numbers, paths)
-    numbers = trials.fitted(numbers, (EASE, EASE, *[RESTOCK] * 4, *[MEND] * 6)).numbers
+    numbers = kept(trials, trials.fitted(priced(trials, numbers), (EASE, EASE, *[RESTOCK] * 4, *[MEND] * 6)).numbers)
     search.effort = replace(search.effort, enough=min(search.effort.enough, paths))
     return Proposal(_STAGE, trials.formula.plan(numbers)[0])
 

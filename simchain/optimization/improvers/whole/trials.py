@@ -37,6 +37,9 @@ class Tuning:
     """A cell that is short is charged this multiple of the stock that it lacks, since its neighbours will lack some."""
     above: float = 0.7
     """A measured cell aims so many standard errors above its target."""
+    trusted: float = 1
+    distrust: float = 20
+    """In a steady state, what a trial lacks past the first is charged this multiple: the rhythm itself is wrong."""
     unserved_sd: float = 3
     """Demand unserved varies by about this multiple of its mean."""
 
@@ -69,6 +72,7 @@ class Trial:
     lacking: Floats  # point: in units, by its service over all periods
     cells: Floats  # period, point: in units, by the cells in each review's care; -inf where there are none
     rounding: Floats  # period, point
+    short: Floats  # point: the demand unserved in the periods that count
 
 
 class Trials:
@@ -82,6 +86,7 @@ class Trials:
         """What a longer run would add to each cell's chance and to its demand unserved, less a margin for noise."""
         t, points, lead = np.arange(scenario.periods)[:, None], scenario.points, np.rint(formula.lead).astype(int)
         self._counted = scenario.controllable & (t >= (run_in or 0))
+        self.demand = (scenario.demand.expected * self._counted).sum(axis=0)
         is_last = np.take_along_axis(formula.reviews, np.clip(t + 1 - lead, 0, scenario.periods - 1), axis=0)
         self._last = self._counted & is_last & (t + 1 - lead < scenario.periods)
         self._all_carers = carers = formula.layout.carers(lead)
@@ -90,7 +95,7 @@ class Trials:
         riders = np.flatnonzero((formula.trip != NONE) & points.is_retail)
         self._riders = Riders(riders, formula.trip[riders], lead[riders]) if len(riders) else None
         self._has_rhythm = (formula.trip != NONE) | (formula.lot > 0) | (run_in is not None)
-        self._is_plain: Bools = ~self._has_rhythm & (points.fill_rate == 0) & (formula.shortage == 0)
+        self._is_plain: Bools = ~self._has_rhythm & (points.fill_rate == 0) & ~formula.weighs
         """The stock points whose cells alone decide their levels, which may then also lie under the margin."""
         self._may_yield = formula.is_weighed & scenario.counts_whole & points.is_retail & (formula.parent != NONE)
         self.has_priorities = bool((self._is_coarse(formula.unit(formula.first_numbers())) & (formula.goal > 0)).any())
@@ -122,19 +127,31 @@ class Trials:
         run = self._played(numbers, plan, self.paths, self._streams)
         chance, short = run.cells.transpose(1, 0, 2)[[0, 3]] / self.paths + self._bias
         unit, (for_targets, for_cost) = formula.unit(numbers), self._lacking(numbers, run, chance, short)
-        longest, cells = _TUNING.longest_step, np.full(unit.shape, -np.inf)
-        lacking = (
-            np.clip(np.maximum(for_targets, for_cost), -longest, longest) * self._is_free * self._over_reviews(unit)
-        )
+        lacking = self._over_reviews(self._in_units(numbers, np.maximum(for_targets, for_cost))) * self._is_free
+        cells = np.full(unit.shape, -np.inf)
         if self.by_cell:
-            off = np.clip(_in_sd(scenario.points.service_level, chance), -longest, longest)
-            np.maximum.at(cells, self._carers, off[self._cared_for])
-        cells *= unit
+            np.maximum.at(cells, self._carers, _in_sd(scenario.points.service_level, chance)[self._cared_for])
+            cells = np.where(np.isfinite(cells), self._in_units(numbers, cells), cells)
         lifts = _TUNING.markup * np.maximum(np.where(self._is_coarse(unit), np.ceil(cells), cells), 0)
         is_coarse = self._is_coarse(unit)[0] & (not self.by_cell)
         steps = np.where(is_coarse, np.maximum(np.ceil(lacking), 0), lacking) * (for_targets > for_cost)
+        if not self.by_cell:
+            steps += _TUNING.distrust * np.maximum(for_targets - _TUNING.trusted, 0) * self._over_reviews(unit)
         repairs = self._counted.sum(axis=0) * steps + (formula.wait * lifts).sum(axis=0)
-        return Trial(numbers, self._costs(run, short) + formula.holding * repairs, lacking, cells, rounding)
+        unserved = (short * self._counted).sum(axis=0)
+        merit = self._costs(run, short) + formula.holding * repairs + numbers.worth * unserved
+        return Trial(numbers, merit, lacking, cells, rounding, unserved)
+
+    def _in_units(self, numbers: Numbers, off: Floats) -> Floats:
+        """Period, point: the stock that moves service by `off` standard deviations.
+
+        Stock lies anywhere within a lump, so where lumps are large, the chance moves in proportion to the level.
+        """
+        formula, longest = self.formula, _TUNING.longest_step
+        goal = np.clip(np.maximum(formula.for_target, formula.newsvendor(numbers.worth)), 0, None)
+        by_lump = np.maximum(formula.lump, formula.lot) * (special.ndtr(goal) - special.ndtr(goal - off))
+        size = np.hypot(np.clip(off, -longest, longest) * formula.spread(numbers), by_lump)
+        return np.asarray(np.sign(off) * np.minimum(size, longest * formula.unit(numbers)))
 
     def _is_coarse(self, unit: Floats) -> Bools:
         return np.asarray(self._may_yield & (unit * _TUNING.coarse <= 1))
@@ -143,24 +160,31 @@ class Trials:
         return ratio((values * self.formula.reviews).sum(axis=0), self.formula.reviews.sum(axis=0))
 
     def _costs(self, run: Itemised, short: Floats) -> Floats:
-        """A steady state leaves out purchases, which only tell by the sales that are lost."""
+        """A steady state leaves out purchases, which only tell by their discounts and by the sales that are lost."""
         formula, scenario, lanes = self.formula, self.formula.scenario, self.formula.scenario.lanes
         trips = look_up((run.trips[:, 2] * scenario.routes.delivery_cost).sum(axis=0), lanes.route)
         spent = run.spent + lanes.sum_by_point(trips / np.bincount(lanes.route + 1)[lanes.route + 1])
+        flow = run.flow[self._run_in or 0 :]
+        listed = (flow * lanes.price[self._run_in or 0 :]).sum(axis=0)
+        discount = listed - run.paid.sum(axis=0) if scenario.has_prices else listed
         if self._run_in is None:
-            spent = spent + lanes.sum_by_point((run.flow * lanes.cost).sum(axis=0))
+            spent = spent + lanes.sum_by_point((flow * lanes.cost).sum(axis=0) - discount)
+        elif any(lanes.breaks):
+            spent = spent - ratio(discount, flow.sum(axis=0))[formula.main] * formula.rate * len(flow) * self.paths
         price = scenario.points.shortage_cost if self._run_in is None else formula.shortage
         return np.asarray(spent / self.paths + (price * (short + run.backlog / self.paths)).sum(axis=0))
 
     def _lacking(self, numbers: Numbers, run: Itemised, chance: Floats, short: Floats) -> tuple[Floats, Floats]:
         """In standard deviations: for the targets, and for the balance of holding and shortage costs."""
-        scenario, points, counted = self.formula.scenario, self.formula.scenario.points, self._counted
+        points, counted = self.formula.scenario.points, self._counted
         mean, last = (ratio((chance * own).sum(axis=0), own.sum(axis=0), 1) for own in (counted, self._last))
         last = np.where(run.before_trips[1] > 0, ratio(*run.before_trips), np.where(self._last.any(axis=0), last, mean))
-        served = 1 - ratio((short * counted).sum(axis=0), (scenario.demand.expected * counted).sum(axis=0))
+        served = 1 - ratio((short * counted).sum(axis=0), self.demand)
         level = np.median(points.service_level, axis=0) * self._has_rhythm
         for_targets = np.maximum(_in_sd(level, np.minimum(last, mean)), _in_sd(points.fill_rate, served))
-        return for_targets, self.formula.newsvendor + numbers.aim - special.ndtri(np.clip(mean, *_MEASURABLE))
+        return for_targets, self.formula.newsvendor(numbers.worth) + numbers.aim - special.ndtri(
+            np.clip(mean, *_MEASURABLE)
+        )
 
     def moved(self, trial: Trial, move: Move) -> Numbers:
         """The numbers with what the trial lacked.

@@ -30,7 +30,7 @@ class ByFormula(Proposal):
 
 def propose_formula(search: Search) -> Proposals:
     is_steady = search.objective.promise is Promise.OVER_THE_WEEKS
-    formula = Formula(search.scenario, search.settings.adds_triggers, goes_on=is_steady)
+    formula = Formula(search.scenario, search.settings.adds_triggers, is_steady, search.whole.continues)
     numbers, standing = formula.first_numbers(), Standing.STEADY if is_steady else Standing.DRAFT
     search.floor = search.floor if search.checker.checks else Floor(None, False, _NO_FLOOR)
     plan = plan_for_today(formula, numbers) if is_steady else formula.plan(numbers)[0]

@@ -19,10 +19,12 @@ _Z = np.linspace(6, -60, 661)
 _HARM = np.log(normal_excess(0 * _Z, 1 + 0 * _Z, _Z) * special.ndtr(-_Z))
 """The logarithm of the mean shortfall times its chance, for a standard normal demand and a stock of `_Z`."""
 _HALVINGS, _LEAST_WEIGHT = 30, 1e-4
+_STRETCHES = 2, 4
+"""To reach a minimum value, levels may today rise up to so many times as far as usual. Past that, the order waits."""
 
 
 def plan_for_today(formula: Formula, numbers: Numbers) -> Plan:
-    return _sharing(formula, numbers, _guarded(formula, formula.plan(numbers)[0]))
+    return _sharing(formula, numbers, _reaching(formula, _guarded(formula, formula.plan(numbers)[0])))
 
 
 def _guarded(formula: Formula, plan: Plan) -> Plan:
@@ -36,14 +38,29 @@ def _guarded(formula: Formula, plan: Plan) -> Plan:
     return replace(plan, trip_point=np.where(rises, least, plan.trip_point), call_point=call)
 
 
+def _reaching(formula: Formula, plan: Plan) -> Plan:
+    """No trip that is due waits for its minimum value just because some of its products are overstocked."""
+    points, usual = plan.scenario.points, plan.fill_up_to[0] - plan.levels[0]
+    for stretch in _STRETCHES if formula.has_minimum.any() else ():
+        ordered = todays_shipments(plan, 0, points.opening_position, _at_hand(plan))[0]
+        is_held = formula.has_minimum & (formula.per_trip(ordered) == 0)
+        today = np.where(is_held, plan.levels[0] + stretch * usual, plan.fill_up_to[0])
+        plan = replace(plan, fill_up_to=np.vstack([today, plan.fill_up_to[1:]]))
+    return plan
+
+
+def _at_hand(plan: Plan) -> Floats:
+    return np.asarray(np.maximum(plan.scenario.points.initial_inventory + plan.scenario.points.on_order[0], 0))
+
+
 def _sharing(formula: Formula, numbers: Numbers, plan: Plan) -> Plan:
     """Where a source is short today, weights that give each unit to whoever would otherwise lack most of their demand.
 
     That is `objective`'s price of a shortage: each store's units short, times their share of its demand.
     """
     scenario, points, lanes = plan.scenario, plan.scenario.points, plan.scenario.lanes
-    position, on_hand = points.opening_position, np.maximum(points.initial_inventory + points.on_order[0], 0)
-    asked, flow = todays_shipments(plan, 0, position, on_hand)
+    position = points.opening_position
+    asked, flow = todays_shipments(plan, 0, position, _at_hand(plan))
     pool = np.where(formula.parent == NONE, len(points) + lanes.source[formula.main], formula.parent)
 
     def by_pool(units: Floats) -> Floats:

@@ -64,6 +64,7 @@ def why_inexact(scenario: Scenario, policy: Policy) -> str | None:
         "outages or random lead times make supply random": not scenario.reliable_supply,
         "an order cost makes each order a yes-or-no decision": points.order_cost.any(),
         "sole sources, deliveries and sites are yes-or-no decisions": has_choices(scenario),
+        "terms of purchase, or an overall fill rate, tie orders together or make them jump": scenario.has_terms,
         "packs and minimum orders make orders move in jumps": points.is_lumpy.any(),
         "over several periods of random demand, orders up to a level are random and capacity acts on them": (
             random and not single and policy.reacts
@@ -132,6 +133,7 @@ def find_floor(equivalent: Equivalent, solution: Solution | None) -> Floor:
         f"The floor is the cost if {limits} had to hold only on average: a yardstick, not a proven lower bound.": True,
         "It takes outages and random lead times at their averages too.": not scenario.reliable_supply,
         "It leaves out packs and minimum orders.": points.is_lumpy.any(),
+        "It leaves out the terms of purchase: this plan obeys them, but was not chosen for them.": scenario.has_terms,
         "It is for the review periods chosen.": points.schedule.is_open.any(),
         "It is for the sources and deliveries chosen.": has_choices(scenario),
     }

@@ -1,0 +1,92 @@
+"""Planning under a budget, and saying what it costs: what is left out, and what a tenth more would buy."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from simchain.model.arrays import Floats, ratio
+from simchain.model.plan import Plan
+from simchain.model.scenario import Scenario
+from simchain.optimization.budget.today import Wishes, within_budget
+from simchain.optimization.checking import Proposal
+from simchain.optimization.deadline import Deadline
+from simchain.optimization.proposers.relaxation.floor import Floor
+from simchain.optimization.search import Search
+from simchain.optimization.summary import Outcome, summarize
+from simchain.simulation.luck.chance import Purpose
+from simchain.simulation.observers.scoring import Score
+
+MORE = 1.1
+_IDLE = 1e-5
+"""A budget that changes the cost and the service of a plan by less than this share does not bind."""
+_NOTICEABLE = 1e-3
+"""A product is named as left out from this share of what would be bought of it."""
+
+Solver = Callable[[Scenario, float], Plan]
+"""Finds the plan for a scenario, in this share of the time that is left."""
+
+
+def plan_with_budget(search: Search, solver: Solver) -> Plan:
+    """First without it. Only if it binds is the search made again, with it and with a tenth more."""
+    scenario = search.scenario
+    free = solver(scenario.with_budget(np.inf), 1 / 3)
+    wished, tried = _played(search, free), _played(search, replace(free, scenario=scenario))
+    if free.summary["stopped"] != "interrupted" and _is_same(wished, tried):
+        return replace(free, scenario=scenario, summary={**free.summary, "budget": {"binds": False}})
+    is_interrupted = free.summary["stopped"] == "interrupted"
+    plan = solver(scenario, 0 if is_interrupted else 2 / 3)
+    if is_interrupted or plan.summary["stopped"] == "interrupted":
+        return replace(plan, summary={**plan.summary, "stopped": "interrupted"})
+    own, more = _played(search, plan), _played(search, solver(scenario.with_budget(MORE * scenario.budget), 1))
+    wanted, bought = (scenario.lanes.sum_by_point(run.paid.sum(axis=0)) / run.replications for run in (wished, own))
+    left_out = np.where(wanted - bought > _NOTICEABLE * wanted, wanted - bought, 0)
+    account = {
+        "binds": True,
+        "left_out": [
+            {key: name for key, name in scenario.points.names[j]._asdict().items() if name}
+            | {"value": float(left_out[j])}
+            for j in np.argsort(-left_out)[: np.count_nonzero(left_out)]
+        ],
+        **_figures(scenario, own),
+        "tenth_more": _figures(scenario, more) | {"saving": float(own.costs.mean[-1] - more.costs.mean[-1])},
+    }
+    return replace(plan, summary={**plan.summary, "budget": account})
+
+
+def orders_with_budget(search: Search, solver: Solver) -> Plan:
+    """A plan of which only today's orders are used is made without the budget, and then cut where that hurts least."""
+    scenario = search.scenario
+    free = solver(scenario.with_budget(np.inf), 1)
+    plan, wishes = within_budget(replace(free, scenario=scenario)), Wishes.of(free)
+    if wishes.value(wishes.asked).sum() <= scenario.budget[0] or not free.summary["feasible"]:
+        return plan
+    search.targets.judge_in_groups(np.ones(len(scenario.points), bool), np.zeros(len(scenario.points), int))
+    search.effort, search.deadline = replace(search.effort, most=search.effort.glance), Deadline()
+    check = search.checker.check(Proposal("within the budget", plan))
+    floor = Floor(None, False, "There is no floor under a budget.")
+    outcome = Outcome(check, floor, search.account, search.checker.stages(check), free.summary["stopped"])
+    return replace(plan, summary=summarize(search, outcome))
+
+
+def _played(search: Search, plan: Plan) -> Score:
+    """On the same luck as every other."""
+    own = Search(plan.scenario, search.simulator.workers, search.settings, Deadline())
+    return own.score(plan, search.effort.glance, Purpose.CHECK)
+
+
+def _is_same(one: Score, other: Score) -> bool:
+    def sums(run: Score) -> Floats:
+        return np.array([run.costs.mean[-1], run.paid.sum(), run.cells[:, 0].sum()])
+
+    return bool(np.allclose(sums(one), sums(other), rtol=_IDLE, atol=0))
+
+
+def _figures(scenario: Scenario, run: Score) -> dict[str, Any]:
+    cells = scenario.controllable
+    short, demand = run.cells[:, 3][cells].sum() / run.replications, scenario.demand.expected[cells].sum()
+    return {
+        "purchases": float(run.paid.sum() / run.replications),
+        "fill_rate": 1 - float(ratio(short, demand)),
+    }
