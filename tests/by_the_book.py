@@ -43,23 +43,25 @@ class Book:
 
     def period(self, t, demand):
         """Returns each stock point's end stock."""
-        self.t, self.loads = t, defaultdict(float)
+        self.t, self.loads, self.sent, self.values = t, defaultdict(float), defaultdict(float), defaultdict(float)
         self.left = {name: own["capacity"][t] if "capacity" in own else math.inf for name, own in self.sources.items()}
         tiers = defaultdict(list)
         for point in sorted(self.points, key=lambda point: (point[0], point[1] or "")):
             tiers[self.tier(point[0])].append(point)
-        asked, claimed = defaultdict(list), defaultdict(float)
+        asked, claimed, self.ordered = defaultdict(list), defaultdict(float), {}
         for tier in sorted(tiers):
             for point, order in self.orders(tiers[tier], claimed).items():
-                self.cost += self.points[point]["order_cost"][t] * (order > 0)
+                self.ordered[point] = order
                 for source, units in self.split(point, order):
                     asked[tier].append((source, point, units))
                     claimed[source, point[1]] += units
         for tier in sorted(tiers, reverse=True):
             while asked[tier]:
                 asked[tier] = self.overflow(self.ship(asked[tier]))
+            self.settle()
             for point in tiers[tier]:
                 self.stock[point] += sum(units for due, to, units in self.underway if (due, to) == (t, point))
+        self.cost += sum(own["order_cost"][t] for point, own in self.points.items() if self.ordered[point] > 1e-7)
         for point in tiers[0]:
             net = self.stock[point] - demand[point]
             self.cost += self.points[point]["shortage_cost"][t] * max(-net, 0)
@@ -67,10 +69,30 @@ class Book:
         self.cost += sum(own["holding_cost"][t] * max(self.stock[point], 0) for point, own in self.points.items())
         for (source, site), load in self.loads.items():
             lane = self.scenario["lanes"][source][site]
-            if "delivery_cost" in lane and load > 1e-7:
+            is_free = self.values[source, site] >= lane.get("free_delivery_from", math.inf)
+            if "delivery_cost" in lane and load > 1e-7 and not is_free:
                 vehicles = math.ceil(load / lane.get("vehicle_capacity", load) - TINY)
                 self.cost += lane["delivery_cost"][t] * vehicles
         return dict(self.stock)
+
+    def worth(self, source, point, units):
+        lane = self.scenario["lanes"][source][point[0]]
+        reached = [price for begins, price in lane.get("price_breaks", {}).items() if units >= float(begins)]
+        return units * min([lane["price"][self.t], *reached]) if "price" in lane else 0
+
+    def settle(self):
+        """Pay for a tier's shipments, or take them back."""
+        sent, values = dict(self.sent), defaultdict(float)
+        for (source, point), units in sent.items():
+            values[source, point[0]] += self.worth(source, point, units)
+        for (source, point), units in sent.items():
+            if values[source, point[0]] < self.scenario["lanes"][source][point[0]].get("minimum_value", 0):
+                self.take(source, point, -units)
+                self.ordered[point] -= units
+            else:
+                self.cost += self.worth(source, point, units)
+        self.values |= values
+        self.sent.clear()
 
     def today(self, key, point):
         return (self.decided(key, point) or [None] * (self.t + 1))[self.t]
@@ -85,7 +107,9 @@ class Book:
             or (reorder_point is not None and position > reorder_point)
         ):
             return 0
-        units = max(min(level - position, cap or math.inf), own.get("minimum_order", 0))
+        units = max(
+            min(level - position, cap or math.inf), own.get("minimum_order", 0), self.today("least_order", point) or 0
+        )
         return math.ceil(units / self.pack(point) - TINY) * self.pack(point) if self.pack(point) else units
 
     def orders(self, points, claimed):
@@ -99,7 +123,9 @@ class Book:
         for (source, site), members in trips.items():
             if sum(self.call(p, position[p]) for p in members if orders[p]) < 1:
                 orders |= dict.fromkeys(members, 0)
-            elif vehicle := self.scenario["lanes"][source][site].get("vehicle_capacity"):
+                continue
+            orders |= self.topped_up({p: orders[p] for p in members}, position, source, site)
+            if vehicle := self.scenario["lanes"][source][site].get("vehicle_capacity"):
                 orders |= self.filled({p: orders[p] for p in members}, position, vehicle)
         return orders
 
@@ -109,15 +135,38 @@ class Book:
             return alone is None or position <= alone
         return max((begins - position) / (begins - alone), 0)
 
+    def raised(self, point, position, order, steps):
+        level, highest = self.today("order_up_to", point), self.today("fill_up_to", point)
+        if highest is None:
+            return order
+        return max(self.order(point, position, level + (highest - level) * steps / STEPS), order)
+
+    def topped_up(self, orders, position, source, site):
+        def value(orders):
+            return sum(self.worth(source, point, units) for point, units in orders.items())
+
+        def raised(steps):
+            return {p: self.raised(p, position[p], orders[p], steps) for p in orders}
+
+        lane, most = self.scenario["lanes"][source][site], value(raised(STEPS))
+        least = lane.get("minimum_value", 0)
+        free = max(lane.get("free_delivery_from", math.inf), least)
+        goal, steps = free if most >= free else least, 0
+        if not 0 < value(orders) < goal <= most:
+            return orders
+        for digit in reversed(range(STEPS.bit_length() - 1)):
+            steps += 2**digit * (value(raised(steps + 2**digit)) < goal)
+        topped = raised(steps)
+        for point, units in raised(steps + 1).items():
+            topped[point] = units if value(topped) < goal else topped[point]
+        return topped
+
     def filled(self, orders, position, vehicle):
         def load(orders):
             return sum(self.use(point) * units for point, units in orders.items())
 
         def raised(point, steps):
-            level, highest = self.today("order_up_to", point), self.today("fill_up_to", point)
-            if highest is None:
-                return orders[point]
-            return max(self.order(point, position[point], level + (highest - level) * steps / STEPS), orders[point])
+            return self.raised(point, position[point], orders[point], steps)
 
         room = math.ceil(load(orders) / vehicle - TINY) * vehicle + TINY
         steps = bisect.bisect(range(STEPS), room, key=lambda k: load({p: raised(p, k) for p in orders})) - 1
@@ -144,6 +193,7 @@ class Book:
         lane = self.scenario["lanes"][source][point[0]]
         self.underway.append((self.t + lane["lead_time"], point, units))
         self.cost += lane["cost"][self.t] * units
+        self.sent[source, point] += units
         self.loads[source, point[0]] += units * self.use(point)
         self.left[source] -= units * self.use(point)
         if source in self.scenario["warehouses"]:
@@ -191,7 +241,8 @@ class Book:
     def overflow(self, rest):
         asked = []
         for point in sorted(rest, key=lambda point: (point[0], point[1] or "")):
-            lanes = [(row[point[0]]["cost"][self.t], s) for s, row in self.scenario["lanes"].items() if point[0] in row]
+            own = {s: row[point[0]] for s, row in self.scenario["lanes"].items() if point[0] in row}
+            lanes = [(lane["cost"][self.t] + self.worth(s, point, 1), s) for s, lane in own.items()]
             able = [
                 s
                 for _, s in sorted(lanes)

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 FEATURES = ("warehouses", "throughput", "products", "balanced", "packs", "rules", "deliveries", "sole", "closed")
-ALL_FEATURES = (*FEATURES, "joint")
-"""With the rule that has no derivative."""
+ALL_FEATURES = (*FEATURES, "joint", "terms")
+"""With the rules that have no derivative. There is also "budget", which needs "terms"."""
 
 
 def random_plan(seed, *features, periods=5):
@@ -49,6 +49,11 @@ def random_plan(seed, *features, periods=5):
             if sometimes("deliveries"):
                 lanes[source][site] |= {"delivery_cost": series(5, 20)}
                 lanes[source][site] |= {"vehicle_capacity": rng.uniform(5, 30)} if rng.random() < 0.6 else {}
+            if sometimes("terms", 0.8):
+                lanes[source][site] |= {"price": series(4, 5)}
+                lanes[source][site] |= {"price_breaks": {"12.3": 3.9, "31.7": 3.1}} if rng.random() < 0.5 else {}
+                lanes[source][site] |= {"minimum_value": rng.uniform(20, 200)} if rng.random() < 0.6 else {}
+                lanes[source][site] |= {"free_delivery_from": rng.uniform(50, 300)} if rng.random() < 0.6 else {}
         entry = scenario["retailers" if is_retail else "warehouses"][site]
         usable = [name for name in sources if not ("closed" in features and name == "S0")]
         if sometimes("sole", 0.4):
@@ -75,7 +80,10 @@ def random_plan(seed, *features, periods=5):
                 "call_point": [level - 5 for level in levels] if waits and sometimes("joint", 0.7) else None,
                 "fill_up_to": [level + 20 for level in levels] if sometimes("joint", 0.7) else None,
             }
+            decided["least_order"] = series(10, 35) if sometimes("terms", 0.3) else None
             (entry.setdefault("products", {}).setdefault(product, {}) if product else entry).update(own)
             for key, value in decided.items():
                 plan[key][site] = plan[key].get(site, {}) | {product: value} if product else value
+    if "budget" in features and any("price" in lane for row in lanes.values() for lane in row.values()):
+        scenario["budget"] = series(0, 3 * size)
     return {"scenario": scenario, **plan, "closed": ["S0"] * ("closed" in features)}

@@ -47,6 +47,7 @@ class Orders(OrderTables):
     the transport alone. `lines` has a row per stock point, in which
     quantity = forecast - lost + safety_stock - on_hand - on_order + rounding - unfilled. These are over the
     `periods_covered`, until the next order can arrive, and `in_stock` is the least chance of it in any of them.
+    Within `safety_stock` lie any `surplus`, what is `topped_up` or added `for_break`, less what is `left_out`.
     `attention` has a row per matter to decide: kind, retailer, when, units and reason. `suppliers`, `deliveries` and
     `cost` are those of a `Dispatch`. `plan` is the plan from today on.
     """

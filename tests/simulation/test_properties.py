@@ -1,5 +1,7 @@
 """What must hold on any network, under any plan."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from builders import plan_for
@@ -49,6 +51,26 @@ def test_goods_are_conserved_in_whole_packs_and_within_supply(document):
     pack = points.pack_size[lanes.point]
     packs = run.flow[:, pack > 0] / pack[pack > 0]
     assert packs == pytest.approx(np.round(packs), abs=1e-9)
+
+
+@settings(seeded, max_examples=150)
+@given(st.integers(0, 10**6), mixes, st.booleans())
+def test_no_order_is_under_a_minimum_value_over_a_budget_or_in_broken_packs(seed, features, has_budget):
+    document = random_plan(seed, *features, "terms", *["budget"] * has_budget)
+    plan, book = plan_for(**document), Book(document)
+    scenario, lanes, given = plan.scenario, plan.scenario.lanes, document["scenario"]
+    ends = [
+        (scenario.sources.names[i], scenario.points.names[j]) for i, j in zip(lanes.source, lanes.point, strict=True)
+    ]
+    for book.t, flow in enumerate(record(plan, 1, seed).flow):
+        values = Counter()
+        for (source, point), units in zip(ends, flow, strict=True):
+            values[source, point[0]] += book.worth(source, point, units)
+            if pack := book.pack(point):
+                assert units / pack == pytest.approx(round(units / pack), abs=1e-9)
+        for (source, site), value in values.items():
+            assert not 0 < value < given["lanes"][source][site].get("minimum_value", 0) - 1e-6
+        assert values.total() <= given.get("budget", [np.inf] * 5)[book.t] + 1e-6
 
 
 @settings(seeded, max_examples=30)

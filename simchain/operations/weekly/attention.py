@@ -167,6 +167,8 @@ class _Causes:
         full, dry = self._upstream(t, j)
         causes = [f"There is not enough capacity at {some(full, 3)}."] * bool(full)
         causes += [f"There is not enough stock at {some(dry, 3)}."] * bool(dry)
+        causes += ["The budget does not cover its order."] * bool(lines.left_out[j])
+        causes += ["Too little is needed to reach its supplier's minimum value."] * bool(lines.trips.is_held[j])
         if causes:
             return causes
         if lines.trips.trip[j] != NONE and t < lines.covered[j] and not lines.table["quantity"].iat[j]:
@@ -231,7 +233,7 @@ def _early_trips(lines: Lines) -> Iterator[_Item]:
         np.bincount(trips.trip + 1, each)[trips.trip + 1]
         for each in (load, load * is_cause, quantity * scenario.lanes.cost[0, main])
     )
-    for j in np.flatnonzero(is_cause & (of_causes < _LITTLE * in_all)).tolist():
+    for j in np.flatnonzero(is_cause & (of_causes < _LITTLE * in_all) & (quantity > 0)).tolist():
         route = scenario.lanes.route[main[j]]
         vehicles = max(np.ceil(in_all[j] / scenario.routes.vehicle_capacity[route] - ROUNDING), 1)
         source, price = scenario.sources.names[scenario.routes.source[route]], scenario.routes.delivery_cost[0, route]
@@ -249,7 +251,8 @@ def _unusual(lines: Lines) -> Iterator[_Item]:
     mean, sd = passed_up(scenario, mean, shares), np.sqrt(passed_up(scenario, sd**2, shares))
     periods = np.maximum(lines.next_review, order_cycle(scenario))
     usual, quantity = mean * periods, table["quantity"].to_numpy()
-    most = np.maximum(_UNUSUAL_FACTOR * usual, usual + _UNUSUAL_SDS * sd * np.sqrt(periods))
+    for_terms = lines.trips.for_break + lines.trips.topped_up
+    most = for_terms + np.maximum(_UNUSUAL_FACTOR * usual, usual + _UNUSUAL_SDS * sd * np.sqrt(periods))
     expected = table["forecast"].to_numpy() / lines.covered
     for j in np.flatnonzero(quantity > np.maximum(most + points.pack_size, points.minimum_order)).tolist():
         if expected[j] > mean[j] * np.sqrt(_UNUSUAL_FACTOR):
@@ -267,6 +270,7 @@ def _excess(lines: Lines) -> Iterator[_Item]:
     stock = lines.position.on_hand + lines.position.due.sum(axis=0)
     rate = passed_up(scenario, scenario.demand.expected.mean(axis=0), lines.plan.shares[0])
     lot = np.maximum(scenario.points.pack_size, scenario.points.minimum_order) + rate * order_cycle(scenario)
+    lot = np.maximum(lot, np.where(np.isfinite(lines.plan.least_order[0]), lines.plan.least_order[0], 0))
     excess = stock - rate * (lines.covered + _EXCESS[unit]) - np.where(rate > 0, lot, 0)
     excess = np.minimum(excess, stock - lines.plan.levels.max(axis=0))
     lasts = ratio(stock, rate)

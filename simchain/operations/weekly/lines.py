@@ -1,7 +1,8 @@
 """Why each stock point orders what it does, and what the plan expects to follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from simchain.model.arrays import Floats, Ints, ratio
 from simchain.model.network import NONE
 from simchain.model.plan import Plan
 from simchain.model.tables import point_table
-from simchain.operations.dispatching import Dispatch
+from simchain.operations.dispatching import Dispatch, dispatch_today
 from simchain.operations.position import Position
+from simchain.operations.weekly.budget import BudgetUse
 from simchain.operations.weekly.outlook import Outlook
 from simchain.operations.weekly.trips import TripReasons
 from simchain.simulation.luck.chance import Purpose, Streams
@@ -23,6 +25,7 @@ from simchain.simulation.workers import Workers
 
 _CHANCES = 0.5, 0.9999
 """The targets within which the textbook's safety stock is neither negative nor endless."""
+_NOISE = 1e-7
 _REPLICATIONS = 2_000
 """Enough to give the chance of a stock-out to about a percentage point."""
 
@@ -42,6 +45,7 @@ class Lines:
     load: Floats  # period, source
     flow: Floats  # period, lane
     trips: TripReasons
+    left_out: Floats  # for the budget's sake
 
     @classmethod
     def of(
@@ -49,11 +53,19 @@ class Lines:
     ) -> "Lines":
         scenario, simulator, streams = plan.scenario, Simulator(plan.scenario, workers), Streams(seed, Purpose.REPLAY)
         run = simulator.run(plan, _REPLICATIONS, streams, Count)
-        trips = TripReasons.of(plan, today, simulator, streams, run)
+        free = replace(plan, scenario=scenario.with_budget(np.inf))
+        wished = dispatch_today(free, 0, position) if scenario.has_budget else today
+        trips = TripReasons.of(plan, wished, simulator, streams, run)
+        left_out = np.maximum((wished.orders["ordered"] - today.orders["ordered"]).to_numpy(), 0)
+        left_out *= left_out > _NOISE * scenario.typical
         in_stock, short, asked, end_stock = run.cells.transpose(1, 0, 2) / run.replications
         demand, flow = np.where(scenario.points.is_retail, scenario.demand.expected, asked), run.flow / run.replications
         load = scenario.source_load(flow)
-        return cls(outlook, plan, position, today, in_stock, short, demand, end_stock, load, flow, trips)
+        return cls(outlook, plan, position, today, in_stock, short, demand, end_stock, load, flow, trips, left_out)
+
+    @cached_property
+    def budget(self) -> BudgetUse | None:
+        return BudgetUse.of(self.plan, self.today, self.left_out)
 
     @property
     def error(self) -> Floats:
@@ -84,7 +96,7 @@ class Lines:
     def table(self) -> pd.DataFrame:
         """See `Orders.lines`."""
         plan, scenario, orders = self.plan, self.plan.scenario, self.today.orders
-        ordered, on_hand = orders["ordered"].to_numpy(), self.position.on_hand
+        ordered, on_hand = orders["ordered"].to_numpy() + self.left_out, self.position.on_hand
         due, forecast = self.before(self.covered, self.position.due), self.before(self.covered, self.demand)
         is_lost = ~scenario.points.is_retail | (not scenario.backorders)
         lost = self.before(self.lead_time, self.short) * is_lost
@@ -95,24 +107,31 @@ class Lines:
             np.maximum(scenario.points.pack_size, scenario.points.minimum_order) > 1
         )
         needed = np.where(is_lumpy, forecast - lost + self._textbook_safety() - on_hand - due, 0)
-        trips, joint = self.trips, {}
-        wanted = np.clip(np.maximum(gap, needed), 0, ordered - trips.topped_up) + trips.topped_up
+        trips, parts = self.trips, dict[str, Any]()
+        added = trips.topped_up + trips.for_break
+        wanted = np.clip(np.maximum(gap, needed), 0, np.maximum(ordered - added, 0)) + added
+        spare = on_hand + due + wanted - forecast + lost
+        planned = np.maximum(plan.levels[0] + claimed - forecast + lost, self._textbook_safety())
+        parts["surplus"] = np.maximum(spare - np.maximum(planned, 0), 0) * (ordered == 0)
         if (trips.trip != NONE).any():
             risk = np.where([bool(role) for role in trips.role], trips.risk, np.nan)
-            joint = {"trip": np.array(trips.role, object), "topped_up": trips.topped_up, "risk_of_waiting": risk}
+            parts |= {"trip": np.array(trips.role, object), "topped_up": trips.topped_up, "risk_of_waiting": risk}
+            parts["topped_up_to"] = np.where(trips.topped_up > 0, np.array(trips.purpose, object), "")
+        parts |= {"for_break": trips.for_break} if any(scenario.lanes.breaks) else {}
+        parts |= {"left_out": self.left_out} if scenario.has_budget else {}
         return point_table(
             scenario,
             quantity=orders["shipped"].to_numpy(),
             forecast=forecast,
             lost=lost,
-            safety_stock=on_hand + due + wanted - forecast + lost,
+            safety_stock=spare - self.left_out,
             on_hand=on_hand,
             on_order=due,
             rounding=ordered - wanted,
             unfilled=orders["unfilled"].to_numpy(),
             periods_covered=self.covered,
             in_stock=np.where(scenario.points.is_retail, self._least_in_stock(), np.nan),
-            **joint,
+            **parts,
         )
 
     def _textbook_safety(self) -> Floats:

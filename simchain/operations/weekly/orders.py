@@ -77,6 +77,7 @@ class OrderTables(Shown):
         warnings = [*counted_later(plan.scenario, files[0]), *position.warnings, *about_sales]
         warnings += [*_unsold(routine, outlook), *routine.standing.doubts(plan.scenario), *shipped.warnings]
         warnings += routine.standing.network.overruled(outlook.forecast.names)
+        warnings += lines.budget.sentences() if lines.budget else []
         warnings += [_CUT_SHORT] * bool(plan.summary["stopped"])
         return cls(
             outlook.when(0),
@@ -98,6 +99,14 @@ class OrderTables(Shown):
     @property
     def _spending(self) -> pd.DataFrame:
         return spending(self.plan.scenario, self.orders, self.deliveries, self.cost["ordering"])
+
+    @property
+    def budget(self) -> dict[str, Any] | None:
+        """What today's budget is spent on, what it leaves out, and what a tenth more would buy; None without one."""
+        use = self._lines.budget
+        return (
+            None if use is None else use._asdict() | {"cut": list(use.cut), "tenth_more_for": list(use.tenth_more_for)}
+        )
 
     @property
     def feasible(self) -> bool:
@@ -122,6 +131,7 @@ class OrderTables(Shown):
             "feasible": self.feasible,
             "needs_decision": self.needs_decision,
             "cost": self.cost | {"total": sum(self.cost.values())},
+            **({"budget": self.budget} if self.budget else {}),
             **{name: dated_records(getattr(self, name)) for name in tables},
             "warnings": list(self.warnings),
             "notes": list(self.notes),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from simchain._errors import some
 from simchain.model.arrays import Floats, ratio
 from simchain.model.plan import Plan
 from simchain.model.scenario import Scenario
@@ -52,7 +53,19 @@ def plan_with_budget(search: Search, solver: Solver) -> Plan:
         **_figures(scenario, own),
         "tenth_more": _figures(scenario, more) | {"saving": float(own.costs.mean[-1] - more.costs.mean[-1])},
     }
-    return replace(plan, summary={**plan.summary, "budget": account})
+    warnings = [*plan.summary["warnings"], _in_words(scenario, left_out, account)]
+    return replace(plan, summary={**plan.summary, "budget": account, "warnings": warnings})
+
+
+def _in_words(scenario: Scenario, left_out: Floats, account: dict[str, Any]) -> str:
+    names = some(scenario.points.names[j] for j in np.argsort(-left_out)[: np.count_nonzero(left_out)])
+    cut = f"leaves out goods worth {left_out.sum():,.2f}, of {names}" if left_out.any() else "spreads the orders out"
+    more = account["tenth_more"]
+    return (
+        f"The budget {cut}. With a tenth more, {more['fill_rate']:.1%} of demand would be served in place of "
+        f"{account['fill_rate']:.1%}, and the cost would {'fall' if more['saving'] >= 0 else 'rise'} by "
+        f"{abs(more['saving']):,.2f}."
+    )
 
 
 def orders_with_budget(search: Search, solver: Solver) -> Plan:

@@ -9,7 +9,7 @@ from simchain.model.arrays import Floats
 from simchain.operations.weekly.attention import waiting_would_risk
 from simchain.operations.weekly.lines import Lines
 from simchain.operations.weekly.orders import OrderTables, label
-from simchain.operations.weekly.trips import FILLS
+from simchain.operations.weekly.trips import FILLS, TOPS_UP
 from simchain.report.html.pages import command_line, write_page
 from simchain.report.listing import Listing, point_names
 from simchain.report.text import as_percent, listed, quantity
@@ -38,6 +38,22 @@ def _units(value: float) -> str:
     return f"{round(value, 1 if abs(value) < 100 else 0) + 0.0:,.1f}".removesuffix(".0")
 
 
+def _for_terms(row: Mapping[Any, Any]) -> float:
+    return float(row.get("topped_up", 0) + row.get("for_break", 0) - row.get("left_out", 0))
+
+
+def _safety(row: Mapping[Any, Any]) -> float:
+    """What is held for safety's sake alone."""
+    return float(row["safety_stock"] - row["surplus"] - _for_terms(row))
+
+
+def _figures(row: Mapping[Any, Any]) -> list[str]:
+    """Under their signs in the heading, they add up to the last."""
+    terms = row["rounding"] + _for_terms(row) - row["unfilled"]
+    parts = row["forecast"], row["lost"], _safety(row), row["surplus"], row["on_hand"], row["on_order"], terms
+    return [*map(_units, parts), quantity(row["quantity"])]
+
+
 def _reason(lines: Lines, point: int, row: Mapping[Any, Any], sent: list[str]) -> str:
     is_shelf, unit = lines.plan.scenario.points.is_retail[point], lines.outlook.forecast.future.unit
     until = label(lines.outlook.when(row["periods_covered"]))
@@ -45,26 +61,35 @@ def _reason(lines: Lines, point: int, row: Mapping[Any, Any], sent: list[str]) -
     sentences = [f"{demand} {_units(row['forecast'])} before {until}, when the next order can arrive."]
     if row["lost"] >= _LEAST_MENTIONED:
         sentences.append(f"Of that, {_units(row['lost'])} will go unmet before an order of today could arrive.")
-    spare, stock = row["safety_stock"], f"{_units(row['on_hand'])} on hand and {_units(row['on_order'])} due"
-    if ordered := row["quantity"] + row["unfilled"]:
+    spare, stock = _safety(row), f"{_units(row['on_hand'])} on hand and {_units(row['on_order'])} due"
+    topped_up, for_break, left_out = (row.get(key, 0.0) for key in ("topped_up", "for_break", "left_out"))
+    if ordered := row["quantity"] + row["unfilled"] + left_out:
         below = "of it are not worth covering" if is_shelf else "are not held here"
+        own, is_extra = ordered - topped_up - for_break, row.get("trip") in (FILLS, TOPS_UP)
         sentences.append(f"Safety stock adds {_units(spare)}." if spare >= 0 else f"{_units(-spare)} {below}.")
-        sentences.append(f"Less {stock}, that leaves {_units(ordered - row['rounding'])}.")
+        sentences.append(f"Less {stock}, that leaves {_units(own - row['rounding'])}.")
         if row["rounding"] >= _LEAST_MENTIONED:
-            sentences.append(f"Whole units, packs or a minimum order raise it to {quantity(ordered)}.")
+            sentences.append(f"Whole units, packs or a minimum order raise it to {quantity(own)}.")
+        if for_break:
+            sentences.append(f"{_units(for_break)} more reach a price break that saves more than they cost to hold.")
+        if topped_up >= _LEAST_MENTIONED or is_extra:
+            sentences.append(f"{_units(topped_up)} more only {row['topped_up_to']}.")
+        if left_out:
+            sentences.append(f"The budget leaves out {_units(left_out)}.")
         if row["unfilled"]:
             sentences.append(f"{quantity(row['unfilled'])} of those cannot be shipped today.")
         if sent:
             sentences.append(f"Order {listed(sent)}.")
         if role := row.get("trip"):
-            is_filled = row["topped_up"] >= _LEAST_MENTIONED and role != FILLS
-            filled = f", and {_units(row['topped_up'])} of it only fill the vehicle" * is_filled
-            sentences.append(f"It {role}{filled}. {waiting_would_risk(lines, point)}")
+            sentences.append(f"It {role}. " * (not is_extra and not left_out) + waiting_would_risk(lines, point))
     else:
         left = f"leave {_units(spare)} as safety stock" if spare >= 0 else f"fall {_units(-spare)} short of that"
+        left += f", and a surplus of {_units(row['surplus'])}" * bool(row["surplus"] >= _LEAST_MENTIONED)
         if not lines.plan.reviews[0, point]:
             review = lines.outlook.when(int(lines.next_review[point]))
             why = f"This is not its {unit} to order; the next is {label(review)}."
+        elif lines.trips.is_held[point]:
+            why = f"Too little is needed to reach the minimum value. {waiting_would_risk(lines, point)}"
         elif row.get("trip"):
             why = f"Too little is needed to send a trip today. {waiting_would_risk(lines, point)}"
         elif spare < 0:
@@ -103,10 +128,7 @@ def _lines(result: OrderTables, past: int) -> list[_Line]:
         _Line(
             name,
             ", ".join(sources.get(name, [])),
-            [
-                *(_units(row[key]) for key in ("forecast", "safety_stock", "on_hand", "on_order")),
-                quantity(row["quantity"]),
-            ],
+            _figures(row),
             row["quantity"] > 0,
             _reason(result._lines, point, row, sent.get(name, [])),
             chart,

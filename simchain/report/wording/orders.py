@@ -19,7 +19,7 @@ from simchain.operations.weekly.attention import (
 from simchain.operations.weekly.orders import OrderTables, label
 from simchain.operations.weekly.sense import ODD_TOTAL, RUN_KINDS, STALE_COUNT, UNMATCHED
 from simchain.operations.weekly.spending import PARTS
-from simchain.operations.weekly.trips import FILLS, RIDES, SETS_OFF
+from simchain.operations.weekly.trips import FILLS, RIDES, SETS_OFF, TOPS_UP
 from simchain.report.listing import Formats, point_names
 from simchain.report.text import amount, money, quantity, whole_percent
 from simchain.report.wording.dispatch import with_prices
@@ -78,7 +78,7 @@ def trip_sentences(result: OrderTables) -> list[str]:
     """Why each of today's joint trips goes."""
     lines, scenario, main, sentences = result._lines, result.plan.scenario, result.plan.main_lanes, []
     trips, role, names = lines.trips, np.array(lines.trips.role), result.plan.scenario.points.names
-    for trip in np.unique(trips.trip[role == SETS_OFF]).tolist():
+    for trip in np.unique(trips.trip[(role == SETS_OFF) & (result.lines["quantity"].to_numpy() > 0)]).tolist():
         own = trips.trip == trip
         causes = sorted(np.flatnonzero(own & (role == SETS_OFF)).tolist(), key=lambda j: -trips.risk[j])
         first, products = causes[0], [names[j].product or "its stock" for j in causes]
@@ -86,7 +86,9 @@ def trip_sentences(result: OrderTables) -> list[str]:
         words.append(f"is set off by {some(products, 3)}.")
         words.append(f"Most at risk is {products[0]}." * (len(causes) > 1))
         words.append(waiting_would_risk(lines, first))
-        others = {"along": (own & (role == RIDES)).sum(), "only to fill the vehicle": (own & (role == FILLS)).sum()}
+        sent = own & (result.lines["quantity"].to_numpy() > 0)
+        others = {"along": (sent & (role == RIDES)).sum()}
+        others[f"only to {trips.purpose[first]}"] = (sent & np.isin(role, (FILLS, TOPS_UP))).sum()
         words += [f"{counted(int(n), 'line')} {'rides' if n == 1 else 'ride'} {why}." for why, n in others.items() if n]
         sentences.append(" ".join(filter(None, words)))
     return sentences

@@ -120,7 +120,9 @@ def take_back(
                 pipeline[landing, j, r] = max(pipeline[landing, j, r] - less, 0.0)
                 order[j, r] = order[j, r] - less if order[j, r] - less > ROUNDING * less else 0.0
                 transport[r] -= cost[lane] * less
-                left[wiring.pool[0, lane], r] += wiring.takes[0, lane] * less
+                for limit in range(len(wiring.pool)):
+                    if wiring.pool[limit, lane] >= 0:
+                        left[wiring.pool[limit, lane], r] += wiring.takes[limit, lane] * less
                 bought[lane, r] = kept[lane, r]
             total += kept[lane, r]
         flow[lane] = total

@@ -1,0 +1,43 @@
+"""Minimum values and budgets, traced by hand."""
+
+import pytest
+from builders import plan_for
+
+from simchain.validation.paths import record
+
+
+def bought(levels, weights=(1, 1), lane=None, tea=None, **top):
+    """Of jam at 2 and tea at 5, from an empty shelf."""
+    scenario = {
+        "periods": 1,
+        "suppliers": {"Mill": {}},
+        "products": {"jam": {}, "tea": tea or {}},
+        "retailers": {"Shop": {"mean": 1, "sd": 0, "holding_cost": 1, "products": {"jam": {}, "tea": {}}}},
+        "lanes": {"Mill": {"Shop": {"products": {"jam": {"price": 2}, "tea": {"price": 5}}} | (lane or {})}},
+    }
+    decided = {"order_up_to": levels, "rationing_weight": weights}
+    decided = {key: {"Shop": dict(zip(("jam", "tea"), own, strict=True))} for key, own in decided.items()}
+    return record(plan_for(scenario | top, **decided), 1, 0).flow[0].tolist()
+
+
+def test_an_order_under_the_minimum_value_is_not_placed():
+    assert bought((20, 12), lane={"minimum_value": 100}) == [20, 12]
+    assert bought((20, 11), lane={"minimum_value": 100}) == [0, 0]
+
+
+def test_nor_is_one_that_rationing_brings_under_it():
+    assert bought((20, 12), lane={"minimum_value": 100}, suppliers={"Mill": {"capacity": 30}}) == [0, 0]
+
+
+def test_a_budget_cuts_by_the_weights():
+    """140 is 34 too much: 2 of jam and 6 of tea."""
+    assert bought((20, 20), (1, 3), budget=106) == pytest.approx([18, 14], abs=1e-3)
+
+
+def test_a_cut_takes_whole_packs_and_leaves_no_less_than_the_minimum_order():
+    assert bought((20, 18), (1e-9, 1), tea={"pack_size": 6}, budget=125) == pytest.approx([20, 12])
+    assert bought((20, 18), (1e-9, 1), tea={"pack_size": 6, "minimum_order": 18}, budget=125) == pytest.approx([20, 0])
+
+
+def test_a_budget_under_the_minimum_value_buys_nothing():
+    assert bought((20, 20), lane={"minimum_value": 100}, budget=99) == [0, 0]
