@@ -1,5 +1,6 @@
 import pytest
 from builders import single
+from scipy import stats
 
 import simchain
 from simchain import InputError, Scenario
@@ -70,3 +71,27 @@ def test_a_term_that_would_change_nothing_is_refused(key):
 def test_a_slip_in_a_value_is_refused(run, option, message):
     result = run("sweep", "none.toml", *option)
     assert (result.exit_code, message in result.output) == (2, True)
+
+
+@pytest.mark.usefixtures("light_effort")
+def test_a_sweep_over_the_overall_fill_rate_has_both_curves(tmp_path):
+    """Two like stores gain nothing by sharing a promise: either way, each has N(100, 20) and stocks 100 + 20 z."""
+    document = single(lane={"price": 2}, top={"service_level": 0})
+    for table in (document["retailers"], document["lanes"]["plant"]):
+        table["twin"] = table["shop"]
+    z, page = 0.5, tmp_path / "page.html"
+    missed = 20 * (stats.norm.pdf(z) - z * stats.norm.sf(z))
+    options = {"overall_fill_rate": 1 - missed / 100, "replications": 20_000, "workers": 1, "report": page}
+    result = simchain.sweep(Scenario.from_dict(document), **options)
+    (point,) = result.to_dict()["points"]
+    assert [point["stock_value"], point["one_for_all_stock"]] == pytest.approx(
+        [2 * 2 * (20 * z + missed)] * 2, rel=0.04
+    )
+    assert [line.get_label() for line in result.plot().axes[0].lines] == ["one overall target", "one target for all"]
+    assert "Stock value against overall fill rate" in page.read_text(encoding="utf-8")
+
+
+def test_the_textbook_rule_takes_the_overall_fill_rate_as_each_ones_target():
+    scenario = Scenario.from_dict(single(top={"service_level": 0, "overall_fill_rate": stats.norm.cdf(2)}))
+    plan = simchain.compare(scenario, method="textbook", replications=10, workers=1).plans["textbook"]
+    assert plan.levels[0, 0] == pytest.approx(100 + 2 * 20)

@@ -49,6 +49,7 @@ def _site_by_site(scenario: Scenario) -> Plan:
     target = np.where(
         points.service_level > 0, points.service_level, np.maximum(points.critical_ratio, points.fill_rate)
     )
+    target = np.maximum(target, scenario.overall_fill_rate * points.is_retail)
     target = np.where((target > 0) | ~points.is_retail, target, scenario.joint_service_level[:, None])
     mean, variance, levels = demand.mean.copy(), demand.sd**2, np.zeros(demand.mean.shape)
     for tier in points.tiers:

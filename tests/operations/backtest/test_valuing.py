@@ -44,3 +44,18 @@ def test_goods_under_way_and_in_a_warehouse_count_once():
     result = simchain.backtest(given, sales=sales_of(100, later=[[100]] * 2), start=TODAY, workers=1, cover=0)
     for figures in (vars(result), *result.baselines.values()):
         assert figures["goods"]["comparable_cost"] == pytest.approx(600)
+
+
+@pytest.mark.parametrize(
+    ("lane", "top", "spent", "words"),
+    [
+        ({"minimum_value": 700}, {}, [1000, 0, 1000], "waits until it is large enough"),
+        ({}, {"budget": 600, "service_level": 0}, [600, 600, 600], "cut to the budget"),
+    ],
+)
+def test_a_rule_of_thumb_is_held_to_the_terms(lane, top, spent, words):
+    """The cover rule would buy 200, 100 and 100."""
+    given = network(lane={"cost": 0, "price": 5} | lane, top=top, holding_cost=1e-6, shortage_cost=20)
+    cover = backtest(given, [100] * 3).baselines["cover"]
+    assert cover["by_period"]["cost"].tolist() == pytest.approx(spent, abs=0.1)
+    assert words in cover["rule"]
