@@ -5,7 +5,9 @@
 The plain rule orders each product by itself, up to a level that keeps it in stock, and only every T weeks from each
 supplier. It then adds packs of whatever has the fewest weeks of cover, until the order reaches its minimum value, or
 fills its container, or is delivered free. A rehearsal on other demand chooses each supplier's T, and whether to top up
-for free delivery and containers. The rule is played here in NumPy, and shares no code with simchain.
+for free delivery and containers. It is shown at its 95% target, and with the safety that gives simchain's service.
+Costs are holding and deliveries, less discounts: the goods at list price cost both the same. The rule is played here in
+NumPy, and shares no code with simchain.
 """
 
 import itertools
@@ -25,8 +27,9 @@ from benchmarks.weekly import arguments, backtest, files, took
 
 PAST, PLAYED, FIRST, RATE, SEEDS = 104, 26, "2032-01-05", 0.25, (1, 2, 3)
 PER_SUPPLIER, DISCOUNT = 25, 0.04
-SAFETIES = (0.95, 0.96, 0.97, 0.98, 0.985, 0.99, 0.995, 0.999)
-"""The rule's chances of being in stock in its worst week. The least that gives simchain's service is taken."""
+SAFETIES = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99, 0.995, 0.999)
+"""The rule's chances of being in stock in its worst week."""
+TARGET = 0.95
 
 
 class Supplier(NamedTuple):
@@ -107,8 +110,8 @@ def play(own: Supplier, every: int, is_eager: bool, safety: float) -> tuple[floa
     return cost - saved @ used, float(np.mean(met))
 
 
-def plain_rule(business: list[Supplier], service: float) -> tuple[float, float]:
-    """Its cost and service, with the least safety that gives this `service`, and no less than 95% in its worst week."""
+def plain_rule(business: list[Supplier]) -> dict[float, tuple[float, float]]:
+    """Its cost and its share of cells in stock, for each safety."""
     choices = []
     for own in business:
         sales = np.vstack(
@@ -116,14 +119,12 @@ def plain_rule(business: list[Supplier], service: float) -> tuple[float, float]:
         )
         rehearsal = own._replace(sales=sales)
         options = itertools.product(range(1, 7), (False, True))
-        choices.append(min(options, key=lambda option, on=rehearsal: play(on, *option, SAFETIES[0])[0]))
+        choices.append(min(options, key=lambda option, on=rehearsal: play(on, *option, TARGET)[0]))
+    weeks, found = [PLAYED - own.lead for own in business], {}
     for safety in SAFETIES:
-        costs, shares = np.transpose(
-            [play(own, *choice, safety) for own, choice in zip(business, choices, strict=True)]
-        )
-        if (share := np.average(shares, weights=[PLAYED - own.lead for own in business])) >= service:
-            break
-    return float(costs.sum()), float(share)
+        costs, shares = np.transpose([play(own, *how, safety) for own, how in zip(business, choices, strict=True)])
+        found[safety] = float(costs.sum()), float(np.average(shares, weights=weeks))
+    return found
 
 
 def written(folder: Path, business: list[Supplier], weeks: int = PAST + PLAYED) -> dict[str, Path]:
@@ -153,8 +154,10 @@ def saving() -> None:
             result = json.loads(backtest(FIRST, written(Path(folder), business)).output)
         goods = sum(float(own.price @ own.sales[PAST:].sum(axis=0)) for own in business)
         cost, service = result["goods"]["comparable_cost"] - goods, result["in_stock"]
-        (plain, share), (alike, _) = plain_rule(business, 0), plain_rule(business, service)
-        against = f"{plain:,.0f}", f"{share:.1%}", f"{plain - cost:,.0f}", f"{alike:,.0f}", f"{alike - cost:,.0f}"
+        curve = plain_rule(business)
+        costs, shares = np.transpose(list(curve.values()))
+        (plain, share), alike = curve[TARGET], np.interp(service, np.maximum.accumulate(shares), costs)
+        against = f"{plain:,.0f}", f"{share:.1%}", f"{1 - cost / plain:.1%}", f"{alike:,.0f}", f"{1 - cost / alike:.1%}"
         row(str(seed), f"{cost:,.0f}", f"{service:.1%}", *against)
 
 

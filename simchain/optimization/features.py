@@ -45,6 +45,7 @@ class Feature(IntFlag):
     BREAKS = auto()
     VALUE_TO_REACH = auto()  # a minimum value, or one from which delivery is free
     BUDGET = auto()
+    PRICED_TRIP = auto()  # a shared trip of goods that have prices
     COMPANY = auto()  # more than one stock point
     WAREHOUSE = auto()
     CAPACITY = auto()
@@ -141,6 +142,7 @@ def _of_supply(scenario: Scenario, settings: Settings) -> dict[Feature, Bools | 
         F.BREAKS: any_lane(np.array([bool(own) for own in lanes.breaks])),
         F.VALUE_TO_REACH: any_lane(look_up(scenario.routes.minimum_value > 0, lanes.route) | (is_priced & may_be_free)),
         F.BUDGET: scenario.has_budget,
+        F.PRICED_TRIP: is_shared[main] & scenario.has_prices,
         F.CAPACITY: any_lane(is_limited[lanes.source]),
         F.TIGHT_CAPACITY: any_lane(is_tight[lanes.source]),
         F.LATE_START: ~useful.any(axis=0) | (is_late & (points.service_level.any(axis=0) | (points.fill_rate > 0))),

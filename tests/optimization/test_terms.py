@@ -151,3 +151,10 @@ def test_orders_are_topped_up_to_a_minimum_value_and_keep_their_targets():
     own = {"mean": 10, "sd": 3, "holding_cost": 0.05}
     scenario = shop({name: (own, {"price": 2, "lead_time": 1}) for name in "abcd"}, {"minimum_value": 300}, periods=12)
     assert simchain.replay(simchain.optimize(scenario)).verdict == "met"
+
+
+def test_the_program_cannot_turn_a_sale_away_to_save_buying():
+    """The 100 on hand are sold before an order can come, so 300 are bought at 4.8 for the other three periods."""
+    plan = simchain.optimize(shop(steady(BREAKS | {"lead_time": 1}, initial_inventory=100), periods=4))
+    assert plan.summary["feasible"]
+    assert plan.summary["cost"]["purchase"] == pytest.approx(300 * 4.8)

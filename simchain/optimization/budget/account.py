@@ -73,14 +73,15 @@ def orders_with_budget(search: Search, solver: Solver) -> Plan:
     scenario = search.scenario
     free = solver(scenario.with_budget(np.inf), 1)
     plan, wishes = within_budget(replace(free, scenario=scenario)), Wishes.of(free)
-    if wishes.value(wishes.asked).sum() <= scenario.budget[0] or not free.summary["feasible"]:
+    if wishes.value(wishes.asked).sum() <= scenario.budget[0] and np.isinf(scenario.budget[1:]).all():
         return plan
     search.targets.judge_in_groups(np.ones(len(scenario.points), bool), np.zeros(len(scenario.points), int))
     search.effort, search.deadline = replace(search.effort, most=search.effort.glance), Deadline()
     check = search.checker.check(Proposal("within the budget", plan))
     floor = Floor(None, False, "There is no floor under a budget.")
     outcome = Outcome(check, floor, search.account, search.checker.stages(check), free.summary["stopped"])
-    return replace(plan, summary=summarize(search, outcome))
+    lacking = {key: free.summary[key] for key in ("feasible", "infeasibility") if not free.summary["feasible"]}
+    return replace(plan, summary=summarize(search, outcome) | lacking)
 
 
 def _played(search: Search, plan: Plan) -> Score:

@@ -147,18 +147,22 @@ def main_lanes(scenario: Scenario) -> Ints:
     trip = delivery_costs(scenario).mean(axis=0)
     order = ~scenario.sole_sources(landed), landed, trip, lanes.longest_lead
     main = best_lanes(lanes, *order)
-    if len(main) < len(lanes) and scenario.routes.minimum_value.any():
-        return best_lanes(lanes, order[0], landed + _held_for_minimum(scenario, main), *order[2:])
+    if len(main) < len(lanes) and scenario.has_prices and len(scenario.routes):
+        return best_lanes(lanes, order[0], landed + _cost_of_trips(scenario, main), *order[2:])
     return main
 
 
-def _held_for_minimum(scenario: Scenario, main: Ints) -> Floats:
-    """Per lane, what a unit would cost to hold because its supplier's minimum value takes so long to sell."""
+def _cost_of_trips(scenario: Scenario, main: Ints) -> Floats:
+    """Per lane, a unit's part in its supplier's deliveries, and what it costs to hold from one to the next."""
     lanes, is_main = scenario.lanes, np.isin(np.arange(len(scenario.lanes)), main)
     own = lanes.price.mean(axis=0) * scenario.typical[lanes.point]
     spending = np.bincount(lanes.route + 1, own * is_main)[lanes.route + 1] + own * ~is_main
-    periods = ratio(look_up(scenario.routes.minimum_value, lanes.route), spending)
-    return np.asarray(scenario.points.holding_cost.mean(axis=0)[lanes.point] * np.maximum(periods - 1, 0) / 2)
+    holding, share = scenario.points.holding_cost.mean(axis=0)[lanes.point], ratio(lanes.price.mean(axis=0), spending)
+    trip, routes = delivery_costs(scenario).mean(axis=0) * share, scenario.routes
+    least = np.maximum(ratio(look_up(routes.minimum_value, lanes.route), spending), 1)
+    paid = np.maximum(np.sqrt(ratio(2 * trip, holding, 1e6)), least)
+    free = np.clip(ratio(look_up(routes.free_delivery_from, lanes.route, np.inf), spending, np.inf), least, 1e12)
+    return np.asarray(np.minimum(trip / paid + holding * (paid - 1) / 2, holding * (free - 1) / 2))
 
 
 def mean_flows(scenario: Scenario, main: Ints, values: Floats | None = None) -> Floats:

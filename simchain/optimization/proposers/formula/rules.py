@@ -64,7 +64,8 @@ class Formula:
         self._shares[:, self.main] = 1
         plain = Layout.plain(scenario)
         self.layout = replace(plain, allowed=(self._shares > 0) & (scenario.sources.capacity[:, lanes.source] > 0))
-        self.reviews = self.layout.schedule.mask & self.layout.allowed[:, self.main] if goes_on else self.layout.reviews
+        is_open = lanes.count_by_point(plain.allowed) > 0  # While the main source is shut, orders overflow.
+        self.reviews = self.layout.schedule.mask & is_open if goes_on else self.layout.reviews
         after, t = following(self.reviews), np.arange(periods)[:, None]
         self.wait = np.where((after == periods) & goes_on, self.layout.schedule.longest_wait, after - t)
         self.parent, self.lead = lanes.origin[self.main], lanes.mean_lead[self.main]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simchain.model.arrays import Floats, Ints, ratio, sum_by
-from simchain.model.network import NONE, look_up
+from simchain.model.network import NONE, look_up, pair_of
 from simchain.optimization.proposers.choices.building import Builder
 from simchain.optimization.proposers.layout import Layout
 from simchain.optimization.proposers.relaxation.exposure import Exposure
@@ -28,6 +28,7 @@ class TermsProgram:
         self._add_orders()
         self._add_routes()
         self._add_limits()
+        self._add_sole_sources()
         self._add_stock(exposure, knots, worth)
 
     def costs(self, spent: Floats) -> Floats:
@@ -117,6 +118,14 @@ class TermsProgram:
         builder.put(capacity[:, lanes.source], self.flow, scenario.points.capacity_use[lanes.point])
         builder.put(builder.rows(np.isfinite(scenario.budget), high=scenario.budget)[:, None], self._part, self._price)
 
+    def _add_sole_sources(self) -> None:
+        builder, points, lanes = self.builder, self._scenario.points, self._scenario.lanes
+        pair = pair_of(points, lanes)
+        first = lanes.point[np.unique(pair, return_index=True)[1]]
+        sole = builder.switches(points.single_source[first])
+        builder.tie(self.flow, sole[pair], self._most)
+        builder.put(builder.rows(np.bincount(points.site, points.single_source) > 0, high=1)[points.site[first]], sole)
+
     def _add_stock(self, exposure: Exposure, knots: Floats, worth: Floats | None) -> None:
         """The stock available is the first knot and some of each stretch after it. Of a stretch, a share is `sold`."""
         scenario, builder, points, lanes = self._scenario, self.builder, self._scenario.points, self._scenario.lanes
@@ -136,6 +145,12 @@ class TermsProgram:
         arrival = np.minimum(np.arange(scenario.periods)[:, None] + lanes.shortest_lead, scenario.periods - 1)
         builder.put(balance[arrival, lanes.point], self.flow, -1)
         builder.put(look_up(balance, lanes.origin, NONE), self.flow)
+        if not scenario.backorders and scenario.periods > 1:  # No sale is turned away to keep its stock for later.
+            is_left = builder.switches((demand > 0) & ~(scenario.targeted & (worth is None)))
+            builder.tie(stretch[-1], is_left, points.opening_position + lanes.sum_by_point(self._most).sum(axis=0))
+            in_full = builder.rows(is_left != NONE, low=0)
+            builder.put(in_full, stretch[:-1])
+            builder.put(in_full, is_left, -demand)
         if worth is not None:
             return
         least = exposure.surplus_for(np.where(scenario.targeted, points.service_level, 0.5)) + demand

@@ -16,7 +16,7 @@ from simchain.optimization.checking import Proposal, Proposals
 from simchain.optimization.deadline import Deadline
 from simchain.optimization.objective import HIGHEST_HOLDING
 from simchain.optimization.proposers.choices.building import Builder
-from simchain.optimization.proposers.layout import Layout, dearest_supply
+from simchain.optimization.proposers.layout import Layout, able_lanes, dearest_supply
 from simchain.optimization.proposers.relaxation.exposure import Exposure
 from simchain.optimization.proposers.relaxation.floor import PROVEN, Floor
 from simchain.optimization.proposers.relaxation.highs import Simplex, branch
@@ -46,8 +46,9 @@ def propose_program(search: Search) -> Proposals:
     parts = [Part.of(scenario, group == own) for own in np.unique(group)]
     for done, part in enumerate(parts):
         search.report(_STAGE, done / len(parts))
-        layout, points = Layout.plain(part.scenario), part.scenario.points
-        is_whole_problem = not (points.single_source.any() or points.schedule.is_open.any())
+        is_open = part.scenario.sources.capacity[:, part.scenario.lanes.source] > 0
+        layout = replace(Layout.plain(part.scenario), allowed=is_open & able_lanes(part.scenario))
+        is_whole_problem = not part.scenario.points.schedule.is_open.any()
         with search.deadline.share(1 / (len(parts) - done)):
             found = _solved(layout, None, search.deadline)
             if isinstance(found, bool):
@@ -111,6 +112,8 @@ def _branched(model: TermsProgram, deadline: Deadline) -> _Found | bool:
 def _plan(layout: Layout, policy: Policy, flows: Floats) -> Plan:
     """With the levels at which the stock points order just these shipments."""
     scenario, orders = layout.scenario, layout.scenario.lanes.sum_by_point(flows)
+    is_sole = scenario.sole_sources(scenario.lanes.cost.mean(axis=0), named=flows.any(axis=0))
+    layout = replace(layout, allowed=layout.allowed & is_sole)
     if not policy.reacts:
         every_period = layout.schedule.settled(np.ones(orders.shape[1], int))
         return Plan.plain(scenario, policy.name, orders, layout.shares_of(flows), every_period)
