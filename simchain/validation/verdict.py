@@ -117,12 +117,12 @@ def judge(scenario: Scenario, count: Count, tolerance: float, looks: int) -> Jud
     look = _Look(tolerance, looks, int(scenario.targeted.sum() + has_fill.sum() + has_joint.sum() + has_overall))
     horizon_demand = (scenario.demand.expected * controllable).sum(axis=0)
     cells = look.of_shares(count.cells[:, 0], trials, points.service_level)
-    overall = look.of_fill_rates(count, horizon_demand.sum(keepdims=True), scenario.overall_fill_rate, overall=True)
+    in_all = horizon_demand.sum(keepdims=True)
     return Judgement(
         np.where(scenario.targeted, cells, withhold(scenario).cells),
         np.where(has_fill, look.of_fill_rates(count, horizon_demand, points.fill_rate), NONE),
         np.where(has_joint, look.of_shares(count.joint, trials, scenario.joint_service_level), NONE),
-        overall[0] if has_overall else NONE,
+        look.of_fill_rates(count, in_all, scenario.overall_fill_rate, overall=True)[0] if has_overall else NONE,
     )
 
 

@@ -158,3 +158,21 @@ def test_the_program_cannot_turn_a_sale_away_to_save_buying():
     plan = simchain.optimize(shop(steady(BREAKS | {"lead_time": 1}, initial_inventory=100), periods=4))
     assert plan.summary["feasible"]
     assert plan.summary["cost"]["purchase"] == pytest.approx(300 * 4.8)
+
+
+@pytest.mark.parametrize(("periods", "minimum"), [(6, 900), (4, 5000)])
+def test_a_lone_product_reaches_its_minimum_value_up_to_the_end(periods, minimum):
+    scenario = shop(steady({"price": 4}, sd=10, mean=50, order_cost=0), {"minimum_value": minimum}, periods=periods)
+    assert simchain.optimize(scenario).summary["feasible"]
+
+
+def test_a_product_that_is_not_worth_its_price_is_not_bought_for_a_minimum_value():
+    unwanted = steady({"price": 4}, sd=10, service_level=0, shortage_cost=1)
+    assert simchain.optimize(shop(unwanted, {"minimum_value": 300}, periods=4)).summary["cost"]["purchase"] == 0
+
+
+def test_a_peak_that_its_own_budget_cannot_pay_for_is_bought_ahead():
+    peak = steady({"price": 4}, sd=3, mean=[20, 20, 20, 150], order_cost=0)
+    plan = simchain.optimize(shop(peak, periods=4, budget=300))
+    assert plan.summary["feasible"]
+    assert plan.levels[2, 0] > 20 + 150 - 300 / 4

@@ -22,7 +22,7 @@ def at_most_one_percent(errors, seeds):
 def open_ended(scenario, chances, rng):
     """The verdict of a replay whose cells succeed with these probabilities."""
     count = SimpleNamespace(replications=0, cells=np.zeros((scenario.periods, 1, 1)), joint=np.zeros(scenario.periods))
-    count.fill_rate = lambda padding=0: (np.ones(1), np.zeros(1))
+    count.fill_rate = lambda padding=0, overall=False: (np.ones(1), np.zeros(1))
     for goal in LOOKS:
         count.cells[:, 0, 0] += rng.binomial(goal - count.replications, chances)
         count.replications = goal

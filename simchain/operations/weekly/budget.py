@@ -12,9 +12,12 @@ from simchain.optimization.budget.account import MORE
 from simchain.optimization.budget.today import Wishes
 from simchain.simulation.steps.shapes import ROUNDING
 
+_LEAST = 0.05
+"""Fewer units than this would be written as 0."""
+
 
 class BudgetUse(NamedTuple):
-    """Shortages are the mean units lacking, before the next order can arrive, of all that was to be ordered today."""
+    """Shortages are the mean units lacking between the arrivals of today's orders and of the next, on today's lines."""
 
     budget: float
     spent: float
@@ -50,13 +53,14 @@ class BudgetUse(NamedTuple):
         """None unless something is left out."""
         if not self.cut:
             return []
-        more = (
-            f"A tenth more would go to {some(self.tenth_more_for, 3)}, and make that {self.tenth_more_short:,.1f}."
-            if self.tenth_more_for
-            else "A tenth more would buy nothing further."
+        added, spared = self.short - self.short_without_budget, self.short - self.tenth_more_short
+        more = f"would go to {some(self.tenth_more_for, 3)}" if self.tenth_more_for else "would buy nothing further"
+        more += f", and spare {spared:,.1f} of them" * (spared >= _LEAST)
+        harm = (
+            f"about {added:,.1f} more units will be short" if added >= _LEAST else "that should cost next to no sales"
         )
         return [
             f"The budget of {self.budget:,.2f} leaves out goods worth {self.left_out:,.2f} in "
-            f"{counted(len(self.cut), 'line')}: {some(self.cut, 5)}. Until the next orders can arrive, about "
-            f"{self.short:,.1f} units will be short, against {self.short_without_budget:,.1f} without a budget. {more}"
+            f"{counted(len(self.cut), 'line')}: {some(self.cut, 5)}. Until the next orders can arrive, {harm}. "
+            f"A tenth more {more}."
         ]

@@ -9,14 +9,14 @@ import pandas as pd
 from scipy import special
 
 from simchain.model.arrays import Floats, Ints, ratio
-from simchain.model.network import NONE
+from simchain.model.network import NONE, look_up
 from simchain.model.plan import Plan
 from simchain.model.tables import point_table
 from simchain.operations.dispatching import Dispatch, dispatch_today
 from simchain.operations.position import Position
 from simchain.operations.weekly.budget import BudgetUse
 from simchain.operations.weekly.outlook import Outlook
-from simchain.operations.weekly.trips import TripReasons
+from simchain.operations.weekly.trips import LEFT_OUT, MINIMUM, TripReasons
 from simchain.simulation.luck.chance import Purpose, Streams
 from simchain.simulation.observers.tally import Count
 from simchain.simulation.simulator import Simulator
@@ -108,15 +108,17 @@ class Lines:
         )
         needed = np.where(is_lumpy, forecast - lost + self._textbook_safety() - on_hand - due, 0)
         trips, parts = self.trips, dict[str, Any]()
-        added = trips.topped_up + trips.for_break
+        topped_up, purpose = self._topped_up(ordered - trips.for_break, forecast - lost - on_hand - due)
+        added = topped_up + trips.for_break
         wanted = np.clip(np.maximum(gap, needed), 0, np.maximum(ordered - added, 0)) + added
         spare = on_hand + due + wanted - forecast + lost
         planned = np.maximum(plan.levels[0] + claimed - forecast + lost, self._textbook_safety())
         parts["surplus"] = np.maximum(spare - np.maximum(planned, 0), 0) * (ordered == 0)
         if (trips.trip != NONE).any():
             risk = np.where([bool(role) for role in trips.role], trips.risk, np.nan)
-            parts |= {"trip": np.array(trips.role, object), "topped_up": trips.topped_up, "risk_of_waiting": risk}
-            parts["topped_up_to"] = np.where(trips.topped_up > 0, np.array(trips.purpose, object), "")
+            role = np.where((self.left_out > 0) & (self.left_out >= ordered), LEFT_OUT, np.array(trips.role, object))
+            parts |= {"trip": role, "topped_up": topped_up, "risk_of_waiting": risk}
+            parts["topped_up_to"] = np.where(topped_up > 0, purpose, "")
         parts |= {"for_break": trips.for_break} if any(scenario.lanes.breaks) else {}
         parts |= {"left_out": self.left_out} if scenario.has_budget else {}
         return point_table(
@@ -133,6 +135,15 @@ class Lines:
             in_stock=np.where(scenario.points.is_retail, self._least_in_stock(), np.nan),
             **parts,
         )
+
+    def _topped_up(self, ordered: Floats, lacking: Floats) -> tuple[Floats, Any]:
+        """And why. Where a minimum value outlasts the horizon, the level itself holds goods that are only for that."""
+        trips, scenario, pack = self.trips, self.plan.scenario, self.plan.scenario.points.pack_size
+        minimum = look_up(scenario.routes.minimum_value, scenario.lanes.route[self.plan.main_lanes])
+        outlasts = (minimum > 0) & (trips.trip != NONE) & (self.next_review >= scenario.periods)
+        beyond = np.maximum(ordered - np.maximum(lacking + self._textbook_safety(), 0), 0) * outlasts
+        beyond = np.where(pack > 0, np.floor(ratio(beyond, pack)) * pack, beyond)
+        return np.maximum(trips.topped_up, beyond), np.where(outlasts, MINIMUM, np.array(trips.purpose, object))
 
     def _textbook_safety(self) -> Floats:
         scenario, points = self.plan.scenario, self.plan.scenario.points

@@ -19,7 +19,7 @@ from simchain.simulation.steps.trips import call_for_trip
 from simchain.simulation.world import trip_rules
 
 SETS_OFF, RIDES, FILLS, WAITS = "sets off the trip", "rides along", "fills the vehicle", "waits for a trip"
-TOPS_UP = "tops up the order"
+TOPS_UP, LEFT_OUT = "tops up the order", "is left out"
 VEHICLE, MINIMUM, FREE = "fill the vehicle", "reach the minimum value", "reach free delivery"
 
 

@@ -16,8 +16,9 @@ from simchain.optimization.deadline import Deadline
 from simchain.optimization.proposers.relaxation.floor import Floor
 from simchain.optimization.search import Search
 from simchain.optimization.summary import Outcome, summarize
-from simchain.simulation.luck.chance import Purpose
-from simchain.simulation.observers.scoring import Score
+from simchain.simulation.luck.chance import Purpose, Streams
+from simchain.simulation.observers.tally import Count
+from simchain.simulation.simulator import Simulator
 
 MORE = 1.1
 _IDLE = 1e-5
@@ -41,6 +42,8 @@ def plan_with_budget(search: Search, solver: Solver) -> Plan:
     if is_interrupted or plan.summary["stopped"] == "interrupted":
         return replace(plan, summary={**plan.summary, "stopped": "interrupted"})
     own, more = _played(search, plan), _played(search, solver(scenario.with_budget(MORE * scenario.budget), 1))
+    if more.costs.mean[-1] > own.costs.mean[-1] and more.cells[:, 1].sum() > own.cells[:, 1].sum():
+        more = own  # More money allows the same plan.
     wanted, bought = (scenario.lanes.sum_by_point(run.paid.sum(axis=0)) / run.replications for run in (wished, own))
     left_out = np.where(wanted - bought > _NOTICEABLE * wanted, wanted - bought, 0)
     account = {
@@ -84,22 +87,21 @@ def orders_with_budget(search: Search, solver: Solver) -> Plan:
     return replace(plan, summary=summarize(search, outcome) | lacking)
 
 
-def _played(search: Search, plan: Plan) -> Score:
+def _played(search: Search, plan: Plan) -> Count:
     """On the same luck as every other."""
-    own = Search(plan.scenario, search.simulator.workers, search.settings, Deadline())
-    return own.score(plan, search.effort.glance, Purpose.CHECK)
+    simulator = Simulator(plan.scenario, search.simulator.workers)
+    return simulator.run(plan, search.effort.glance, Streams(search.seed, Purpose.CHECK), Count)
 
 
-def _is_same(one: Score, other: Score) -> bool:
-    def sums(run: Score) -> Floats:
+def _is_same(one: Count, other: Count) -> bool:
+    def sums(run: Count) -> Floats:
         return np.array([run.costs.mean[-1], run.paid.sum(), run.cells[:, 0].sum()])
 
     return bool(np.allclose(sums(one), sums(other), rtol=_IDLE, atol=0))
 
 
-def _figures(scenario: Scenario, run: Score) -> dict[str, Any]:
-    cells = scenario.controllable
-    short, demand = run.cells[:, 3][cells].sum() / run.replications, scenario.demand.expected[cells].sum()
+def _figures(scenario: Scenario, run: Count) -> dict[str, Any]:
+    short, demand = (run.cells[:, row][scenario.controllable].sum() for row in (1, 2))
     return {
         "purchases": float(run.paid.sum() / run.replications),
         "fill_rate": 1 - float(ratio(short, demand)),

@@ -98,13 +98,20 @@ class Wishes:
         return mean, variance, (position - claimed)[self.point]
 
     @cached_property
+    def _costs(self) -> Floats:
+        return np.array([self.value(own) for own in self._sizes.T]).T
+
+    @cached_property
     def _steps(self) -> list[_Step]:
         """Best first."""
         scenario, sizes = self.plan.scenario, self._sizes.T
-        costs = np.array([self.value(own) for own in sizes]).T
         gains = -np.array([self.short(own, _LATER) for own in sizes]).T * unit_worth(scenario)[self.point, None]
         steps = sorted(
-            (step for k, own in enumerate(zip(gains.tolist(), costs.tolist(), strict=True)) for step in _hull(k, *own)),
+            (
+                step
+                for k, own in enumerate(zip(gains.tolist(), self._costs.tolist(), strict=True))
+                for step in _hull(k, *own)
+            ),
             key=_rank,
         )
         route = scenario.lanes.route[self.lane]
@@ -127,12 +134,25 @@ class Wishes:
         for step in self._steps:
             order, before, _ = step.moves[0]
             own = int(route[self.lane[order]])
+            if own not in spent and minimum[order] <= budget < step.cost and minimum[order]:
+                orders, last_first = np.flatnonzero(route[self.lane] == own), step.moves[-1:] + step.moves
+                tries = [self._trimmed(each, orders, budget) for each in (step, step._replace(moves=last_first))]
+                step = next((each for each in tries if each.cost >= minimum[order]), step)
             total = spent.get(own, 0.0) + step.cost
             if step.cost <= budget and size[order] == before and total >= minimum[order]:
                 budget, spent[own] = budget - step.cost, total
                 for order, _, after in step.moves:
                     size[order] = after
         return np.asarray(self._sizes[np.arange(len(size)), size])
+
+    def _trimmed(self, step: _Step, orders: Ints, budget: float) -> _Step:
+        """As much of a supplier's first step as fits, and then of its other `orders`."""
+        size, left = dict.fromkeys(orders.tolist(), 0), budget
+        for order, _, after in (*step.moves, *((order, 0, self._costs.shape[1] - 1) for order in size)):
+            extra = self._costs[order, : after + 1] - self._costs[order, size[order]]
+            if (fits := int(np.flatnonzero(extra <= left)[-1])) > size[order]:
+                size[order], left = fits, left - extra[fits]
+        return _Step(step.gain, budget - left, tuple((order, 0, after) for order, after in size.items()))
 
 
 def within_budget(plan: Plan) -> Plan:

@@ -75,3 +75,20 @@ def test_a_budget_buys_the_cheap_products_first_and_a_tenth_more_buys_what_it_sa
 def test_a_budget_that_is_enough_changes_no_order():
     low = list(MEANS.values())
     pd.testing.assert_frame_equal(orders(low, budget=1e6).orders, orders(low).orders)
+
+
+def test_a_budget_just_over_the_minimum_value_still_buys():
+    result = orders(list(MEANS.values()), {"minimum_value": 500}, budget=520)
+    assert 500 <= result.cost["purchase"] <= 520
+
+
+def test_an_empty_depot_does_not_wait_for_its_trip_while_the_shop_runs_out():
+    """Goods ordered next week would come in the third, and the shop has a week and a half of sales."""
+    top = {
+        "warehouses": {"Depot": {"holding_cost": 0.02}},
+        "lanes": {"P": {"Depot": {"price": 4, "lead_time": 1, "delivery_cost": 45}}, "Depot": {"*": {"cost": 0}}},
+    }
+    sales = with_products(bolt=noisy(0, 50), nut=noisy(0, 20, seed=1))
+    stock = pd.DataFrame({"retailer": ["S0", "S0", "Depot", "Depot"], "product": ["bolt", "nut"] * 2})
+    result = order(network(top=top, holding_cost=0.02), sales, stock.assign(on_hand=[75, 60, 0, 0]))
+    assert result.orders.query("retailer == 'Depot' and product == 'bolt'")["quantity"].sum() >= 25

@@ -145,7 +145,7 @@ def improvements(trials: Trials, first: Trial, knobs: list[Knob]) -> Iterator[Tr
         group, shorter = components(formula.scenario), np.floor(np.exp(first.numbers.cycle))
         for cycle in (shorter, shorter + 1):
             start = trials.tried(replace(first.numbers, cycle=np.log(cycle) * (formula.trip != NONE)))
-            *_, other = pattern_search(trials, start, [knob for knob in knobs if knob.key in _RHYTHM][:2], 2)
+            *_, other = start, *pattern_search(trials, start, [knob for knob in knobs if knob.key in _RHYTHM][:2], 2)
             yield (best := _mixed(np.bincount(group, best.merit - other.merit)[group] > 0, other, best))
     yield from pattern_search(trials, best, knobs, turns)
 
@@ -158,7 +158,7 @@ def search_whole(search: Search, proposal: ByFormula) -> Proposals:
     is_hurried = True
     with suppress(OutOfTime), search.deadline.share(_TUNING.time_share):
         for count, trial in enumerate(improvements(trials, best, knobs)):
-            search.report(_STAGE, min(count / (_TUNING.turns * len(knobs)), 1))
+            search.report(_STAGE, min(count / (_TUNING.turns * max(len(knobs), 1)), 1))
             best = trial
         is_hurried = False
     yield finished(search, proposal, trials, best.numbers)

@@ -29,6 +29,8 @@ class Tuning:
     """A store that is still short then lacks supply, and would only take it from the others."""
     coarse: float = 0.15
     """Where a unit is this much or more, a level leaves service to spare, and a priority makes the fine adjustment."""
+    small_lump: float = 24
+    """In units. Up to here a step that is too long errs by a unit or two, and one that is too short wastes a run."""
     priority_pace: float = 2
     least_need: float = 0.05
     most_need: float = 0.3
@@ -149,9 +151,11 @@ class Trials:
         """
         formula, longest = self.formula, _TUNING.longest_step
         goal = np.clip(np.maximum(formula.for_target, formula.newsvendor(numbers.worth)), 0, None)
-        by_lump = np.maximum(formula.lump, formula.lot) * (special.ndtr(goal) - special.ndtr(goal - off))
-        size = np.hypot(np.clip(off, -longest, longest) * formula.spread(numbers), by_lump)
-        return np.asarray(np.sign(off) * np.minimum(size, longest * formula.unit(numbers)))
+        lump, usual = np.maximum(formula.lump, formula.lot), np.clip(off, -longest, longest)
+        by_lump = lump * (special.ndtr(goal) - special.ndtr(goal - off))
+        size = np.minimum(np.hypot(usual * formula.spread(numbers), by_lump), longest * formula.unit(numbers))
+        is_small = formula.scenario.counts_whole & (lump <= _TUNING.small_lump)
+        return np.where(is_small, usual * formula.unit(numbers), np.sign(off) * size)
 
     def _is_coarse(self, unit: Floats) -> Bools:
         return np.asarray(self._may_yield & (unit * _TUNING.coarse <= 1))

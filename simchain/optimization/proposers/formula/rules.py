@@ -17,7 +17,7 @@ from simchain.model.policies import ORDER_UP_TO
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import following
 from simchain.optimization.budget.worth import cut_weights
-from simchain.optimization.proposers.formula.terms import paying_breaks, reach_of
+from simchain.optimization.proposers.formula.terms import bought_ahead, paying_breaks, reach_of
 from simchain.optimization.proposers.layout import Layout, delivery_costs, landed_costs, main_lanes, mean_flows
 
 _LEAST_SD = 0.05
@@ -30,6 +30,8 @@ _DIGITS = 3
 _WAREHOUSE_MARGIN = 1.6
 """At first a warehouse is generous, so that its customers' levels begin at the least that could do."""
 _CHANCES = 0.02, 0.9995
+_TO_MINIMUM = 1.3
+"""A trip may always be topped up by this multiple of its minimum value, since some products have stock to spare."""
 _TILT = 3
 """Goods that are cheap to hold fill a vehicle for up to so many times as far ahead as the others."""
 
@@ -82,6 +84,7 @@ class Formula:
 
         source = lanes.source[self.main]
         self.is_weighed = scenario.sources.balanced[source] & (np.bincount(source)[source] > 1)
+        self._early = bought_ahead(scenario, self.main, self.mean)
         self._cut_weights = cut_weights(scenario) if scenario.has_budget else np.full(len(points), np.nan)
 
         saved = lanes.least_by_point(landed_costs(scenario)) * (not scenario.backorders)
@@ -113,6 +116,7 @@ class Formula:
         full = ratio(vehicle, self.per_trip(rate * points.capacity_use), np.inf)
         goes_full = on_trip & (cycle > _PLANNED_LOAD * full)
         cycle = np.maximum(np.where(goes_full, _PLANNED_LOAD * full, cycle), _PLANNED_LOAD * reach.goal)
+        self._to_minimum = _TO_MINIMUM * reach.least * rate
         self._cycle = np.clip(cycle, 1, _LONGEST_CYCLE)
         self._lasts = np.maximum(np.where(on_trip & np.isfinite(full), full, 0), reach.further)
         """The periods for which a full vehicle, or a value to reach, provides."""
@@ -199,6 +203,10 @@ class Formula:
         is_used = self.reviews & self.is_stocked & ((covered > 0) | ~points.is_retail | scenario.backorders)
         levels = np.where(is_used, tidy(wished), self.layout.idle_levels)
         levels = np.where(points.is_retail, np.maximum(levels, 0), levels)
+        rounding = (levels - wished) * is_used
+        if (early := is_used * self._early).any():
+            safe = covered + np.maximum(self.for_target, 0) * self.spread(numbers)
+            levels = np.where(early > 0, np.maximum(levels, tidy(safe + early)), levels)
         plan = Plan.plain(scenario, ORDER_UP_TO, levels, self._shares, self.layout.schedule)
         least = np.where(is_used & (self._least > 0), self._least, np.inf)
         plan = replace(plan, rationing_weight=self._weights(numbers, unit), least_order=least)
@@ -213,17 +221,14 @@ class Formula:
             span = sd * usual * np.exp(numbers.patience) * np.maximum(self.per_trip(share.mean(axis=0)), 1)
             call, joins = levels - lot - used + numbers.early * sd, is_used & (self.trip != NONE)
             periods = np.maximum(numbers.fill, 0) * self._lasts * self._tilt
-            # A minimum has to be reached even where the horizon leaves no more demand.
-            further = np.maximum(
-                self.ahead(self.claims, cover + periods) - covered, self.has_minimum * self.rate * periods
-            )
+            further = np.maximum(self.ahead(self.claims, cover + periods) - covered, self._to_minimum)
             plan = replace(
                 plan,
                 trip_point=np.where(joins, tidy(call - span), np.inf),
                 call_point=np.where(joins, np.maximum(tidy(call), tidy(call - span) + grain), np.inf),
                 fill_up_to=np.where(joins & (further > 0), levels + tidy(further + grain / 2), np.inf),
             )
-        return plan, (levels - wished) * is_used
+        return plan, rounding
 
     def _weights(self, numbers: Numbers, unit: Floats) -> Floats:
         """But for their priority, customers bear a shortage by their standard deviations."""

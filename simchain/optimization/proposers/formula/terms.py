@@ -8,10 +8,14 @@ from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.network import look_up
 from simchain.model.scenario import Scenario
 
+_USABLE = 0.92
+"""Of a budget. The rest is for the errors of the forecast."""
+
 
 class Reach(NamedTuple):
     """In periods of a trip's demand."""
 
+    least: Floats  # the minimum value
     goal: Floats  # what every order should come to: the minimum value, or that of free delivery where that pays
     further: Floats  # what may be added to get there; 0 where there is no value to reach
     is_free: Bools  # whether the goal is free delivery
@@ -28,7 +32,7 @@ def reach_of(scenario: Scenario, route: Ints, spending: Floats, holding: Floats,
     worth_it = np.minimum(
         np.hypot(paid, economic) - paid, free
     )  # What is added is held for less than a delivery costs.
-    return Reach(goal, np.maximum(goal, worth_it), is_free)
+    return Reach(least, goal, np.maximum(goal, worth_it), is_free)
 
 
 def paying_breaks(
@@ -44,3 +48,15 @@ def paying_breaks(
     per_unit = prices + ratio(points.holding_cost.mean(axis=0) * lot / 2, rate) + ratio(order_cost, lot)
     best, each = per_unit.argmin(axis=0) * (rate > 0), np.arange(len(rate))
     return sizes[best, each], per_unit[0] - per_unit[best, each]
+
+
+def bought_ahead(scenario: Scenario, main: Ints, claims: Floats) -> Floats:
+    """Period, point: what to buy early, because the budgets of later periods do not pay for their own `claims`."""
+    lanes, last = scenario.lanes, scenario.periods - 1
+    arrival = np.arange(last + 1)[:, None] + lanes.longest_lead[main]
+    due = np.take_along_axis(claims, np.minimum(arrival, last), axis=0) * (arrival <= last)
+    price, early = lanes.price[:, main], np.zeros(claims.shape)
+    for t in range(last, 0, -1) if scenario.has_budget else ():
+        wanted = (due[t] + early[t]) * (price[t] > 0)
+        early[t - 1] = wanted * max(1 - ratio(np.array(_USABLE * scenario.budget[t]), wanted @ price[t], 1), 0)
+    return early

@@ -24,7 +24,9 @@ _STRETCHES = 2, 4
 
 
 def plan_for_today(formula: Formula, numbers: Numbers) -> Plan:
-    return _sharing(formula, numbers, _reaching(formula, _guarded(formula, formula.plan(numbers)[0])))
+    return _sharing(
+        formula, numbers, _reaching(formula, _supplied(formula, _guarded(formula, formula.plan(numbers)[0])))
+    )
 
 
 def _guarded(formula: Formula, plan: Plan) -> Plan:
@@ -36,6 +38,24 @@ def _guarded(formula: Formula, plan: Plan) -> Plan:
     rises = (formula.goal > 0) & (risk < _MOST_RISK) & (least > plan.trip_point)
     call = np.where(rises, np.maximum(plan.call_point, least + 1), plan.call_point)
     return replace(plan, trip_point=np.where(rises, least, plan.trip_point), call_point=call)
+
+
+def _supplied(formula: Formula, plan: Plan) -> Plan:
+    """Nor does a warehouse wait while all that lies in it and below it runs out."""
+    scenario, points, parent = plan.scenario, plan.scenario.points, formula.parent
+    stock, goal = points.opening_position, formula.goal * points.is_retail
+    for tier in points.tiers[:-1]:
+        below = (parent != NONE) & (points.tier == points.tier[tier.start])
+        stock = stock + np.bincount(parent[below], stock[below], len(stock))
+        np.maximum.at(goal, parent[below], goal[below])
+    periods = scenario.down_to_shelf(np.rint(formula.lead).astype(int)) + formula.wait
+    mean, variance = (each[0] + formula.ahead(each, periods)[0] for each in (formula.mean, formula.variance))
+    risk = np.clip(_RISK_ALONE * formula.per_trip(np.where(goal > 0, 1 - goal, 0)), 1e-6, _MOST_RISK)
+    is_due = ~points.is_retail & (goal > 0) & (stock < mean - special.ndtri(risk) * np.sqrt(variance))
+    today = np.zeros(plan.levels.shape, bool)
+    today[0] = is_due & (risk < _MOST_RISK) & np.isfinite(plan.trip_point[0])
+    trip, call = np.where(today, plan.levels, plan.trip_point), np.where(today, np.inf, plan.call_point)
+    return replace(plan, trip_point=trip, call_point=call)
 
 
 def _reaching(formula: Formula, plan: Plan) -> Plan:

@@ -112,7 +112,7 @@ def _branched(model: TermsProgram, deadline: Deadline) -> _Found | bool:
 def _plan(layout: Layout, policy: Policy, flows: Floats) -> Plan:
     """With the levels at which the stock points order just these shipments."""
     scenario, orders = layout.scenario, layout.scenario.lanes.sum_by_point(flows)
-    is_sole = scenario.sole_sources(scenario.lanes.cost.mean(axis=0), named=flows.any(axis=0))
+    is_sole = scenario.sole_sources(scenario.lanes.cost.mean(axis=0), named=np.asarray(flows.any(axis=0)))
     layout = replace(layout, allowed=layout.allowed & is_sole)
     if not policy.reacts:
         every_period = layout.schedule.settled(np.ones(orders.shape[1], int))
