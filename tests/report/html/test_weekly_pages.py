@@ -30,7 +30,7 @@ def test_the_order_page_leads_with_decisions_and_explains_each_line(visit):
 
     page.locator(".matters a").first.click()
     line = page.locator(".line[open]")
-    assert line.locator("summary span").all_inner_texts() == ["S0", "P", "300", "0", "40", "100", "100"]
+    assert line.locator("summary span").all_inner_texts() == ["S0", "P", "300", "60", "0", "0", "40", "100", "0", "100"]
     assert f"The forecast is 300 before {week(3)}" in line.inner_text()
     assert "60 will go unmet" in line.inner_text()
     assert f"Order 100 from P, due {week(2)}" in line.inner_text()
