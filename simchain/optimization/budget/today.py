@@ -62,7 +62,9 @@ class Wishes:
         breaks = np.minimum(self.plan.scenario.lanes.break_table[0][self.lane], asked)
         sizes = np.sort(np.hstack([asked * np.linspace(0, 1, _STEPS + 1), breaks]), axis=1)
         sizes = np.where(sizes > 0, np.maximum(sizes, least), 0)
-        return np.asarray(np.minimum(np.where(pack > 0, np.ceil(ratio(sizes, pack) - ROUNDING) * pack, sizes), asked))
+        return np.asarray(
+            np.minimum(np.where(pack > 0, abs(np.ceil(ratio(sizes, pack) - ROUNDING)) * pack, sizes), asked)
+        )
 
     def value(self, quantity: Floats) -> Floats:
         lanes = self.plan.scenario.lanes
@@ -134,16 +136,20 @@ class Wishes:
         for step in self._steps:
             order, before, _ = step.moves[0]
             own = int(route[self.lane[order]])
-            if own not in spent and minimum[order] <= budget < step.cost and minimum[order]:
-                orders, last_first = np.flatnonzero(route[self.lane] == own), step.moves[-1:] + step.moves
-                tries = [self._trimmed(each, orders, budget) for each in (step, step._replace(moves=last_first))]
-                step = next((each for each in tries if each.cost >= minimum[order]), step)
+            if own not in spent and 0 < minimum[order] <= budget < step.cost:
+                step = self._squeezed(step, np.flatnonzero(route[self.lane] == own), minimum[order], budget)
             total = spent.get(own, 0.0) + step.cost
             if step.cost <= budget and size[order] == before and total >= minimum[order]:
                 budget, spent[own] = budget - step.cost, total
                 for order, _, after in step.moves:
                     size[order] = after
         return np.asarray(self._sizes[np.arange(len(size)), size])
+
+    def _squeezed(self, step: _Step, orders: Ints, minimum: float, budget: float) -> _Step:
+        """A supplier's first step, brought between its minimum and the budget: best packs first, or else dearest."""
+        dearest_first = step._replace(moves=tuple(sorted(step.moves, key=lambda move: -self._costs[move[0], 1])))
+        tries = (self._trimmed(each, orders, budget) for each in (step, dearest_first))
+        return next((each for each in tries if each.cost >= minimum), step)
 
     def _trimmed(self, step: _Step, orders: Ints, budget: float) -> _Step:
         """As much of a supplier's first step as fits, and then of its other `orders`."""

@@ -48,7 +48,7 @@ def _supplied(formula: Formula, plan: Plan) -> Plan:
         below = (parent != NONE) & (points.tier == points.tier[tier.start])
         stock = stock + np.bincount(parent[below], stock[below], len(stock))
         np.maximum.at(goal, parent[below], goal[below])
-    periods = scenario.down_to_shelf(np.rint(formula.lead).astype(int)) + formula.wait
+    periods = (scenario.down_to_shelf(np.rint(formula.lead).astype(int)) + formula.wait).astype(float)
     mean, variance = (each[0] + formula.ahead(each, periods)[0] for each in (formula.mean, formula.variance))
     risk = np.clip(_RISK_ALONE * formula.per_trip(np.where(goal > 0, 1 - goal, 0)), 1e-6, _MOST_RISK)
     is_due = ~points.is_retail & (goal > 0) & (stock < mean - special.ndtri(risk) * np.sqrt(variance))
