@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install-check lowest-versions clean
+.PHONY: demo test test-slow lint install-check lowest-versions clean
 
 demo: .venv/.installed
 	$(BIN)/simchain optimize scenarios/seasonal_peak.toml
@@ -10,8 +10,13 @@ demo: .venv/.installed
 	$(BIN)/simchain replay reports/seasonal_peak.plan.json --report reports/seasonal_peak.html
 
 # The processes fill the cores, so more threads would only spin. Work stealing keeps a file's tests with their fixtures.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
 test: .venv/.installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/.installed-dev
+	$(PYTEST) -m slow
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

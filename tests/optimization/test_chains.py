@@ -16,6 +16,7 @@ def serial(periods=8, depot_holding=1, **store):
     return document | {"lanes": {"plant": {"depot": late(1)}, "depot": {"shop": 0}}}
 
 
+@pytest.mark.slow
 def test_a_serial_line_gets_clark_and_scarfs_levels():
     plan = simchain.optimize(Scenario.from_dict(serial(5)))
     assert plan.levels[1:4].mean(axis=0) == pytest.approx([123.45, 105.0], abs=0.5)

@@ -16,6 +16,8 @@ from simchain.optimization.search import Search
 from simchain.optimization.settings import Settings
 from simchain.simulation.workers import open_workers
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 

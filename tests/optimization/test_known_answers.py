@@ -128,6 +128,7 @@ def test_a_joint_target():
     assert simchain.replay(plan).joint_service["verdict"].tolist() == ["met"]
 
 
+@pytest.mark.slow
 def test_a_joint_target_under_correlation():
     top = {"joint_service_level": 0.9, "correlation": 0.6}
     plan = solved(single(service_level=0.1, products={"jam": {}, "tea": {}}, top=top))
@@ -136,6 +137,7 @@ def test_a_joint_target_under_correlation():
     assert plan.summary["floor"] is None
 
 
+@pytest.mark.slow
 def test_the_review_period_is_chosen(tmp_path):
     store = {"mean": 400, "sd": 120, "holding_cost": 0.5, "order_cost": 300, "review_period": "auto"}
     solved(single(62, lane=late(2), **store)).save(tmp_path / "plan.json")
@@ -144,6 +146,7 @@ def test_the_review_period_is_chosen(tmp_path):
     assert levels(plan)[:60:2] == pytest.approx(1995, abs=0.5)
 
 
+@pytest.mark.slow
 def test_outages_call_for_a_period_of_stock_more():
     # One period in ten has no delivery, and one in a hundred is the second in a row. So demand must be covered over
     # one period with weight 0.9, and over two with weight 0.09: S = 200 + 20 sqrt(2) z(0.05 / 0.09) = 204.

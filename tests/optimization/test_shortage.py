@@ -10,6 +10,8 @@ from simchain.optimization.settings import Settings
 from simchain.optimization.solve import solve
 from simchain.simulation.workers import ThisThread
 
+pytestmark = pytest.mark.slow
+
 
 def slow_movers(**in_depot):
     """Eight stores that sell 2 to 9 a week, in packs of 24. A product's depot with 2,000 can serve any orders."""

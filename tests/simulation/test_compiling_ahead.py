@@ -23,6 +23,7 @@ def differentiated(*features):
 
 
 @pytest.mark.parametrize("features", [(), ("warehouses", "balanced"), ("warehouses", "throughput", "balanced")])
+@pytest.mark.slow
 def test_the_rehearsal_needs_no_code_that_a_real_run_does_not(features):
     world = differentiated(*features)
     before = [list(kernel.signatures) for kernel in compiling_ahead._DERIVATIVES]

@@ -35,6 +35,7 @@ def test_threads_change_nothing(plan):
     assert one["cost"] != simchain.replay(plan, replications=5_001, seed=1).to_dict()["cost"]
 
 
+@pytest.mark.slow
 def test_replay_and_stress_on_a_cluster(run, plan, cluster):
     plan.save("plan.json")
     for command in (["replay"], ["stress", "--outage", 0, "--sd", "none"]):
@@ -44,6 +45,7 @@ def test_replay_and_stress_on_a_cluster(run, plan, cluster):
 
 
 @pytest.mark.usefixtures("light_effort")
+@pytest.mark.slow
 def test_optimize_and_sweep_through_a_client(cluster):
     scenario = example("three_periods")
     with distributed.Client(cluster, set_as_default=False) as client:

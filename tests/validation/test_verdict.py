@@ -32,6 +32,7 @@ def open_ended(scenario, chances, rng):
 
 
 @pytest.mark.parametrize(("cells", "seeds"), [(1, 1500), (30, 800), (2000, 60)])
+@pytest.mark.slow
 def test_both_promises_hold_for_any_number_of_cells(cells, seeds):
     scenario, rng = Scenario.from_dict(single(cells)), np.random.default_rng(cells)
     on_target = [open_ended(scenario, np.full(cells, 0.95), rng) for _ in range(seeds)]
@@ -62,6 +63,7 @@ def with_target(kind, offset):
 
 @pytest.mark.parametrize("kind", ["cell", "fill", "joint"])
 @pytest.mark.parametrize("replications", [None, 300])
+@pytest.mark.slow
 def test_both_promises_hold_in_real_replays(kind, replications):
     for offset, wrong, right in ((0, "missed", "met"), (-0.00501, "met", "missed")):
         plan = with_target(kind, offset)

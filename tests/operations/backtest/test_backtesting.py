@@ -20,6 +20,7 @@ def test_later_sales_do_not_change_earlier_orders():
     assert not one.equals(other)
 
 
+@pytest.mark.slow
 def test_a_backtest_equals_order_run_week_by_week():
     given, sales = network(2, pack_size=4, shortage_cost=5), noisy(5, 60, 6)
     on_hand, coming = pd.Series({"S0": 130.0, "S1": 9.0}), due(("S0", 40, week(1)))

@@ -21,6 +21,7 @@ def plan():
 @pytest.mark.parametrize(
     ("name", "floor", "best"), [("small", 6_798, 6_897), ("peak", 30_506, 31_024), ("cap41", 8_178_534, 8_300_294)]
 )
+@pytest.mark.slow
 def test_the_test_networks_cost_no_more_than_the_best_known(name, floor, best, request):
     folder = request.getfixturevalue("shared") if name == "cap41" else ROOT / "benchmarks"
     plan = simchain.optimize(folder / "scenarios" / f"{name}.toml", seed=3)
@@ -32,6 +33,7 @@ def test_the_test_networks_cost_no_more_than_the_best_known(name, floor, best, r
 
 
 @pytest.mark.parametrize("shortage", ["lost", "backorder"])
+@pytest.mark.slow
 def test_lead_times_review_periods_and_sparse_lanes(shortage):
     plan = simchain.optimize(network(3, 6, 6, lanes=2, lead_times=(0, 1, 2), review_periods=(1, 2), shortage=shortage))
     cost, margin = true_service(plan)
@@ -81,6 +83,7 @@ def test_the_unit_of_quantity_changes_neither_the_plan_nor_the_work(plan, factor
     assert scaled.summary["stages"][-1]["replications"] == pytest.approx(work, rel=0.5)
 
 
+@pytest.mark.slow
 def test_the_value_of_capacity_is_what_more_of_it_saves(plan):
     top = max(plan.summary["capacity_value"], key=lambda entry: entry["value"])
     scenario, costs = plan.scenario, []

@@ -17,6 +17,7 @@ def by_itself(monkeypatch):
     monkeypatch.setitem(methods._METHODS, "hia", (methods.WHOLE,))
 
 
+@pytest.mark.slow
 def test_forty_stores_cost_less_than_the_plain_search():
     plan = simchain.optimize(chain(40, 1), policy="best", seed=3)
     cost, margin = true_service(plan)
@@ -27,6 +28,7 @@ def test_forty_stores_cost_less_than_the_plain_search():
 
 
 @pytest.mark.usefixtures("by_itself")
+@pytest.mark.slow
 def test_two_tiers_are_met_and_the_same_on_any_workers():
     one, two = (simchain.optimize(chain(6, 2, depots=2), workers=workers) for workers in (1, 2))
     assert one.to_dict() == two.to_dict()
@@ -55,6 +57,7 @@ def test_a_fill_rate_behind_a_depot_is_met_and_not_by_much():
 
 @pytest.mark.parametrize(("pair", "optimum"), [(poisson_pair, 80.999), (truck_pair, 64.918)])
 @pytest.mark.usefixtures("by_itself")
+@pytest.mark.slow
 def test_two_products_on_a_truck_are_near_their_optimum(pair, optimum):
     """The cases of Vanvuchelen and others (2024). The best calendar for the first costs 82.135."""
     plan = simchain.optimize(Scenario.from_dict(pair().to_dict() | {"periods": 60}), policy="best")

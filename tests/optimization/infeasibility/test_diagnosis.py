@@ -17,6 +17,8 @@ from simchain.optimization.settings import Settings
 from simchain.optimization.solve import solve
 from simchain.simulation.workers import open_workers
 
+pytestmark = pytest.mark.slow
+
 
 def with_extra(scenario, found):
     capacity = scenario.sources.capacity.copy()

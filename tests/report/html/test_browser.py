@@ -6,6 +6,8 @@ import pytest
 from builders import plan_for
 from stores import LEVEL, chain_plan, one_store, two_plants
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</script><img src=x onerror=alert(1)> $x^$ {{ 7*7 }}"
 
 

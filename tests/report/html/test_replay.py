@@ -119,6 +119,7 @@ def test_a_network_too_large_for_the_page_keeps_its_worst(read, monkeypatch):
     assert f"Stock over time at {plan.scenario.points.names[2]}" in words
 
 
+@pytest.mark.slow
 def test_the_national_report_stays_under_10_mb(tmp_path):
     scenario = simchain.load_scenario(ROOT / "benchmarks/scenarios/national.toml")
     levels = dict.fromkeys(scenario.to_dict()["retailers"], 250)

@@ -47,6 +47,7 @@ def test_the_order_page_leads_with_decisions_and_explains_each_line(visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.slow
 def test_over_a_thousand_lines_can_be_searched(visit):
     count = 1100
     page, _ = visit("order", network(), *files(sales=sales_of(*[5] * count), stock=stock_of(*[1] * count)))
@@ -57,6 +58,7 @@ def test_over_a_thousand_lines_can_be_searched(visit):
     assert visible(page, ".line summary span:last-child") == ["4"]
 
 
+@pytest.mark.slow
 def test_the_backtest_page_shows_the_figures_and_its_command_repeats_it(visit, run):
     sales = sales_of(100, 100, later=[[90, 130], [100, 100]]).replace("S1", MARKUP)
     page, document = visit("backtest", network(), *files(sales=sales), "--from", TODAY, "--currency", "$")

@@ -16,6 +16,8 @@ from simchain.optimization.settings import Settings
 from simchain.simulation.luck.chance import Purpose
 from simchain.simulation.workers import open_workers
 
+pytestmark = pytest.mark.slow
+
 Z = stats.norm.ppf(0.95)
 
 
