@@ -17,6 +17,7 @@ from simchain.model.policies import RULE_SERIES
 from simchain.model.scenario import Scenario
 from simchain.model.tables import lane_table, point_table, records, route_table
 from simchain.operations.position import Position, names_of
+from simchain.optimization.objective import Promise
 from simchain.simulation.simulator import todays_shipments
 from simchain.simulation.steps.shapes import ROUNDING
 from simchain.validation.cautions import priced_out_lanes, winds_down_from
@@ -87,6 +88,8 @@ def dispatch_today(plan: Plan, period: int, position: Position | None) -> Dispat
     ordered, flow = todays_shipments(_ignoring(plan, dust), t, np.nan_to_num(seen), at_hand)
     ordered, flow = _clean(ordered), _clean(np.where(flow < dust[lanes.point], 0.0, flow))
     shipped = _clean(lanes.sum_by_point(flow))
+    if plan.summary.get("promise") != Promise.OVER_THE_WEEKS.value:  # `order` explains this line by line.
+        warnings += _held_back(_ignoring(plan, dust), t, np.nan_to_num(seen), at_hand, ordered + dust)
     unfilled = _clean(np.where(ordered - shipped > dust * np.diff(lanes.first), ordered - shipped, 0.0))
 
     reviews = plan.reviews[t] & plan.rule.reacts
@@ -136,6 +139,16 @@ def _ignoring(plan: Plan, dust: Floats) -> Plan:
     levels = np.where(plan.scenario.points.pack_size > 0, plan.levels - dust, plan.levels)
     highest = np.where(np.isfinite(plan.fill_up_to), plan.fill_up_to, plan.levels) - dust
     return replace(plan, levels=levels, reorder_point=np.minimum(plan.reorder_point, highest))
+
+
+def _held_back(plan: Plan, t: int, position: Floats, at_hand: Floats, ordered: Floats) -> list[str]:
+    scenario, routes = plan.scenario, plan.scenario.routes
+    if not (scenario.has_budget or routes.minimum_value.any()):
+        return []
+    free = replace(scenario.with_budget(np.inf), routes=replace(routes, minimum_value=0 * routes.minimum_value))
+    is_held = todays_shipments(replace(plan, scenario=free), t, position, at_hand)[0] > ordered
+    terms = " or ".join(["a minimum value"] * bool(routes.minimum_value.any()) + ["the budget"] * scenario.has_budget)
+    return [f"Orders for {names_of(scenario, is_held)} are cut or held back by {terms}."] if is_held.any() else []
 
 
 def _counted(plan: Plan, t: int, position: Position) -> tuple[Floats, list[str]]:

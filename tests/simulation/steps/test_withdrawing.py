@@ -1,8 +1,10 @@
 """Minimum values and budgets, traced by hand."""
 
+import pandas as pd
 import pytest
 from builders import plan_for
 
+import simchain
 from simchain.validation.paths import record
 
 
@@ -41,3 +43,17 @@ def test_a_cut_takes_whole_packs_and_leaves_no_less_than_the_minimum_order():
 
 def test_a_budget_under_the_minimum_value_buys_nothing():
     assert bought((20, 20), lane={"minimum_value": 100}, budget=99) == [0, 0]
+
+
+@pytest.mark.parametrize(("on_hand", "warnings"), [(0, 0), (15, 1)])
+def test_dispatch_says_when_an_order_is_held_back(on_hand, warnings):
+    scenario = {
+        "periods": 1,
+        "suppliers": {"Mill": {}},
+        "retailers": {"Shop": {"mean": 1, "sd": 0, "holding_cost": 1}},
+        "lanes": {"Mill": {"Shop": {"price": 5, "minimum_value": 100}}},
+    }
+    stock = pd.DataFrame({"retailer": ["Shop"], "on_hand": [on_hand], "in_transit": [0]})
+    today = simchain.dispatch(plan_for(scenario, order_up_to={"Shop": 20}), stock=stock, period=1)
+    assert len(today.shipments) == 1 - warnings
+    assert sum("held back by a minimum value" in text for text in today.warnings) == warnings
