@@ -12,7 +12,7 @@ from simchain.forecast.cleaning.cleaned import Cleaned
 from simchain.forecast.models import drivers, effects, newcomers, occasional, pooled, rolling, seasons
 from simchain.forecast.signals import Signals
 from simchain.forecast.units import SPANS
-from simchain.model.arrays import Bools, Floats, Ints, ratio
+from simchain.model.arrays import Bools, Floats, Ints, ratio, significant
 from simchain.model.calendar import MONTHS_IN
 from simchain.model.sales.periods import Sales
 
@@ -236,6 +236,6 @@ def _rounded(mean: Floats, sd: Floats, chosen: laws.Laws) -> tuple[Floats, Float
 
     mean = shorten(mean)
     sd = np.where(mean > 0, shorten(sd), 0)
-    poisson_sd = np.array([float(f"{value:.{_DIGITS}g}") for value in np.sqrt(mean).ravel()]).reshape(mean.shape)
+    poisson_sd = significant(np.sqrt(mean), _DIGITS)
     sd = np.where(np.isin(chosen, laws.COUNTED), np.maximum(sd, poisson_sd), sd)
     return mean, np.where(chosen == "poisson", poisson_sd, sd)

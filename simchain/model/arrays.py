@@ -28,6 +28,11 @@ def compact(series: Floats) -> float | list[float]:
     return float(series[0]) if (series == series[0]).all() else [float(value) for value in series]
 
 
+def significant(values: Floats, digits: int) -> Floats:
+    """Rounded to so many significant digits."""
+    return np.array([float(f"{value:.{digits}g}") for value in values.flat]).reshape(values.shape)
+
+
 def ratio(top: Floats, bottom: Floats | float, otherwise: float = 0.0) -> Floats:
     """`top / bottom`, with `otherwise` where `bottom` is zero."""
     result = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise, dtype=float)

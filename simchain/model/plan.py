@@ -107,6 +107,11 @@ class Plan(Shown):
         return np.asarray(due & ~look_up(self.is_closed, self.scenario.points.source))
 
     @property
+    def break_sizes(self) -> Floats:
+        """Period, point: the least order, and 0 where there is none."""
+        return np.where(np.isfinite(self.least_order), self.least_order, 0)
+
+    @property
     def main_lanes(self) -> Ints:
         """Per stock point, the lane with the largest shares over all periods."""
         lanes = self.scenario.lanes

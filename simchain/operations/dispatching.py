@@ -10,7 +10,7 @@ import pandas as pd
 
 from simchain._errors import InputError, show, suggest
 from simchain._notebook import Shown
-from simchain.model.arrays import Floats, Ints, ratio, sum_by
+from simchain.model.arrays import Floats, Ints, ratio, significant, sum_by
 from simchain.model.calendar import Calendar
 from simchain.model.plan import Plan
 from simchain.model.policies import RULE_SERIES
@@ -131,7 +131,7 @@ def without_sources(scenario: Scenario, sources: Iterable[str], periods: slice, 
 
 
 def _clean(values: Floats) -> Floats:
-    return np.array([float(f"{value:.{_DIGITS}g}") for value in values])
+    return significant(values, _DIGITS)
 
 
 def _ignoring(plan: Plan, dust: Floats) -> Plan:

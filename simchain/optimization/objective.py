@@ -9,6 +9,8 @@ multiple of what it costs with ample supply."""
 FAIRNESS = 150
 """A unit that a store lacks then costs this multiple of that price more, times the share of its demand that it lacks.
 So the more a store goes without, the dearer its next unit short, and none is given up for the sake of the others."""
+LEAST_SD = 0.05
+"""Of typical demand: it stands in for the standard deviation where there is none."""
 
 
 class Promise(Enum):

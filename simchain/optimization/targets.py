@@ -9,7 +9,7 @@ from simchain.model.arrays import Bools, Floats, Ints, ratio
 from simchain.model.demand import normal_density
 from simchain.model.network import NONE
 from simchain.model.scenario import Scenario
-from simchain.optimization.objective import FAIRNESS, HIGHEST_HOLDING, HIGHEST_PRICE
+from simchain.optimization.objective import FAIRNESS, HIGHEST_HOLDING, HIGHEST_PRICE, LEAST_SD
 from simchain.optimization.proposers.layout import dearest_supply
 from simchain.optimization.proposers.relaxation.flow_program import Flows
 from simchain.simulation.observers.scoring import Score
@@ -25,8 +25,6 @@ _SLACK_SHARE = 0.1
 _MEASURABLE = 1e-4, 1 - 1e-9
 _LEEWAY, _LEEWAY_ALONE = 0.05, 0.15
 """How far under its targets a steady group may be in the coming periods; the second shrinks with its size."""
-_CERTAIN_SD = 0.05
-"""Of typical demand: it stands in for the standard deviation where there is none."""
 
 
 def slack_for(targets: int) -> float:
@@ -82,7 +80,7 @@ class Targets:
         worth = np.maximum(HIGHEST_PRICE * dearest_supply(scenario), HIGHEST_HOLDING * scenario.points.holding_cost)
         missed = np.maximum(-self.surplus(service) - self.slack, 0) / self.per_sd
         lacking = service.unserved**2 * demand.expected * (self.worst_per_cell(missed) > 0)
-        sd = np.maximum(demand.sd, _CERTAIN_SD * scenario.typical)
+        sd = np.maximum(demand.sd, LEAST_SD * scenario.typical)
         return float(self.spread_over(worth * sd) @ missed + FAIRNESS / 2 * (worth * lacking).sum())
 
     def __len__(self) -> int:

@@ -131,3 +131,11 @@ def todays_shipments(plan: Plan, period: int, position: Floats, on_hand: Floats 
         block.ship(period, tier)
         block.receive(period, tier, nothing)
     return block.order[:, 0].copy(), block.traffic.flow
+
+
+def opening_shipments(plan: Plan) -> tuple[Floats, Floats]:
+    """Those of the first period, from the scenario's own opening stock."""
+    points = plan.scenario.points
+    return todays_shipments(
+        plan, 0, points.opening_position, np.maximum(points.initial_inventory + points.on_order[0], 0)
+    )

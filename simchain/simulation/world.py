@@ -160,7 +160,7 @@ class Decisions:
         levels, caps, shares = (np.array(part, float, order="C") for part in (plan.levels, plan.order_cap, plan.shares))
         is_lumpy = points.is_lumpy | np.isfinite(plan.least_order).any(axis=0)
         trigger = triggers(levels, plan.reorder_point, plan.reviews & (caps > 0), world.typical, is_lumpy)
-        least = np.maximum(world.minimum_order, np.where(np.isfinite(plan.least_order), plan.least_order, 0), order="C")
+        least = np.maximum(world.minimum_order, plan.break_sizes, order="C")
         overflows = ~(plan.is_closed[lanes.source] | points.single_source[lanes.point]) & reacts
         in_use = [np.flatnonzero(share).astype(np.uint32) for share in shares]
         edges = [tier.lanes.start for tier in world.tiers[1:]]

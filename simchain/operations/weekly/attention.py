@@ -270,7 +270,7 @@ def _excess(lines: Lines) -> Iterator[_Item]:
     stock = lines.position.on_hand + lines.position.due.sum(axis=0)
     rate = passed_up(scenario, scenario.demand.expected.mean(axis=0), lines.plan.shares[0])
     lot = np.maximum(scenario.points.pack_size, scenario.points.minimum_order) + rate * order_cycle(scenario)
-    lot = np.maximum(lot, np.where(np.isfinite(lines.plan.least_order[0]), lines.plan.least_order[0], 0))
+    lot = np.maximum(lot, lines.plan.break_sizes[0])
     excess = stock - rate * (lines.covered + _EXCESS[unit]) - np.where(rate > 0, lot, 0)
     excess = np.minimum(excess, stock - lines.plan.levels.max(axis=0))
     lasts = ratio(stock, rate)

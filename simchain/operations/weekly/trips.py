@@ -90,7 +90,7 @@ def _by_own_rule(plan: Plan, today: Dispatch) -> tuple[Floats, Floats, Floats]:
     points, rule, table = plan.scenario.points, trip_rules(plan)[0], today.orders
     seen = table["position"].to_numpy() - (np.nan_to_num(table["claimed"].to_numpy()) if "claimed" in table else 0)
     needed, own, calls = np.zeros((3, len(points)))
-    least = np.where(np.isfinite(plan.least_order[0]), plan.least_order[0], 0)
+    least = plan.break_sizes[0]
     for j in np.flatnonzero(((plan.trips != NONE) | (least > 0)) & plan.reviews[0] & (plan.order_cap[0] > 0)).tolist():
         level, minimum = plan.levels[0, j], points.minimum_order[j]
         trigger = min(level - ROUNDING * abs(level), plan.reorder_point[0, j]) if seen[j] < level else -np.inf

@@ -14,7 +14,7 @@ from simchain.model.plan import Plan
 from simchain.model.schedule import following
 from simchain.optimization.budget.worth import cut_weights, unit_worth
 from simchain.optimization.proposers.layout import mean_flows
-from simchain.simulation.simulator import todays_shipments
+from simchain.simulation.simulator import opening_shipments
 from simchain.simulation.steps.shapes import ROUNDING
 
 _STEPS = 40
@@ -43,10 +43,8 @@ class Wishes:
 
     @classmethod
     def of(cls, plan: Plan) -> "Wishes":
-        scenario, points = plan.scenario, plan.scenario.points
-        on_hand = np.maximum(points.initial_inventory + points.on_order[0], 0)
-        free = replace(plan, scenario=scenario.with_budget(np.inf))
-        flow = todays_shipments(free, 0, points.opening_position, on_hand)[1]
+        scenario = plan.scenario
+        flow = opening_shipments(replace(plan, scenario=scenario.with_budget(np.inf)))[1]
         lane = np.flatnonzero((flow > 0) & (scenario.lanes.price[0] > 0))
         return cls(plan, lane, flow[lane])
 

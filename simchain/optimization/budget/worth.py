@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from simchain.model.arrays import Floats, ratio, sum_by
+from simchain.model.arrays import Floats, ratio, significant, sum_by
 from simchain.model.scenario import Scenario
+from simchain.optimization.objective import LEAST_SD
 from simchain.optimization.proposers.layout import main_lanes, mean_flows
-
-_LEAST_SD = 0.05
-"""Of typical demand: it stands in for the standard deviation where there is none."""
 
 
 def spread(scenario: Scenario) -> Floats:
     """Per stock point, the standard deviation of one period's demand, or of its customers'."""
     main = main_lanes(scenario)
     variance = mean_flows(scenario, main, scenario.demand.sd**2)[:, main].mean(axis=0)
-    return np.asarray(np.maximum(np.sqrt(variance), _LEAST_SD * scenario.typical))
+    return np.asarray(np.maximum(np.sqrt(variance), LEAST_SD * scenario.typical))
 
 
 def unit_worth(scenario: Scenario) -> Floats:
@@ -41,4 +39,4 @@ def cut_weights(scenario: Scenario) -> Floats:
     price = scenario.lanes.price.mean(axis=0)[main_lanes(scenario)]
     weights = np.where(price > 0, spread(scenario) * np.sqrt(price / unit_worth(scenario)), np.nan)
     usual = np.nanmedian(weights) if price.any() else 1.0
-    return np.array([float(f"{weight:.3g}") for weight in weights / usual])
+    return significant(weights / usual, 3)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from simchain.model.arrays import Floats
+from simchain.model.arrays import Floats, significant
 from simchain.model.scenario import Scenario
 from simchain.optimization.checking import Checker, Proposal
 from simchain.optimization.improvers.descent.hia import Stages, hia
@@ -134,4 +134,4 @@ def _round_up(values: Floats) -> Floats:
     """To three significant digits."""
     grain = 10.0 ** (np.floor(np.log10(np.where(values > 0, values, 1))) - 2)
     rounded = np.ceil(values / grain * (1 - _DUST)) * grain
-    return np.array([float(f"{value:.3g}") + 0.0 for value in rounded.flat]).reshape(values.shape)
+    return significant(rounded, 3) + 0.0

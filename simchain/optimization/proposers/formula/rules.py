@@ -17,11 +17,10 @@ from simchain.model.policies import ORDER_UP_TO
 from simchain.model.scenario import Scenario
 from simchain.model.schedule import following
 from simchain.optimization.budget.worth import cut_weights
+from simchain.optimization.objective import LEAST_SD
 from simchain.optimization.proposers.formula.terms import bought_ahead, paying_breaks, reach_of
 from simchain.optimization.proposers.layout import Layout, delivery_costs, landed_costs, main_lanes, mean_flows
 
-_LEAST_SD = 0.05
-"""Of typical demand: it stands in for the standard deviation where there is none."""
 _LONGEST_CYCLE = 40
 _PLANNED_LOAD = 0.7
 """Where vehicles go full, the levels provide for this share of one at first. The rest is filled up."""
@@ -80,7 +79,7 @@ class Formula:
         self._plan_trips()
         self._plan_lumps(goes_on or continues)
         late = self.rate * (lanes.longest_lead - lanes.shortest_lead)[self.main]
-        self._noise = late**2 / 8 + (_LEAST_SD * scenario.typical) ** 2
+        self._noise = late**2 / 8 + (LEAST_SD * scenario.typical) ** 2
 
         source = lanes.source[self.main]
         self.is_weighed = scenario.sources.balanced[source] & (np.bincount(source)[source] > 1)
@@ -215,7 +214,7 @@ class Formula:
         if (self.trip != NONE).any():
             # A product is due when it has the demand of half a review left, beyond its lead time and its margin.
             used = covered - self.ahead(self.claims, self.lead + self.wait / 2)
-            sd = np.maximum(np.sqrt(self.ahead(self.variance, cycle + ~points.is_retail)), _LEAST_SD * self.rate)
+            sd = np.maximum(np.sqrt(self.ahead(self.variance, cycle + ~points.is_retail)), LEAST_SD * self.rate)
             share = np.minimum(ratio(self.rate * cycle, np.maximum(self.lump, lot), 1), 1) * self.is_stocked
             usual = normal_density(numbers.early) + numbers.early * special.ndtr(numbers.early)
             span = sd * usual * np.exp(numbers.patience) * np.maximum(self.per_trip(share.mean(axis=0)), 1)

@@ -10,7 +10,7 @@ from simchain.model.demand import normal_excess
 from simchain.model.network import NONE
 from simchain.model.plan import Plan
 from simchain.optimization.proposers.formula.rules import Formula, Numbers
-from simchain.simulation.simulator import todays_shipments
+from simchain.simulation.simulator import opening_shipments
 
 _RISK_ALONE, _MOST_RISK = 2, 0.6
 """A product sets off a trip by itself if waiting risks this multiple of all that its trip's targets allow, unless that
@@ -24,9 +24,10 @@ _STRETCHES = 2, 4
 
 
 def plan_for_today(formula: Formula, numbers: Numbers) -> Plan:
-    return _sharing(
-        formula, numbers, _reaching(formula, _supplied(formula, _guarded(formula, formula.plan(numbers)[0])))
-    )
+    plan = formula.plan(numbers)[0]
+    for amended in (_guarded, _supplied, _reaching):
+        plan = amended(formula, plan)
+    return _sharing(formula, numbers, plan)
 
 
 def _guarded(formula: Formula, plan: Plan) -> Plan:
@@ -60,17 +61,13 @@ def _supplied(formula: Formula, plan: Plan) -> Plan:
 
 def _reaching(formula: Formula, plan: Plan) -> Plan:
     """No trip that is due waits for its minimum value just because some of its products are overstocked."""
-    points, usual = plan.scenario.points, plan.fill_up_to[0] - plan.levels[0]
+    usual = plan.fill_up_to[0] - plan.levels[0]
     for stretch in _STRETCHES if formula.has_minimum.any() else ():
-        ordered = todays_shipments(plan, 0, points.opening_position, _at_hand(plan))[0]
+        ordered = opening_shipments(plan)[0]
         is_held = formula.has_minimum & (formula.per_trip(ordered) == 0)
         today = np.where(is_held, plan.levels[0] + stretch * usual, plan.fill_up_to[0])
         plan = replace(plan, fill_up_to=np.vstack([today, plan.fill_up_to[1:]]))
     return plan
-
-
-def _at_hand(plan: Plan) -> Floats:
-    return np.asarray(np.maximum(plan.scenario.points.initial_inventory + plan.scenario.points.on_order[0], 0))
 
 
 def _sharing(formula: Formula, numbers: Numbers, plan: Plan) -> Plan:
@@ -80,7 +77,7 @@ def _sharing(formula: Formula, numbers: Numbers, plan: Plan) -> Plan:
     """
     scenario, points, lanes = plan.scenario, plan.scenario.points, plan.scenario.lanes
     position = points.opening_position
-    asked, flow = todays_shipments(plan, 0, position, _at_hand(plan))
+    asked, flow = opening_shipments(plan)
     pool = np.where(formula.parent == NONE, len(points) + lanes.source[formula.main], formula.parent)
 
     def by_pool(units: Floats) -> Floats:

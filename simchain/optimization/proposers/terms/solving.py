@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simchain.model.arrays import Floats
+from simchain.model.arrays import Floats, significant
 from simchain.model.network import look_up
 from simchain.model.parts import Part, joined
 from simchain.model.plan import Plan
@@ -104,7 +104,7 @@ def _branched(model: TermsProgram, deadline: Deadline) -> _Found | bool:
     exact = Simplex(Deadline()).solve(held.finish()[0])
     values = values if exact is None else exact.values
     flows = look_up(values, model.flow)
-    flows = _tidy(np.where(flows > 10.0**-_DIGITS * values.max(), flows, 0))
+    flows = significant(np.where(flows > 10.0**-_DIGITS * values.max(), flows, 0), _DIGITS)
     reached = float(scaled.cost @ values)
     return _Found(flows, model.costs(program.cost * values), reached - bound <= _PROVEN * abs(reached))
 
@@ -117,7 +117,7 @@ def _plan(layout: Layout, policy: Policy, flows: Floats) -> Plan:
     if not policy.reacts:
         every_period = layout.schedule.settled(np.ones(orders.shape[1], int))
         return Plan.plain(scenario, policy.name, orders, layout.shares_of(flows), every_period)
-    wished = _tidy(_positions(scenario, flows) + orders)
+    wished = significant(_positions(scenario, flows) + orders, _DIGITS)
     plan = layout.plan(policy.name, np.where(orders > 0, wished, np.minimum(layout.idle_levels, wished)), flows)
     # A level cannot lie under 0, so only a cap can leave a backlog standing.
     return replace(plan, order_cap=np.where(plan.levels > wished, orders, np.inf))
@@ -135,7 +135,3 @@ def _positions(scenario: Scenario, flows: Floats) -> Floats:
         gone = claimed + (demand if scenario.backorders else np.minimum(demand, net + arrived))
         net, position = net + arrived - gone, position + ordered - gone
     return np.array(seen)
-
-
-def _tidy(values: Floats) -> Floats:
-    return np.array([float(f"{value:.{_DIGITS}g}") for value in values.flat]).reshape(values.shape)
